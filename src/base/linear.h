@@ -1,0 +1,20 @@
+/* Dense symmetric linear algebra, on row-major matrices. */
+#ifndef BC_BASE_LINEAR_H
+#define BC_BASE_LINEAR_H
+
+#include "base/context.h"
+
+/* Readies GSL and the BLAS for use as a library. Call it before any other function. */
+void bc_numerics_init(void);
+
+/* Replaces the lower triangle by its Cholesky factor. False if it is not positive definite. */
+bool bc_cholesky(double *matrix, size_t size);
+
+/* Solves L Lᵀ x = b in place, for a factor whose rows are `stride` apart. */
+void bc_cholesky_solve(const double *factor, size_t stride, size_t size, double *x);
+
+/* Eigenvalues in ascending order, from the lower triangle. Row k of `matrix` becomes the kth
+   eigenvector if `vectors` is set; otherwise the matrix is destroyed. */
+bc_status bc_eigen(bc_context *context, double *matrix, size_t size, bool vectors, double *values);
+
+#endif

@@ -1,0 +1,57 @@
+/* Small arithmetic that every layer uses. */
+#ifndef BC_BASE_NUMBERS_H
+#define BC_BASE_NUMBERS_H
+
+#include <math.h>
+#include <stddef.h>
+
+/* The most variables that a dense matrix or model may have. */
+enum { BC_MAX_DIM = 5000 };
+
+static inline size_t bc_min(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t bc_max(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static inline size_t bc_divide_up(size_t a, size_t b) {
+    return (a + b - 1) / b;
+}
+
+static inline double bc_clamp(double x, double low, double high) {
+    return x < low ? low : x > high ? high : x;
+}
+
+static inline double bc_square(double x) {
+    return x * x;
+}
+
+/* A triangle is stored row after row, each with its diagonal last. This is where row `i` starts,
+   and so also the size of a triangle of `i` rows. */
+static inline size_t bc_triangle(size_t i) {
+    return i * (i + 1) / 2;
+}
+
+static inline double bc_dot(const double *a, const double *b, size_t count) {
+    double sum = 0;
+    for (size_t k = 0; k < count; k++)
+        sum += a[k] * b[k];
+    return sum;
+}
+
+/* y += factor * x */
+static inline void bc_add_scaled(double *y, double factor, const double *x, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        y[k] += factor * x[k];
+}
+
+static inline double bc_largest_magnitude(const double *x, size_t count) {
+    double largest = 0;
+    for (size_t k = 0; k < count; k++)
+        largest = fmax(largest, fabs(x[k]));
+    return largest;
+}
+
+#endif

@@ -1,0 +1,52 @@
+#include "base/pool.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { ALIGNMENT = 64 };
+static const double MEBIBYTE = 1024.0 * 1024.0;
+
+struct bc_block {
+    bc_block *next;
+};
+
+/* The system grants more than it has and kills the process later, so refuse it here. */
+static bool exceeds_machine(double bytes) {
+    if (bytes < 64 * MEBIBYTE)
+        return false;
+    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return bytes > (double)(SIZE_MAX / 2) || (physical > 0 && bytes > 0.8 * physical);
+}
+
+void *bc_pool_take(bc_pool *pool, size_t count, size_t size) {
+    pool->bytes += (double)count * (double)size;
+    bc_block *block = NULL;
+    if (!pool->failed && !exceeds_machine(pool->bytes))
+        block = calloc(1, sizeof *block + ALIGNMENT + count * size);
+    if (block == NULL) {
+        pool->failed = true;
+        return NULL;
+    }
+    block->next = pool->blocks;
+    pool->blocks = block;
+    char *start = (char *)(block + 1);
+    return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+bc_status bc_pool_check(bc_context *context, const bc_pool *pool) {
+    if (!pool->failed)
+        return BC_OK;
+    return bc_fail(context, BC_OVER_LIMIT,
+                   "not enough memory: this needs at least %.0f MiB; use fewer rows or variables",
+                   pool->bytes / MEBIBYTE + 1);
+}
+
+void bc_pool_release(bc_pool *pool) {
+    while (pool->blocks != NULL) {
+        bc_block *next = pool->blocks->next;
+        free(pool->blocks);
+        pool->blocks = next;
+    }
+    *pool = (bc_pool){0};
+}

@@ -1,0 +1,30 @@
+#include "base/random.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/random.h>
+
+bc_random bc_random_start(uint64_t seed, bc_stream stream) {
+    return (bc_random){.key = bc_key_of(seed, stream)};
+}
+
+void bc_random_at(const bc_key *key, uint64_t position, uint64_t bits[2]) {
+    uint32_t x[4] = {(uint32_t)position, (uint32_t)(position >> 32), 0, 0};
+    BC_THREEFRY(x, key);
+    bits[0] = (uint64_t)x[1] << 32 | x[0];
+    bits[1] = (uint64_t)x[3] << 32 | x[2];
+}
+
+double bc_random_uniform(bc_random *random) {
+    uint64_t bits[2];
+    bc_random_at(&random->key, random->position++, bits);
+    return ((double)(bits[0] >> 12) + 0.5) * 0x1p-52;
+}
+
+bc_status bc_fresh_seed(bc_context *context, uint64_t *seed) {
+    if (getentropy(seed, sizeof *seed) != 0)
+        return bc_fail(context, BC_IO_FAILED, "the system gave no fresh seed (%s); give a seed",
+                       strerror(errno));
+    *seed >>= 16;
+    return BC_OK;
+}

@@ -1,0 +1,24 @@
+/* Scalar random numbers, as a function of a key and a position. */
+#ifndef BC_BASE_RANDOM_H
+#define BC_BASE_RANDOM_H
+
+#include "base/context.h"
+#include "base/threefry.h"
+
+typedef struct {
+    bc_key key;
+    uint64_t position;
+} bc_random;
+
+bc_random bc_random_start(uint64_t seed, bc_stream stream);
+
+/* The 128 random bits at a position. */
+void bc_random_at(const bc_key *key, uint64_t position, uint64_t bits[2]);
+
+/* The next number, strictly between 0 and 1. */
+double bc_random_uniform(bc_random *random);
+
+/* A seed from the system, small enough to pass through a double unchanged. */
+bc_status bc_fresh_seed(bc_context *context, uint64_t *seed);
+
+#endif

@@ -1,0 +1,49 @@
+/* Conditionals families: each variable is a binary regression on those before it. Row k of the
+   coefficients has the slopes of variable order[k] on the k before it, then its intercept. */
+#ifndef BC_FAMILY_CONDITIONALS_CONDITIONALS_H
+#define BC_FAMILY_CONDITIONALS_CONDITIONALS_H
+
+#include "base/numbers.h"
+#include "family/conditionals/link.h"
+#include "family/family.h"
+
+enum { BC_CONDITIONALS_ORDER, BC_CONDITIONALS_COEFFICIENTS };
+
+static inline const bc_link *bc_conditionals_link(const bc_model *model) {
+    return model->family->variant;
+}
+
+static inline size_t bc_conditionals_variable(const bc_model *model, size_t row) {
+    return (size_t)model->parameter[BC_CONDITIONALS_ORDER][row] - 1;
+}
+
+static inline double *bc_conditionals_row(const bc_model *model, size_t row) {
+    return model->parameter[BC_CONDITIONALS_COEFFICIENTS] + bc_triangle(row);
+}
+
+/* Sets the model's order from the options, and gives the target in that order. */
+bc_status bc_conditionals_order(bc_context *context, bc_pool *pool, const bc_moments *target,
+                                const bc_fit_options *options, bc_model *model,
+                                bc_moments *ordered);
+
+bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
+                              const bc_fit_options *options, bc_model *model, bc_fit_log *log);
+
+bc_status bc_conditionals_prepare(bc_context *context, bc_model *model);
+
+void bc_conditionals_draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
+
+double bc_conditionals_log_prob(const bc_model *model, const uint8_t *pattern, double *scratch);
+
+bc_status bc_conditionals_moments(bc_context *context, const bc_model *model, bc_moments *moments,
+                                  bool *computed);
+
+#define BC_CONDITIONALS_FAMILY(family_name, link, fit_function)                                    \
+    {                                                                                              \
+        .name = (family_name), .variant = (link), .max_dim = BC_MAX_DIM,                           \
+        .parameters = {{"order", BC_SHAPE_ORDER}, {"coefficients", BC_SHAPE_TRIANGLE}},            \
+        .fit = (fit_function), .prepare = bc_conditionals_prepare, .draw = bc_conditionals_draw,   \
+        .log_prob = bc_conditionals_log_prob, .moments = bc_conditionals_moments,                  \
+    }
+
+#endif

@@ -1,0 +1,110 @@
+/* Fits a conditionals model a row at a time, growing the cloud as it goes. */
+#include <string.h>
+
+#include "family/conditionals/conditionals.h"
+#include "family/conditionals/homotopy.h"
+
+enum { EXACT_DIM = 20, USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20 };
+
+typedef struct {
+    bc_moments target;
+    bc_cloud cloud;
+    bc_known known;
+    bc_row row;
+    bc_newton newton;
+    bc_homotopy homotopy;
+} fitter;
+
+/* The cloud's noise falls with the root of its size. */
+static size_t cloud_budget(size_t dim, const bc_fit_options *options) {
+    const size_t all = dim > 40 ? SIZE_MAX : (size_t)1 << (dim - 1);
+    if (options->patterns > 0)
+        return bc_min(options->patterns, all);
+    if (dim <= EXACT_DIM)
+        return all;
+    const double ratio = options->tolerance > 0 ? BC_ESTIMATED_TOLERANCE / options->tolerance : 1;
+    return (size_t)bc_clamp(USUAL_PATTERNS * ratio * ratio, USUAL_PATTERNS, MOST_PATTERNS);
+}
+
+/* All the patterns this light together move no correlation by 1e-10. */
+static double negligible_weight(const bc_moments *target) {
+    double least_variance = 0.25;
+    for (size_t i = 0; i < target->dim; i++)
+        if (!bc_moments_constant(target, i))
+            least_variance = fmin(least_variance, bc_square(target->sd[i]));
+    return 1e-17 * least_variance;
+}
+
+static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
+                        const bc_fit_options *options, bc_fit_log *log, fitter *fit) {
+    const size_t dim = fit->target.dim;
+    BC_TRY(bc_cloud_new(context, pool, dim, cloud_budget(dim, options), &fit->cloud));
+    fit->cloud.negligible = negligible_weight(&fit->target);
+    BC_TRY(bc_known_new(context, pool, dim, &fit->known));
+    BC_TRY(bc_row_new(context, pool, link, &fit->cloud, dim, &fit->row));
+    BC_TRY(bc_newton_new(context, pool, &fit->row, &fit->known, &fit->newton));
+    fit->homotopy = (bc_homotopy){.newton = &fit->newton,
+                                  .target = &fit->target,
+                                  .options = options,
+                                  .log = log,
+                                  .accepted = BC_NEW(pool, double, dim),
+                                  .attained = BC_NEW(pool, double, dim)};
+    return bc_pool_check(context, pool);
+}
+
+static void set_accuracy(fitter *fit) {
+    const double given = fit->homotopy.options->tolerance;
+    const double usual = fit->cloud.exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
+    const double tolerance = given > 0 ? fmin(given, usual) : usual;
+    fit->newton.enough = fmax(tolerance / 10, 1e-13);
+    fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 5e-3), 1e-15);
+}
+
+static void fit_constant(fitter *fit) {
+    bc_row *row = &fit->row;
+    memset(row->theta, 0, row->size * sizeof(double));
+    memset(fit->homotopy.attained, 0, row->size * sizeof(double));
+    row->theta[row->size - 1] = copysign(row->link->saturation, row->mean - 0.5);
+    bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor);
+}
+
+static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model, size_t k) {
+    fit->row.size = k + 1;
+    fit->row.mean = fit->target.mean[k];
+    fit->row.sd = fit->target.sd[k];
+    fit->homotopy.event = (bc_event){.kind = BC_EVENT_ROW,
+                                     .done = (double)k,
+                                     .total = (double)model->dim,
+                                     .variable = bc_conditionals_variable(model, k) + 1,
+                                     .patterns = fit->cloud.size,
+                                     .exact = fit->cloud.exact};
+    BC_TRY(bc_notify(context, &fit->homotopy.event));
+    set_accuracy(fit);
+    if (bc_moments_constant(&fit->target, k))
+        fit_constant(fit);
+    else
+        BC_TRY(bc_homotopy_fit_row(&fit->homotopy));
+    bc_row_coefficients(&fit->row, bc_conditionals_row(model, k));
+    return BC_OK;
+}
+
+static void add_variable(const bc_context *context, fitter *fit, size_t k) {
+    bc_known_add(&fit->known, fit->homotopy.attained, bc_moments_constant(&fit->target, k));
+    fit->cloud.coding[k] = bc_standard_coding(fit->target.mean[k]);
+    bc_cloud_extend(context, &fit->cloud, fit->row.link, fit->row.predictor);
+}
+
+bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
+                              const bc_fit_options *options, bc_model *model, bc_fit_log *log) {
+    BC_SCRATCH(pool);
+    fitter fit;
+    BC_TRY(bc_conditionals_order(context, &pool, target, options, model, &fit.target));
+    BC_TRY(set_up(context, &pool, bc_conditionals_link(model), options, log, &fit));
+    for (size_t k = 0; k < model->dim; k++) {
+        BC_TRY(fit_row(context, &fit, model, k));
+        if (k + 1 < model->dim)
+            add_variable(context, &fit, k);
+    }
+    log->patterns = fit.cloud.exact ? 0 : fit.cloud.budget;
+    return BC_OK;
+}

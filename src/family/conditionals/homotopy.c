@@ -1,0 +1,131 @@
+#include "family/conditionals/homotopy.h"
+
+#include <string.h>
+
+#include "base/numbers.h"
+#include "family/conditionals/goal.h"
+
+static const double DEFAULT_MIN_STEP = 1.0 / 64;
+
+/* Powers of ten for the penalty of `nearest`, at a mean of 1/2. */
+enum { FIRST_POWER = -3, USUAL_LAST_POWER = -5, LAST_POWER = -12 };
+
+static const double *target_row(const bc_homotopy *homotopy) {
+    return homotopy->target->corr + (homotopy->newton->row->size - 1) * homotopy->target->dim;
+}
+
+static void set_penalty(bc_row *row, double epsilon) {
+    for (size_t j = 0; j < row->size; j++) {
+        const double scale = bc_row_scale(row, j);
+        const bool slope = j + 1 < row->size && scale > 0;
+        row->penalty[j] = slope ? epsilon / (row->sd * scale * scale) : 0;
+    }
+}
+
+static void note_attained(bc_homotopy *homotopy, double lambda) {
+    const bc_row *row = homotopy->newton->row;
+    for (size_t j = 0; j + 1 < row->size; j++)
+        homotopy->attained[j] = lambda * target_row(homotopy)[j] + row->residual[j];
+}
+
+/* Solves for the goal that is set, and logs the step. */
+static bc_status attempt(bc_homotopy *homotopy, double lambda, double epsilon,
+                         bc_solution_kind *kind) {
+    bc_row *row = homotopy->newton->row;
+    bc_event event = homotopy->event;
+    bc_solution solution;
+    event.kind = BC_EVENT_TRIED;
+    event.lambda = lambda;
+    event.epsilon = epsilon;
+    set_penalty(row, epsilon);
+    BC_TRY(bc_notify(row->context, &event));
+    BC_TRY(bc_newton_solve(homotopy->newton, event, &solution));
+    *kind = solution.kind;
+    const bc_step step = {.variable = event.variable,
+                          .lambda = lambda,
+                          .epsilon = epsilon,
+                          .accepted = solution.kind == BC_SOLVED,
+                          .iterations = solution.iterations,
+                          .residual = bc_largest_magnitude(row->residual, row->size),
+                          .largest_coefficient = bc_row_largest_coefficient(row, row->theta)};
+    return bc_log_step(row->context, homotopy->log, &step);
+}
+
+static void aim_at(const bc_homotopy *homotopy, double lambda) {
+    const double *corr = target_row(homotopy);
+    bc_goal_set(homotopy->newton->row, homotopy->newton->known, corr, corr, lambda);
+}
+
+/* Follows λ up from independence, halving each refused step. Nothing is tried from `ceiling` on,
+   which is known to be out of reach. Leaves the row at the last step accepted. */
+static bc_status follow_lambda(bc_homotopy *homotopy, double ceiling, double *reached) {
+    bc_row *row = homotopy->newton->row;
+    const size_t bytes = row->size * sizeof(double);
+    const double given = homotopy->options->min_step;
+    double step = 0.5;
+    *reached = 0;
+    bc_goal_start_independent(row);
+    while (*reached < 1 && step >= (given > 0 ? given : DEFAULT_MIN_STEP)) {
+        const double lambda = fmin(1, *reached + step);
+        bc_solution_kind kind = BC_OUT_OF_REACH;
+        memcpy(homotopy->accepted, row->theta, bytes);
+        if (lambda < ceiling) {
+            aim_at(homotopy, lambda);
+            BC_TRY(attempt(homotopy, lambda, 0, &kind));
+        }
+        if (kind == BC_SOLVED) {
+            *reached = lambda;
+            continue;
+        }
+        memcpy(row->theta, homotopy->accepted, bytes);
+        ceiling = kind == BC_OUT_OF_REACH ? fmin(ceiling, lambda) : ceiling;
+        step /= 2;
+    }
+    aim_at(homotopy, *reached);
+    bc_row_evaluate(row);
+    note_attained(homotopy, *reached);
+    return BC_OK;
+}
+
+/* Follows the penalty down. A smaller one gains little once the row is truly out of reach, and
+   makes the variable so nearly a function of the others that later rows suffer. */
+static bc_status approach_nearest(bc_homotopy *homotopy) {
+    bc_row *row = homotopy->newton->row;
+    double distance = INFINITY;
+    bc_goal_start_independent(row);
+    memcpy(homotopy->attained, target_row(homotopy), (row->size - 1) * sizeof(double));
+    for (int power = FIRST_POWER; power >= LAST_POWER; power--) {
+        bc_solution_kind kind = BC_STALLED;
+        bc_goal_set(row, homotopy->newton->known, target_row(homotopy), homotopy->attained, 1);
+        BC_TRY(attempt(homotopy, 1, 4 * bc_square(row->sd) * pow(10, power), &kind));
+        bc_row_match_mean(row, homotopy->newton->aim);
+        note_attained(homotopy, 1);
+        const double previous = distance;
+        distance = bc_largest_magnitude(row->residual, row->size);
+        if (kind != BC_SOLVED || distance <= homotopy->newton->enough ||
+            (power <= USUAL_LAST_POWER && distance > previous / 2))
+            break;
+    }
+    return BC_OK;
+}
+
+bc_status bc_homotopy_fit_row(bc_homotopy *homotopy) {
+    bc_row *row = homotopy->newton->row;
+    bc_solution_kind kind = BC_STALLED;
+    aim_at(homotopy, 1);
+    bc_goal_start_independent(row);
+    bc_goal_honour_bounds(row, homotopy->target);
+    BC_TRY(attempt(homotopy, 1, 0, &kind));
+    note_attained(homotopy, 1);
+    if (kind == BC_SOLVED)
+        return BC_OK;
+    const bool shrink = homotopy->options->repair == BC_REPAIR_SHRINK;
+    double reached = 0;
+    /* `nearest` does not need λ, but where it is exact it tells the user how far off the row is. */
+    if (shrink || row->cloud->exact)
+        BC_TRY(follow_lambda(homotopy, kind == BC_OUT_OF_REACH ? 1 : INFINITY, &reached));
+    if (reached == 1)
+        return BC_OK;
+    homotopy->log->repaired = true;
+    return shrink ? BC_OK : approach_nearest(homotopy);
+}

@@ -1,0 +1,51 @@
+#include "family/conditionals/known.h"
+
+#include <cblas.h>
+#include <string.h>
+
+#include "base/linear.h"
+#include "base/numbers.h"
+
+/* The matrix is singular on boundary targets. Any regression makes a valid control variate, so a
+   ridge costs only a little of its power. */
+static const double RIDGE = 1e-3;
+
+bc_status bc_known_new(bc_context *context, bc_pool *pool, size_t capacity, bc_known *known) {
+    *known = (bc_known){.capacity = capacity,
+                        .corr = BC_NEW(pool, double, capacity *capacity),
+                        .factor = BC_NEW(pool, double, capacity *capacity),
+                        .left_out = BC_NEW(pool, bool, capacity)};
+    return bc_pool_check(context, pool);
+}
+
+static void clear_left_out(const bc_known *known, double *x) {
+    for (size_t j = 0; j < known->size; j++)
+        x[j] = known->left_out[j] ? 0 : x[j];
+}
+
+void bc_known_add(bc_known *known, const double *corr, bool constant) {
+    const size_t k = known->size;
+    double *row = known->factor + k * known->capacity;
+    memcpy(known->corr + k * known->capacity, corr, k * sizeof *corr);
+    known->corr[k * known->capacity + k] = constant ? 0 : 1;
+    memcpy(row, corr, k * sizeof *corr);
+    clear_left_out(known, row);
+    cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)k, known->factor,
+                (int)known->capacity, row, 1);
+    const double pivot = 1 + RIDGE - bc_dot(row, row, k);
+    known->left_out[k] = constant || !(pivot > RIDGE / 2);
+    if (known->left_out[k])
+        memset(row, 0, k * sizeof *row);
+    row[k] = known->left_out[k] ? 1 : sqrt(pivot);
+    known->size++;
+}
+
+void bc_known_solve(const bc_known *known, double *x) {
+    clear_left_out(known, x);
+    bc_cholesky_solve(known->factor, known->capacity, known->size, x);
+}
+
+void bc_known_subtract_product(const bc_known *known, const double *x, double *y) {
+    cblas_dsymv(CblasRowMajor, CblasLower, (int)known->size, -1, known->corr, (int)known->capacity,
+                x, 1, 1, y, 1);
+}

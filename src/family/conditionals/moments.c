@@ -1,0 +1,65 @@
+/* The exact moments of a conditionals model, by listing every pattern that has weight. */
+#include "family/conditionals/cloud.h"
+#include "family/conditionals/conditionals.h"
+
+enum { MOST_PATTERN_BITS = 21, MOST_PATTERN_BYTES = 1 << 27 };
+
+/* Beyond the size at which every pattern fits, those behind a saturated coefficient must go. */
+static double negligible_weight(size_t dim) {
+    return dim <= MOST_PATTERN_BITS ? 1e-200 : 1e-22;
+}
+
+static bc_status enumerate(bc_context *context, const bc_model *model, bc_cloud *cloud,
+                           double *predictor) {
+    cloud->negligible = negligible_weight(model->dim);
+    for (size_t k = 0; k < model->dim && cloud->exact; k++) {
+        bc_cloud_predict(context, cloud, bc_conditionals_row(model, k), predictor);
+        cloud->coding[k] = (bc_coding){{0, 1}};
+        bc_cloud_extend(context, cloud, bc_conditionals_link(model), predictor);
+        BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)k + 1, (double)model->dim));
+    }
+    return BC_OK;
+}
+
+static void total_weights(const bc_context *context, bc_cloud *cloud, bool one, double *totals) {
+    for (size_t k = 0; k < cloud->variables; k++)
+        cloud->coding[k] = (bc_coding){{!one, one}};
+    bc_cloud_totals(context, cloud, cloud->patterns.weight, totals);
+}
+
+static bc_status summarise(bc_context *context, const bc_model *model, bc_cloud *cloud,
+                           bc_moments *moments) {
+    const size_t size = model->dim + 1;
+    BC_SCRATCH(pool);
+    double *zeros = BC_NEW(&pool, double, size);
+    double *ones = BC_NEW(&pool, double, size);
+    double *gram = BC_NEW(&pool, double, size *size);
+    BC_TRY(bc_pool_check(context, &pool));
+    total_weights(context, cloud, false, zeros);
+    total_weights(context, cloud, true, ones);
+    for (size_t k = 0; k < model->dim; k++) {
+        const double mean = ones[k] / (zeros[k] + ones[k]);
+        bc_moments_set_mean(moments, bc_conditionals_variable(model, k), mean);
+        cloud->coding[k] = bc_standard_coding(mean);
+    }
+    BC_TRY(bc_cloud_gram(context, cloud, cloud->patterns.weight, gram));
+    for (size_t k = 0; k < model->dim; k++)
+        for (size_t l = 0; l < k; l++)
+            bc_moments_set_corr(moments, bc_conditionals_variable(model, k),
+                                bc_conditionals_variable(model, l),
+                                bc_clamp(gram[k * size + l], -1, 1));
+    return BC_OK;
+}
+
+bc_status bc_conditionals_moments(bc_context *context, const bc_model *model, bc_moments *moments,
+                                  bool *computed) {
+    const size_t budget = bc_min((size_t)1 << bc_min(model->dim, MOST_PATTERN_BITS),
+                                 MOST_PATTERN_BYTES / bc_divide_up(model->dim, 8));
+    BC_SCRATCH(pool);
+    bc_cloud cloud;
+    double *predictor = BC_NEW(&pool, double, budget);
+    BC_TRY(bc_cloud_new(context, &pool, model->dim, budget, &cloud));
+    BC_TRY(enumerate(context, model, &cloud, predictor));
+    *computed = cloud.exact;
+    return cloud.exact ? summarise(context, model, &cloud, moments) : BC_OK;
+}

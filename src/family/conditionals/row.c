@@ -1,0 +1,167 @@
+#include "family/conditionals/row.h"
+
+#include <string.h>
+
+#include "base/numbers.h"
+
+bc_status bc_row_new(bc_context *context, bc_pool *pool, const bc_link *link, const bc_cloud *cloud,
+                     size_t dim, bc_row *row) {
+    *row = (bc_row){.context = context, .link = link, .cloud = cloud};
+    double **vectors[] = {&row->goal,     &row->penalty,  &row->theta,
+                          &row->residual, &row->gradient, &row->direction};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = BC_NEW(pool, double, dim);
+    row->predictor = BC_NEW(pool, double, cloud->budget);
+    row->change = BC_NEW(pool, double, cloud->budget);
+    row->value = BC_NEW(pool, double, cloud->budget);
+    return bc_pool_check(context, pool);
+}
+
+double bc_row_scale(const bc_row *row, size_t j) {
+    if (j + 1 == row->size)
+        return 1;
+    const double *code = row->cloud->coding[j].value;
+    return code[1] > code[0] ? 1 / (code[1] - code[0]) : 0;
+}
+
+double bc_row_largest_coefficient(const bc_row *row, const double *theta) {
+    double largest = 0;
+    for (size_t j = 0; j < row->size; j++)
+        if (bc_row_scale(row, j) > 0)
+            largest = fmax(largest, fabs(theta[j]) / bc_row_scale(row, j));
+    return largest;
+}
+
+void bc_row_coefficients(const bc_row *row, double *coefficients) {
+    const size_t last = row->size - 1;
+    coefficients[last] = row->theta[last];
+    for (size_t j = 0; j < last; j++) {
+        const double *code = row->cloud->coding[j].value;
+        coefficients[j] = row->theta[j] * (code[1] - code[0]);
+        coefficients[last] += row->theta[j] * code[0];
+    }
+}
+
+typedef struct {
+    double slope, hinge;
+} sums;
+
+static sums probe_slice(const bc_row *row, double step, size_t slice) {
+    /* Work with the rarer outcome, whose probability does not round to 1. */
+    const bool rare = row->mean <= 0.5;
+    const double rare_mean = rare ? row->mean : 1 - row->mean;
+    const double unit = (rare ? 1 : -1) / row->sd;
+    const double *weight = row->cloud->patterns.weight;
+    const size_t end = bc_cloud_slice_start(row->cloud, slice + 1);
+    sums total = {0, 0};
+    for (size_t n = bc_cloud_slice_start(row->cloud, slice); n < end; n++) {
+        const double predictor = row->predictor[n] + step * row->change[n];
+        row->value[n] = weight[n] * (row->link->probability(predictor, rare) - rare_mean) * unit;
+        total.slope += row->value[n] * row->change[n];
+        total.hinge += weight[n] * predictor * ((double)(predictor > 0) - row->mean);
+    }
+    return total;
+}
+
+/* Sets `value` and `hinge` for θ + step·direction, and returns the function's slope there. */
+static double probe(bc_row *row, double step) {
+    sums part[BC_CLOUD_SLICES];
+#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(row->context, row->cloud))
+    for (size_t slice = 0; slice < BC_CLOUD_SLICES; slice++)
+        part[slice] = probe_slice(row, step, slice);
+    double slope = 0;
+    row->hinge = 0;
+    for (size_t slice = 0; slice < BC_CLOUD_SLICES; slice++) {
+        slope += part[slice].slope;
+        row->hinge += part[slice].hinge / row->sd;
+    }
+    for (size_t j = 0; j < row->size; j++) {
+        const double theta = row->theta[j] + step * row->direction[j];
+        slope += (row->penalty[j] * theta - row->goal[j]) * row->direction[j];
+    }
+    return slope;
+}
+
+static void update_gradient(bc_row *row) {
+    bc_cloud_totals(row->context, row->cloud, row->value, row->residual);
+    for (size_t j = 0; j < row->size; j++) {
+        row->residual[j] -= row->goal[j];
+        row->gradient[j] = row->residual[j] + row->penalty[j] * row->theta[j];
+    }
+}
+
+void bc_row_evaluate(bc_row *row) {
+    bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor);
+    (void)probe(row, 0);
+    update_gradient(row);
+}
+
+/* `step` is the one probed last. */
+static void take_step(bc_row *row, double step) {
+    bc_add_scaled(row->theta, step, row->direction, row->size);
+    bc_add_scaled(row->predictor, step, row->change, row->cloud->size);
+    update_gradient(row);
+}
+
+/* The function is convex, so slopes are enough: it has fallen wherever it is still falling. That
+   spares the link's antiderivative, whose differences drown in rounding near the solution. */
+static double search(bc_row *row, double first_slope, double longest) {
+    const double reach = bc_row_largest_coefficient(row, row->direction);
+    double low = 0;
+    double low_slope = first_slope;
+    double high = INFINITY;
+    double high_slope = 0;
+    double step = fmin(1, longest);
+    for (int trial = 0; trial < 30; trial++) {
+        const double slope = probe(row, step);
+        const double overshoot = step * reach < 1 ? 0.25 : 0.02; /* short steps are quadratic */
+        if (slope <= -overshoot * first_slope && (slope >= 0.25 * first_slope || step >= longest))
+            return step;
+        *(slope <= 0 ? &low : &high) = step;
+        *(slope <= 0 ? &low_slope : &high_slope) = slope;
+        const double secant = bc_clamp(low_slope / (low_slope - high_slope), 0.1, 0.97);
+        step = isinf(high) ? fmin(2 * step, longest) : low + (high - low) * secant;
+    }
+    (void)probe(row, low);
+    return low;
+}
+
+double bc_row_descend(bc_row *row, double longest) {
+    const double slope = bc_dot(row->gradient, row->direction, row->size);
+    if (!(slope < 0) || !isfinite(slope))
+        return 0;
+    bc_cloud_predict(row->context, row->cloud, row->direction, row->change);
+    const double step = search(row, slope, longest);
+    take_step(row, step);
+    return step;
+}
+
+void bc_row_match_mean(bc_row *row, double accuracy) {
+    const size_t last = row->size - 1;
+    double stride = 1;
+    for (int pass = 0; pass < 100 && fabs(row->residual[last]) > accuracy; pass++) {
+        memset(row->direction, 0, row->size * sizeof *row->direction);
+        row->direction[last] = copysign(stride, -row->residual[last]);
+        stride *= bc_row_descend(row, 8);
+        if (stride == 0)
+            break;
+    }
+}
+
+bc_status bc_row_hessian(bc_row *row, double *hessian) {
+    const bc_cloud *cloud = row->cloud;
+#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(row->context, cloud))
+    for (size_t n = 0; n < cloud->size; n++)
+        row->value[n] = cloud->patterns.weight[n] * row->link->density(row->predictor[n]) / row->sd;
+    BC_TRY(bc_cloud_gram(row->context, cloud, row->value, hessian));
+    for (size_t j = 0; j < row->size; j++)
+        hessian[j * row->size + j] += row->penalty[j];
+    return BC_OK;
+}
+
+double bc_row_proven_gap(const bc_row *row) {
+    double length = 0;
+    for (size_t j = 0; j < row->size; j++)
+        length += fabs(row->theta[j]);
+    return length > 0 ? (bc_dot(row->theta, row->goal, row->size) - row->hinge) / length : 0;
+}

@@ -1,0 +1,57 @@
+/* One row of a conditionals fit, as a convex problem on the cloud.
+
+   With z a standardised pattern with a 1 appended and p = link(θ·z), it seeks the θ at which
+   Σ w z (p - mean) / sd equals the goal. Those sums are the new variable's correlations and then
+   the error of its mean, so every residual is on the scale that the user judges by. Their
+   difference from the goal is the gradient of a convex function of θ. */
+#ifndef BC_FAMILY_CONDITIONALS_ROW_H
+#define BC_FAMILY_CONDITIONALS_ROW_H
+
+#include "family/conditionals/cloud.h"
+
+typedef struct {
+    bc_context *context;
+    const bc_link *link;
+    const bc_cloud *cloud;
+    double mean, sd;
+    size_t size; /* of each vector below: a slope for each earlier variable, then the intercept */
+    double *goal;
+    double *penalty; /* the function gains penalty_j θ_j² / 2 */
+    double *theta;
+    double *residual; /* attained - goal */
+    double *gradient; /* the residual and the penalty's share */
+    double *direction;
+    /* One entry a pattern. */
+    double *predictor, *change, *value;
+    double hinge; /* the most that any probabilities could make of θ·attained */
+} bc_row;
+
+bc_status bc_row_new(bc_context *context, bc_pool *pool, const bc_link *link, const bc_cloud *cloud,
+                     size_t dim, bc_row *row);
+
+/* What a slope on the 0/1 variable j is multiplied by to give θ_j; 0 for a constant. */
+double bc_row_scale(const bc_row *row, size_t j);
+
+/* The largest of the coefficients on the 0/1 scale that a vector like θ stands for. */
+double bc_row_largest_coefficient(const bc_row *row, const double *theta);
+
+/* The slopes and intercept on the 0/1 scale. */
+void bc_row_coefficients(const bc_row *row, double *coefficients);
+
+/* Brings everything up to date after a change of θ, the goal or the penalty. */
+void bc_row_evaluate(bc_row *row);
+
+/* Moves θ along the direction to near the function's lowest point, by at most `longest` times
+   it. Returns the multiple taken, or 0 if the function does not fall that way. */
+double bc_row_descend(bc_row *row, double longest);
+
+/* Moves the intercept alone, until the mean is right. */
+void bc_row_match_mean(bc_row *row, double accuracy);
+
+/* The lower triangle of the function's Hessian, a square of side `size`. */
+bc_status bc_row_hessian(bc_row *row, double *hessian);
+
+/* A residual that no probabilities on these patterns can go below; at most 0 if θ shows none. */
+double bc_row_proven_gap(const bc_row *row);
+
+#endif

@@ -1,0 +1,71 @@
+/* A family of distributions is a table of operations, and a model is one member of it. */
+#ifndef BC_FAMILY_FAMILY_H
+#define BC_FAMILY_FAMILY_H
+
+#include "family/log.h"
+#include "kernel/kernel.h"
+#include "target/moments.h"
+
+typedef struct bc_family bc_family;
+
+typedef enum {
+    BC_SHAPE_VECTOR,  /* a number for each variable */
+    BC_SHAPE_ORDER,   /* each of 1 to dim, once */
+    BC_SHAPE_TRIANGLE /* see bc_triangle */
+} bc_shape;
+
+/* `key` is the parameter's name in a model file. */
+typedef struct {
+    const char *key;
+    bc_shape shape;
+} bc_parameter;
+
+enum { BC_MAX_PARAMETERS = 2 };
+
+typedef struct {
+    const bc_family *family;
+    size_t dim;
+    double *parameter[BC_MAX_PARAMETERS]; /* as the family lists them */
+    const void *prepared;                 /* what the family derives from them */
+    bc_pool *pool;                        /* holds both */
+} bc_model;
+
+typedef enum { BC_REPAIR_NEAREST, BC_REPAIR_SHRINK } bc_repair;
+
+/* Zero asks for the default, in every field. */
+typedef struct {
+    bc_repair repair;
+    double tolerance;
+    double min_step; /* the shortest step in λ */
+    size_t patterns; /* the most that an estimated fit works on */
+    const size_t *order;
+} bc_fit_options;
+
+#define BC_EXACT_TOLERANCE 1e-6
+#define BC_ESTIMATED_TOLERANCE 0.01
+
+struct bc_family {
+    const char *name;
+    const void *variant; /* for families that share their operations, what sets this one apart */
+    size_t max_dim;
+    bc_parameter parameters[BC_MAX_PARAMETERS];
+    /* Fills in the parameters, as near to the target as it can. */
+    bc_status (*fit)(bc_context *context, const bc_moments *target, const bc_fit_options *options,
+                     bc_model *model, bc_fit_log *log);
+    /* Checks what is peculiar to the family in its parameters, and sets `prepared`. */
+    bc_status (*prepare)(bc_context *context, bc_model *model);
+    void (*draw)(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
+    /* `pattern` has a 0 or 1 for each variable, and `scratch` room for as many numbers. */
+    double (*log_prob)(const bc_model *model, const uint8_t *pattern, double *scratch);
+    /* Sets `computed` to false if the model is too large for exact moments. */
+    bc_status (*moments)(bc_context *context, const bc_model *model, bc_moments *moments,
+                         bool *computed);
+};
+
+/* Ends with NULL. */
+extern const bc_family *const bc_families[];
+
+/* NULL if there is none of that name. */
+const bc_family *bc_family_find(const char *name);
+
+#endif

@@ -1,0 +1,43 @@
+#include "family/fit.h"
+
+#include "base/numbers.h"
+#include "family/model.h"
+#include "target/merit.h"
+
+enum { MOST_PATTERNS_UNASKED = 1 << 20 };
+
+static bc_status fit_once(bc_context *context, const bc_moments *target,
+                          const bc_fit_options *options, bc_model *model, bc_report *report) {
+    report->log = (bc_fit_log){.pool = report->log.pool};
+    BC_TRY(model->family->fit(context, target, options, model, &report->log));
+    BC_TRY(bc_model_prepare(context, model));
+    return bc_measure(context, model, target, options->tolerance, report->log.patterns == 0,
+                      &report->measurement);
+}
+
+/* The fit met every row on its own sample, and yet the model is visibly off. */
+static bool sample_was_too_small(const bc_report *report) {
+    const bc_measurement *measured = &report->measurement;
+    const double noise = measured->allowance * measured->corr.standard_error;
+    const bool off = measured->outcome == BC_MISSED ||
+                     (measured->outcome == BC_UNDECIDED && noise < measured->tolerance / 2);
+    return off && !report->log.repaired && report->log.patterns > 0 &&
+           report->log.patterns < MOST_PATTERNS_UNASKED;
+}
+
+bc_status bc_fit(bc_context *context, const bc_moments *target, const bc_fit_options *options,
+                 bc_model *model, bc_pool *report_pool, bc_report *report) {
+    const double start = bc_seconds();
+    *report = (bc_report){.log.pool = report_pool};
+    bc_moments *achieved = &report->measurement.achieved;
+    BC_TRY(bc_moments_new(context, report_pool, target->dim, achieved));
+    BC_TRY(fit_once(context, target, options, model, report));
+    while (options->patterns == 0 && sample_was_too_small(report)) {
+        bc_fit_options larger = *options;
+        larger.patterns = bc_min(4 * report->log.patterns, MOST_PATTERNS_UNASKED);
+        BC_TRY(fit_once(context, target, &larger, model, report));
+    }
+    BC_TRY(bc_merit(context, target, achieved, BC_NORM_SPECTRAL, &report->tau));
+    report->seconds = bc_seconds() - start;
+    return BC_OK;
+}

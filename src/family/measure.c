@@ -1,0 +1,133 @@
+#include "family/measure.h"
+
+#include <gsl/gsl_cdf.h>
+
+#include "base/numbers.h"
+#include "family/sample.h"
+#include "target/tally.h"
+
+/* The chance of a wrong outcome, over all errors and all looks at the growing sample. */
+static const double RISK = 1e-3;
+enum { MOST_LOOKS = 16 };
+
+/* In values drawn: what a sharper figure is worth, and what an outcome is worth. */
+static const double POLISH_BUDGET = 0x1p30;
+static const double BUDGET = 0x1p33;
+static const uint64_t FIRST_ROWS = 1 << 19;
+static const uint64_t LEAST_ROW_BUDGET = 1 << 21;
+
+/* Counts are padded, so that a cell seen rarely or never does not pass for well known. */
+static double corr_standard_error(const bc_tally *tally, size_t i, size_t j, double padding) {
+    double cell[2][2];
+    bc_tally_cells(tally, i, j, cell);
+    const double rows = (double)tally->rows + 4 * padding;
+    for (int k = 0; k < 4; k++)
+        cell[k / 2][k % 2] = (cell[k / 2][k % 2] + padding) / rows;
+    const double odds_i = sqrt((cell[1][0] + cell[1][1]) / (cell[0][0] + cell[0][1]));
+    const double odds_j = sqrt((cell[0][1] + cell[1][1]) / (cell[0][0] + cell[1][0]));
+    const double u[2] = {-odds_i, 1 / odds_i};
+    const double v[2] = {-odds_j, 1 / odds_j};
+    double corr = 0;
+    for (int k = 0; k < 4; k++)
+        corr += cell[k / 2][k % 2] * u[k / 2] * v[k % 2];
+    double variance = 0; /* of the influence function */
+    for (int k = 0; k < 4; k++) {
+        const double squares = bc_square(u[k / 2]) + bc_square(v[k % 2]);
+        variance += cell[k / 2][k % 2] * bc_square(u[k / 2] * v[k % 2] - corr * squares / 2);
+    }
+    return sqrt(variance / rows);
+}
+
+static double mean_standard_error(const bc_tally *tally, double mean, double padding) {
+    const double rows = (double)tally->rows + 2 * padding;
+    const double padded = (mean * (double)tally->rows + padding) / rows;
+    return sqrt(padded * (1 - padded) / rows);
+}
+
+static void judge_error(bc_measurement *result, bc_worst_error *worst, bc_worst_error error) {
+    const double margin = result->allowance * error.standard_error;
+    if (!(error.size - margin <= result->tolerance))
+        result->outcome = BC_MISSED;
+    else if (error.size + margin > result->tolerance && result->outcome == BC_MET)
+        result->outcome = BC_UNDECIDED;
+    error.standard_error = fmax(error.standard_error, worst->standard_error);
+    worst->standard_error = error.standard_error;
+    if (error.size > worst->size)
+        *worst = error;
+}
+
+/* `tally` is NULL if the achieved moments are exact. */
+static void judge(const bc_moments *target, const bc_tally *tally, bc_measurement *result) {
+    const bc_moments *achieved = &result->achieved;
+    const double padding = bc_square(result->allowance) / 2;
+    result->outcome = BC_MET;
+    result->corr = (bc_worst_error){.where = {0, bc_min(1, target->dim - 1)}};
+    result->mean = (bc_worst_error){0};
+    for (size_t i = 0; i < target->dim; i++) {
+        const double unit = bc_moments_constant(target, i) ? 1 : target->sd[i];
+        const double off = fabs(achieved->mean[i] - target->mean[i]);
+        const double noise = tally ? mean_standard_error(tally, achieved->mean[i], padding) : 0;
+        judge_error(result, &result->mean, (bc_worst_error){off / unit, noise / unit, {i, i}});
+        for (size_t j = 0; j < i; j++) {
+            if (bc_moments_constant(target, i) || bc_moments_constant(target, j))
+                continue;
+            const bc_worst_error error = {
+                fabs(bc_moments_corr(achieved, i, j) - bc_moments_corr(target, i, j)),
+                tally ? corr_standard_error(tally, i, j, padding) : 0,
+                {j, i}};
+            judge_error(result, &result->corr, error);
+        }
+    }
+}
+
+/* A met target is measured on while that is cheap, so that its figure is not mostly noise. */
+static bool wants_more_rows(const bc_measurement *result) {
+    const double values = (double)result->rows * (double)result->achieved.dim;
+    if (result->outcome == BC_UNDECIDED)
+        return result->rows < LEAST_ROW_BUDGET || 2 * values <= BUDGET;
+    const double margin = result->allowance * result->corr.standard_error;
+    return result->outcome == BC_MET && margin > result->tolerance / 4 &&
+           2 * values <= POLISH_BUDGET;
+}
+
+static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, bc_bits *block,
+                             uint64_t rows, bc_tally *tally) {
+    while (tally->rows < rows) {
+        bc_sampler_draw(context, sampler, block, NULL);
+        bc_tally_add(context, tally, block);
+        BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)tally->rows, (double)rows));
+    }
+    return BC_OK;
+}
+
+static bc_status estimate(bc_context *context, const bc_model *model, const bc_moments *target,
+                          bc_measurement *result) {
+    BC_SCRATCH(pool);
+    bc_sampler sampler;
+    bc_tally tally;
+    bc_bits block = bc_bits_new(&pool, bc_tally_block_rows(model->dim), model->dim);
+    BC_TRY(bc_sampler_new(context, &pool, model, bc_key_of(0, BC_STREAM_MEASURE), &sampler));
+    BC_TRY(bc_tally_new(context, &pool, model->dim, &tally));
+    const double comparisons = 2.0 * MOST_LOOKS * (double)bc_triangle(model->dim);
+    result->allowance = gsl_cdf_ugaussian_Qinv(RISK / comparisons);
+    do {
+        result->rows = tally.rows == 0 ? FIRST_ROWS : 2 * tally.rows;
+        BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
+        bc_tally_moments(&tally, &result->achieved);
+        judge(target, &tally, result);
+    } while (wants_more_rows(result));
+    return BC_OK;
+}
+
+bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
+                     double tolerance, bool try_exact, bc_measurement *result) {
+    *result = (bc_measurement){.tolerance = tolerance, .achieved = result->achieved};
+    if (try_exact)
+        BC_TRY(model->family->moments(context, model, &result->achieved, &result->exact));
+    if (tolerance == 0)
+        result->tolerance = result->exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
+    if (!result->exact)
+        return estimate(context, model, target, result);
+    judge(target, NULL, result);
+    return BC_OK;
+}

@@ -1,0 +1,31 @@
+/* How far a model is from its target, measured from the model alone. */
+#ifndef BC_FAMILY_MEASURE_H
+#define BC_FAMILY_MEASURE_H
+
+#include "family/family.h"
+
+typedef enum { BC_MET, BC_MISSED, BC_UNDECIDED } bc_outcome;
+
+typedef struct {
+    double size;
+    double standard_error; /* the largest of any error of this kind */
+    size_t where[2];       /* the pair, or the variable twice */
+} bc_worst_error;
+
+typedef struct {
+    bc_outcome outcome;
+    bool exact;
+    double tolerance;
+    bc_worst_error corr;
+    bc_worst_error mean; /* in standard deviations */
+    uint64_t rows;       /* drawn for an estimate */
+    double allowance;    /* the number of standard errors allowed for in the outcome */
+    bc_moments achieved;
+} bc_measurement;
+
+/* `result->achieved` is allocated already. A tolerance of 0 asks for the default. Exact moments
+   are used if `try_exact` is set and the family can compute them. */
+bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
+                     double tolerance, bool try_exact, bc_measurement *result);
+
+#endif

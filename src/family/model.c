@@ -1,0 +1,59 @@
+#include "family/model.h"
+
+#include "base/numbers.h"
+
+/* Far beyond any fit, and small enough that sums of parameters stay finite in single precision. */
+static const double LARGEST_PARAMETER = 1e30;
+
+size_t bc_parameter_count(const bc_family *family) {
+    size_t count = 0;
+    while (count < BC_MAX_PARAMETERS && family->parameters[count].key != NULL)
+        count++;
+    return count;
+}
+
+size_t bc_parameter_length(bc_shape shape, size_t dim) {
+    return shape == BC_SHAPE_TRIANGLE ? bc_triangle(dim) : dim;
+}
+
+bc_status bc_model_new(bc_context *context, bc_pool *pool, const bc_family *family, size_t dim,
+                       bc_model *model) {
+    if (dim < 1 || dim > family->max_dim)
+        return bc_fail(context, BC_OVER_LIMIT, "the %s family takes 1 to %zu variables, not %zu",
+                       family->name, family->max_dim, dim);
+    *model = (bc_model){.family = family, .dim = dim, .pool = pool};
+    for (size_t k = 0; k < bc_parameter_count(family); k++)
+        model->parameter[k] =
+            BC_NEW(pool, double, bc_parameter_length(family->parameters[k].shape, dim));
+    return bc_pool_check(context, pool);
+}
+
+static bool is_order(const double *values, size_t dim) {
+    bool seen[BC_MAX_DIM] = {false};
+    for (size_t k = 0; k < dim; k++) {
+        if (values[k] < 1 || values[k] > (double)dim || values[k] != floor(values[k]) ||
+            seen[(size_t)values[k] - 1])
+            return false;
+        seen[(size_t)values[k] - 1] = true;
+    }
+    return true;
+}
+
+static bc_status check_parameter(bc_context *context, const bc_parameter *parameter,
+                                 const double *values, size_t dim) {
+    for (size_t k = 0; k < bc_parameter_length(parameter->shape, dim); k++)
+        if (!(fabs(values[k]) <= LARGEST_PARAMETER))
+            return bc_fail(context, BC_BAD_INPUT, "%s holds %g; its numbers must lie within ±%g",
+                           parameter->key, values[k], LARGEST_PARAMETER);
+    if (parameter->shape == BC_SHAPE_ORDER && !is_order(values, dim))
+        return bc_fail(context, BC_BAD_INPUT, "%s must hold each of 1 to %zu once", parameter->key,
+                       dim);
+    return BC_OK;
+}
+
+bc_status bc_model_prepare(bc_context *context, bc_model *model) {
+    const bc_family *family = model->family;
+    for (size_t k = 0; k < bc_parameter_count(family); k++)
+        BC_TRY(check_parameter(context, &family->parameters[k], model->parameter[k], model->dim));
+    return family->prepare(context, model);
+}

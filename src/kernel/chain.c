@@ -1,0 +1,84 @@
+/* Draws a conditionals model: one row a lane, one group of variables at a time. */
+#include <string.h>
+
+#include "kernel/loops.h"
+#include "kernel/noise.h"
+
+/* A strip is as many vectors of rows as keep a group's predictors in registers. */
+enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS };
+
+/* One group's values in each row of a strip, as numbers below BC_GROUP_PATTERNS. */
+typedef struct {
+    vint pattern[STRIP];
+} strip_patterns;
+
+VECTOR_INLINE void sum_earlier_groups(const bc_group *group, const strip_patterns *earlier,
+                                      size_t count, vfloat predictor[STRIP][BC_GROUP]) {
+    UNROLLED
+    for (int k = 0; k < STRIP * BC_GROUP; k++)
+        predictor[k / BC_GROUP][k % BC_GROUP] = splat(group->intercept[k % BC_GROUP]);
+    for (size_t g = 0; g < count; g++) {
+        UNROLLED
+        for (int k = 0; k < STRIP * BC_GROUP; k++)
+            predictor[k / BC_GROUP][k % BC_GROUP] +=
+                look_up(group->tables[g].sum[k % BC_GROUP], earlier[g].pattern[k / BC_GROUP]);
+    }
+}
+
+VECTOR_INLINE void draw_noise(const bc_chain *chain, const bc_tile *tile, size_t group,
+                              size_t first, vfloat noise[STRIP][BC_GROUP]) {
+    UNROLLED
+    for (size_t v = 0; v < STRIP; v++) {
+        vuniform uniform[BC_GROUP];
+        group_uniforms(&tile->key, tile->first_row + first + v * LANES, group, uniform);
+        UNROLLED
+        for (int k = 0; k < BC_GROUP; k++) {
+            switch (chain->noise) {
+            case BC_NOISE_LOGISTIC:
+                noise[v][k] = logistic_noise(uniform[k]);
+                break;
+            }
+        }
+    }
+}
+
+/* Settles the group's members in turn, for the LANES rows from `row` of the tile. */
+VECTOR_INLINE vint decide(const bc_group *group, vfloat predictor[BC_GROUP],
+                          const vfloat noise[BC_GROUP], size_t row,
+                          uint64_t words[BC_GROUP][BC_TILE_WORDS]) {
+    vint pattern = {0};
+    UNROLLED
+    for (int k = 0; k < BC_GROUP; k++) {
+        const vint one = noise[k] < predictor[k];
+        UNROLLED
+        for (int later = k + 1; later < BC_GROUP; later++)
+            predictor[later] += choose(one, splat(group->within[later][k]), splat(0));
+        pattern |= one & (1 << k);
+        words[k][row / 64] |= mask_bits(one) << (row % 64);
+    }
+    return pattern;
+}
+
+static void draw_group(const bc_chain *chain, const bc_tile *tile, size_t index) {
+    const bc_group *group = &chain->groups[index];
+    uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
+    for (size_t strip = 0; strip < STRIPS; strip++) {
+        strip_patterns *patterns = (strip_patterns *)tile->scratch + strip * chain->group_count;
+        vfloat noise[STRIP][BC_GROUP];
+        vfloat predictor[STRIP][BC_GROUP];
+        draw_noise(chain, tile, index, strip * STRIP_ROWS, noise);
+        sum_earlier_groups(group, patterns + group->first_parent, index - group->first_parent,
+                           predictor);
+        UNROLLED
+        for (size_t v = 0; v < STRIP; v++)
+            patterns[index].pattern[v] =
+                decide(group, predictor[v], noise[v], strip * STRIP_ROWS + v * LANES, words);
+    }
+    for (size_t k = 0; k < group->members; k++)
+        memcpy(bc_bits_column(&tile->out, group->column[k]), words[k], sizeof words[k]);
+}
+
+void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile) {
+    for (size_t index = 0; index < chain->group_count; index++)
+        draw_group(chain, tile, index);
+}

@@ -1,0 +1,64 @@
+/* The vector loops. Each is compiled once an instruction set, and gives the same bits on all. */
+#ifndef BC_KERNEL_KERNEL_H
+#define BC_KERNEL_KERNEL_H
+
+#include "base/bits.h"
+#include "base/threefry.h"
+
+/* Variables are drawn three at a time: three earlier bits index a table of eight sums, which is
+   one AVX2 register, and one call of the generator feeds three variables. */
+enum { BC_GROUP = 3, BC_GROUP_PATTERNS = 1 << BC_GROUP };
+
+/* A variable is 1 when its noise is below its linear predictor. */
+typedef enum { BC_NOISE_LOGISTIC } bc_noise;
+
+/* One tile of rows to draw. */
+typedef struct {
+    bc_key key;
+    uint64_t first_row; /* a multiple of BC_TILE_ROWS */
+    bc_bits out;
+    void *scratch; /* bc_tile_scratch_bytes, aligned to a cache line */
+} bc_tile;
+
+static inline size_t bc_tile_scratch_bytes(size_t dim) {
+    return (dim + BC_GROUP) * BC_TILE_ROWS * sizeof(float);
+}
+
+/* What one earlier group adds to the predictors of a later one, by the earlier group's pattern. */
+typedef struct {
+    float sum[BC_GROUP][BC_GROUP_PATTERNS];
+} bc_group_table;
+
+typedef struct {
+    float intercept[BC_GROUP];
+    float within[BC_GROUP][BC_GROUP]; /* slopes on earlier members of the same group */
+    size_t column[BC_GROUP];
+    size_t members;
+    size_t first_parent;          /* groups before this one have no say */
+    const bc_group_table *tables; /* one for each earlier group, from the first parent */
+} bc_group;
+
+/* A conditionals model, laid out for drawing. */
+typedef struct {
+    bc_noise noise;
+    size_t group_count;
+    const bc_group *groups;
+} bc_chain;
+
+typedef struct {
+    void (*draw_chain)(const bc_chain *chain, const bc_tile *tile);
+    /* The number of bits set in both a and b. */
+    uint64_t (*count_common)(const uint64_t *a, const uint64_t *b, size_t words);
+} bc_kernel;
+
+const char *bc_isa_name(bc_isa isa);
+
+/* Whether this build and this processor have it. */
+bool bc_isa_available(bc_isa isa);
+
+/* Sets the context's instruction set: the named one, or the best if `name` is NULL or empty. */
+bc_status bc_isa_choose(bc_context *context, const char *name);
+
+const bc_kernel *bc_kernel_of(const bc_context *context);
+
+#endif

@@ -1,0 +1,51 @@
+/* Random noise in single precision, accurate in both tails. */
+#ifndef BC_KERNEL_NOISE_H
+#define BC_KERNEL_NOISE_H
+
+#include "kernel/kernel.h"
+#include "kernel/vector.h"
+
+/* A uniform number held as its distance from the nearer end of (0, 1). A float resolves only 6e-8
+   next to 1; this resolves 2^-42 at both ends. */
+typedef struct {
+    vfloat tail; /* in (0, 1/2] */
+    vint lower;  /* the number is `tail` where set, and 1 - tail elsewhere */
+} vuniform;
+
+/* The uniforms of one group of variables, for LANES rows from `row`. */
+VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
+                                  vuniform out[BC_GROUP]) {
+    const vword zero = {0};
+    vword x[4] = {lane_numbers() + (uint32_t)row, zero + (uint32_t)(row >> 32),
+                  zero + (uint32_t)group, zero};
+    BC_THREEFRY(x, key);
+    UNROLLED
+    for (int k = 0; k < BC_GROUP; k++) {
+        /* The fourth word gives each variable ten more bits. */
+        const vfloat coarse = to_float((vint)(x[k] & 0x7FFFFFFFU));
+        const vfloat fine = to_float((vint)(x[3] >> (10 * k) & 1023U)) + 0.5F;
+        out[k].tail = coarse * 0x1p-32F + fine * 0x1p-42F;
+        out[k].lower = (vint)x[k] >> 31;
+    }
+}
+
+/* For positive normal numbers. With x = 2^e m and m near 1, log m = 2 atanh((m - 1) / (m + 1)). */
+VECTOR_INLINE vfloat logarithm(vfloat x) {
+    const int32_t root_half = 0x3F3504F3;
+    const vint exponent = ((vint)x - root_half) >> 23;
+    const vfloat m = (vfloat)((vword)x - ((vword)exponent << 23));
+    const vfloat s = (m - 1.0F) / (m + 1.0F);
+    const vfloat q = s * s;
+    const vfloat series = 2.0F + q * (2.0F / 3 + q * (2.0F / 5 + q * (2.0F / 7 + q * (2.0F / 9))));
+    return to_float(exponent) * 0.69314718F + s * series;
+}
+
+VECTOR_INLINE vfloat negate_where(vint mask, vfloat x) {
+    return (vfloat)((vword)x ^ ((vword)mask << 31));
+}
+
+VECTOR_INLINE vfloat logistic_noise(vuniform u) {
+    return negate_where(u.lower, logarithm((1.0F - u.tail) / u.tail));
+}
+
+#endif

@@ -1,0 +1,70 @@
+/* Vectors of the native width, and the few operations that need an intrinsic. */
+#ifndef BC_KERNEL_VECTOR_H
+#define BC_KERNEL_VECTOR_H
+
+#include <stdint.h>
+
+#if defined(BC_KERNEL_AVX512)
+#include <immintrin.h>
+#define LANES 16
+#define KERNEL_NAME(name) name##_avx512
+#elif defined(BC_KERNEL_AVX2)
+#include <immintrin.h>
+#define LANES 8
+#define KERNEL_NAME(name) name##_avx2
+#else
+#define LANES 4
+#define KERNEL_NAME(name) name##_portable
+#endif
+
+#define VECTOR_INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+typedef float vfloat __attribute__((vector_size(LANES * 4)));
+typedef int32_t vint __attribute__((vector_size(LANES * 4))); /* also masks: -1 true, 0 false */
+typedef uint32_t vword __attribute__((vector_size(LANES * 4)));
+
+VECTOR_INLINE vfloat splat(float x) {
+    return x - (vfloat){0};
+}
+
+VECTOR_INLINE vfloat to_float(vint x) {
+    return __builtin_convertvector(x, vfloat);
+}
+
+VECTOR_INLINE vfloat choose(vint mask, vfloat yes, vfloat no) {
+    return (vfloat)((mask & (vint)yes) | (~mask & (vint)no));
+}
+
+VECTOR_INLINE vword lane_numbers(void) {
+    vword numbers = {0};
+    UNROLLED
+    for (uint32_t lane = 0; lane < LANES; lane++)
+        numbers[lane] = lane;
+    return numbers;
+}
+
+/* table[index] in each lane, for indices below 8. */
+VECTOR_INLINE vfloat look_up(const float table[8], vint index) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_permutexvar_ps((__m512i)index, _mm512_castps256_ps512(_mm256_loadu_ps(table)));
+#elif defined(BC_KERNEL_AVX2)
+    return _mm256_permutevar8x32_ps(_mm256_loadu_ps(table), (__m256i)index);
+#else
+    return (vfloat){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+#endif
+}
+
+/* One bit a lane, the first lane lowest. */
+VECTOR_INLINE uint64_t mask_bits(vint mask) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_movepi32_mask((__m512i)mask);
+#elif defined(BC_KERNEL_AVX2)
+    return (uint64_t)_mm256_movemask_ps((__m256)mask);
+#else
+    const vint bits = mask & (vint){1, 2, 4, 8};
+    return (uint64_t)(bits[0] | bits[1] | bits[2] | bits[3]);
+#endif
+}
+
+#endif

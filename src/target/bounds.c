@@ -1,0 +1,50 @@
+#include "target/bounds.h"
+
+#include "base/numbers.h"
+
+/* In terms of the odds, which keeps full precision for means near 0 or 1. */
+bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j) {
+    if (bc_moments_constant(moments, i) || bc_moments_constant(moments, j))
+        return (bc_range){0, 0};
+    const double a = sqrt(moments->mean[i] / (1 - moments->mean[i]));
+    const double b = sqrt(moments->mean[j] / (1 - moments->mean[j]));
+    return (bc_range){-fmin(a * b, 1 / (a * b)), fmin(a / b, b / a)};
+}
+
+/* From inside, the slack is relative: for rare events the whole negative range is below it. */
+static double snapped(double corr, bc_range range) {
+    if (corr >= range.high * (1 - BC_BOUND_SLACK) && corr <= range.high + BC_BOUND_SLACK)
+        return range.high;
+    if (corr <= range.low * (1 - BC_BOUND_SLACK) && corr >= range.low - BC_BOUND_SLACK)
+        return range.low;
+    return corr;
+}
+
+void bc_snap_to_bounds(bc_moments *moments) {
+    for (size_t i = 0; i < moments->dim; i++)
+        for (size_t j = 0; j < i; j++)
+            bc_moments_set_corr(
+                moments, i, j,
+                snapped(bc_moments_corr(moments, i, j), bc_pair_bounds(moments, i, j)));
+}
+
+size_t bc_count_out_of_bounds(const bc_moments *moments, size_t worst[2]) {
+    size_t count = 0;
+    double furthest = 0;
+    for (size_t i = 0; i < moments->dim; i++) {
+        for (size_t j = 0; j < i; j++) {
+            const bc_range range = bc_pair_bounds(moments, i, j);
+            const double corr = bc_moments_corr(moments, i, j);
+            const double excess = fmax(range.low - corr, corr - range.high);
+            if (excess <= BC_BOUND_SLACK)
+                continue;
+            count++;
+            if (excess > furthest) {
+                furthest = excess;
+                worst[0] = j;
+                worst[1] = i;
+            }
+        }
+    }
+    return count;
+}

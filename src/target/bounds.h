@@ -1,0 +1,23 @@
+/* The range that two means leave to their correlation. */
+#ifndef BC_TARGET_BOUNDS_H
+#define BC_TARGET_BOUNDS_H
+
+#include "target/moments.h"
+
+/* A correlation this little beyond a bound is on it. */
+#define BC_BOUND_SLACK 1e-9
+
+typedef struct {
+    double low, high;
+} bc_range;
+
+/* [0, 0] if either variable is constant. */
+bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j);
+
+/* Moves each correlation that is within the slack of a bound onto that bound. */
+void bc_snap_to_bounds(bc_moments *moments);
+
+/* Counts the pairs outside their bounds, and finds the one furthest out. */
+size_t bc_count_out_of_bounds(const bc_moments *moments, size_t worst[2]);
+
+#endif

@@ -1,0 +1,53 @@
+#include "target/merit.h"
+
+#include "base/linear.h"
+#include "base/numbers.h"
+
+/* Correlations below this are rounding, as when independence is given as cross-moments. */
+static const double NO_CORRELATION = 1e-12;
+
+static bool uncorrelated(const bc_moments *target) {
+    for (size_t i = 1; i < target->dim; i++)
+        if (bc_largest_magnitude(target->corr + i * target->dim, i) > NO_CORRELATION)
+            return false;
+    return true;
+}
+
+/* The distance to `other`, or to independence if that is NULL. */
+static bc_status distance(bc_context *context, const bc_moments *target, const bc_moments *other,
+                          bc_norm norm, double *result) {
+    const size_t dim = target->dim;
+    BC_SCRATCH(pool);
+    double *gap = BC_NEW(&pool, double, dim *dim);
+    double *values = BC_NEW(&pool, double, dim);
+    BC_TRY(bc_pool_check(context, &pool));
+    for (size_t i = 0; i < dim; i++) {
+        for (size_t j = 0; j < dim; j++) {
+            if (other != NULL)
+                gap[i * dim + j] = bc_moments_cross(target, i, j) - bc_moments_cross(other, i, j);
+            else if (i != j)
+                gap[i * dim + j] = bc_moments_covariance(target, i, j);
+        }
+    }
+    if (norm == BC_NORM_FROBENIUS) {
+        *result = sqrt(bc_dot(gap, gap, dim * dim));
+        return BC_OK;
+    }
+    BC_TRY(bc_eigen(context, gap, dim, false, values));
+    *result = bc_largest_magnitude(values, dim);
+    return BC_OK;
+}
+
+bc_status bc_merit(bc_context *context, const bc_moments *target, const bc_moments *achieved,
+                   bc_norm norm, double *tau) {
+    *tau = NAN;
+    if (uncorrelated(target))
+        return BC_OK;
+    double whole = 0;
+    double left = 0;
+    BC_TRY(distance(context, target, NULL, norm, &whole));
+    BC_TRY(distance(context, target, achieved, norm, &left));
+    if (whole > 0)
+        *tau = 1 - left / whole;
+    return BC_OK;
+}

@@ -1,0 +1,41 @@
+#include "target/moments.h"
+
+#include "base/numbers.h"
+
+bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_moments *moments) {
+    if (dim < 1 || dim > BC_MAX_DIM)
+        return bc_fail(context, BC_OVER_LIMIT, "there are %zu variables; bitcorr takes 1 to %d",
+                       dim, BC_MAX_DIM);
+    moments->mean = BC_NEW(pool, double, dim);
+    moments->sd = BC_NEW(pool, double, dim);
+    moments->corr = BC_NEW(pool, double, dim *dim);
+    BC_TRY(bc_pool_check(context, pool));
+    moments->dim = dim;
+    for (size_t i = 0; i < dim; i++)
+        moments->corr[i * dim + i] = 1;
+    return BC_OK;
+}
+
+void bc_moments_set_mean(bc_moments *moments, size_t i, double mean) {
+    moments->mean[i] = bc_clamp(mean, 0, 1);
+    moments->sd[i] = sqrt(moments->mean[i] * (1 - moments->mean[i]));
+}
+
+void bc_moments_set_corr(bc_moments *moments, size_t i, size_t j, double corr) {
+    const bool undefined = bc_moments_constant(moments, i) || bc_moments_constant(moments, j);
+    moments->corr[i * moments->dim + j] = undefined ? 0 : corr;
+    moments->corr[j * moments->dim + i] = undefined ? 0 : corr;
+}
+
+void bc_moments_set_covariance(bc_moments *moments, size_t i, size_t j, double covariance) {
+    const double scale = moments->sd[i] * moments->sd[j];
+    bc_moments_set_corr(moments, i, j, scale > 0 ? covariance / scale : 0);
+}
+
+void bc_moments_reorder(const bc_moments *moments, const size_t *order, bc_moments *result) {
+    for (size_t k = 0; k < result->dim; k++) {
+        bc_moments_set_mean(result, k, moments->mean[order[k]]);
+        for (size_t l = 0; l < k; l++)
+            bc_moments_set_corr(result, k, l, bc_moments_corr(moments, order[k], order[l]));
+    }
+}

@@ -1,0 +1,47 @@
+/* Means and correlations: of a target, of a model, or of a sample. */
+#ifndef BC_TARGET_MOMENTS_H
+#define BC_TARGET_MOMENTS_H
+
+#include "base/pool.h"
+
+/* Held as correlations, since cross-moments lose them to rounding when a mean is near 1.
+   A constant variable has no correlations; its entries off the diagonal are 0. */
+typedef struct {
+    size_t dim;
+    double *mean;
+    double *sd;
+    double *corr; /* dim by dim, symmetric, with a unit diagonal */
+} bc_moments;
+
+/* Independent variables, all of mean 0. */
+bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_moments *moments);
+
+void bc_moments_set_mean(bc_moments *moments, size_t i, double mean);
+
+/* These set a pair both ways round, after its means. */
+void bc_moments_set_corr(bc_moments *moments, size_t i, size_t j, double corr);
+void bc_moments_set_covariance(bc_moments *moments, size_t i, size_t j, double covariance);
+
+/* The same variables in another order: variable k of the result is order[k] of `moments`. */
+void bc_moments_reorder(const bc_moments *moments, const size_t *order, bc_moments *result);
+
+static inline double bc_moments_corr(const bc_moments *moments, size_t i, size_t j) {
+    return moments->corr[i * moments->dim + j];
+}
+
+static inline double bc_moments_covariance(const bc_moments *moments, size_t i, size_t j) {
+    return bc_moments_corr(moments, i, j) * moments->sd[i] * moments->sd[j];
+}
+
+/* P(x_i = x_j = 1) */
+static inline double bc_moments_cross(const bc_moments *moments, size_t i, size_t j) {
+    if (i == j)
+        return moments->mean[i];
+    return bc_moments_covariance(moments, i, j) + moments->mean[i] * moments->mean[j];
+}
+
+static inline bool bc_moments_constant(const bc_moments *moments, size_t i) {
+    return moments->sd[i] == 0;
+}
+
+#endif
