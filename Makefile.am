@@ -1,0 +1,97 @@
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -I$(srcdir)/src -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE \
+    $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(GSL_CFLAGS) $(JANSSON_CFLAGS) $(LUA_CFLAGS)
+# Fused multiply-adds round differently, and the same seed must give the same rows everywhere.
+AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
+
+# The vector loops: one source, compiled once an instruction set.
+kernel_sources = \
+    src/kernel/chain.c src/kernel/loops.c src/kernel/loops.h src/kernel/noise.h \
+    src/kernel/vector.h
+kernels = libportable.la
+libportable_la_SOURCES = $(kernel_sources)
+if X86_KERNELS
+AM_CPPFLAGS += -DBC_X86_KERNELS
+kernels += libavx2.la libavx512.la
+libavx2_la_SOURCES = $(kernel_sources)
+libavx2_la_CFLAGS = $(AM_CFLAGS) -DBC_KERNEL_AVX2 -mavx2 -mpopcnt
+libavx512_la_SOURCES = $(kernel_sources)
+libavx512_la_CFLAGS = $(AM_CFLAGS) -DBC_KERNEL_AVX512 -mavx512f -mavx512dq -mpopcnt
+endif
+
+noinst_LTLIBRARIES = $(kernels) libnumerics.la libbind.la
+
+# The numerical library knows no Lua and no terminal.
+libnumerics_la_SOURCES = \
+    src/base/bits.c src/base/bits.h src/base/context.c src/base/context.h src/base/linear.c \
+    src/base/linear.h src/base/numbers.h src/base/pool.c src/base/pool.h src/base/random.c \
+    src/base/random.h src/base/text.c src/base/text.h src/base/threefry.h \
+    src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
+    src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
+    src/family/conditionals/conditionals.h src/family/conditionals/fit.c \
+    src/family/conditionals/goal.c src/family/conditionals/goal.h \
+    src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
+    src/family/conditionals/known.c src/family/conditionals/known.h \
+    src/family/conditionals/link.h src/family/conditionals/logistic.c \
+    src/family/conditionals/moments.c src/family/conditionals/newton.c \
+    src/family/conditionals/newton.h src/family/conditionals/row.c \
+    src/family/conditionals/row.h src/family/families.c src/family/family.h src/family/fit.c \
+    src/family/fit.h src/family/log.c src/family/log.h src/family/measure.c \
+    src/family/measure.h src/family/model.c src/family/model.h src/family/product.c \
+    src/family/sample.c src/family/sample.h src/io/data.c src/io/data.h src/io/input.c \
+    src/io/input.h src/io/output.c src/io/output.h src/io/rows.c src/io/rows.h src/io/table.c \
+    src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h src/target/bounds.c \
+    src/target/bounds.h src/target/merit.c src/target/merit.h src/target/moments.c \
+    src/target/moments.h src/target/tally.c src/target/tally.h
+libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(CSV_LIBS) -lm
+
+libbind_la_SOURCES = \
+    src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/files.c src/bind/fit.c \
+    src/bind/json.c src/bind/model.c src/bind/module.c src/bind/module.h src/bind/moments.c \
+    src/bind/objects.h src/bind/values.c src/bind/values.h
+nodist_libbind_la_SOURCES = embedded_lua.c
+libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
+
+lua_sources = \
+    lua/bitcorr/arrays.lua lua/bitcorr/check.lua lua/bitcorr/class.lua \
+    lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua lua/bitcorr/commands/options.lua \
+    lua/bitcorr/commands/outcome.lua lua/bitcorr/commands/prob.lua \
+    lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/data.lua \
+    lua/bitcorr/delimited.lua lua/bitcorr/families.lua lua/bitcorr/fit.lua lua/bitcorr/init.lua \
+    lua/bitcorr/json.lua lua/bitcorr/main.lua lua/bitcorr/model.lua lua/bitcorr/model_file.lua \
+    lua/bitcorr/moments.lua lua/bitcorr/names.lua lua/bitcorr/notes.lua lua/bitcorr/prompt.lua \
+    lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua \
+    lua/bitcorr/script.lua lua/bitcorr/target/build.lua lua/bitcorr/target/files.lua \
+    lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua lua/bitcorr/target/structure.lua \
+    lua/bitcorr/text.lua lua/bitcorr/work.lua
+
+embedded_lua.c: $(lua_sources) scripts/lib/embed Makefile
+	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) >$@.new && mv $@.new $@
+CLEANFILES = embedded_lua.c
+
+bin_PROGRAMS = bitcorr
+bitcorr_SOURCES = \
+    src/console/interrupt.c src/console/interrupt.h src/console/line.c src/console/line.h \
+    src/console/prompt.c src/console/prompt.h src/main.c
+bitcorr_LDADD = libbind.la $(LUA_LIBS) $(READLINE_LIBS)
+
+# For a stock Lua, which supplies its own library. OpenMP's threads outlive the Lua state, so the
+# module must never be unloaded.
+luamoduledir = $(libdir)/lua/5.4
+luamodule_LTLIBRARIES = bitcorr.la
+bitcorr_la_SOURCES =
+bitcorr_la_LIBADD = libbind.la
+bitcorr_la_LDFLAGS = -module -avoid-version -export-symbols-regex '^luaopen_' $(NODELETE_LDFLAGS)
+
+check_PROGRAMS = tests/unit/unit
+tests_unit_unit_SOURCES = \
+    tests/unit/main.c
+tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
+tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS)
+
+check-local: $(check_PROGRAMS)
+	$(srcdir)/tests/run $(abs_builddir)
+
+dist_doc_DATA = README.md
+EXTRA_DIST = autogen.sh $(lua_sources) docs scripts tests/run tests/cli tests/data tests/spec

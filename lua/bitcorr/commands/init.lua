@@ -1,0 +1,78 @@
+--- The commands. Each is a module with a `summary`, a parser to `configure`, and a `run`.
+local core = require "bitcorr.core"
+local notes = require "bitcorr.notes"
+local status = require "bitcorr.commands.status"
+local text = require "bitcorr.text"
+local work = require "bitcorr.work"
+
+local commands = { names = { "fit", "sample", "prob" } }
+
+---@class Command
+---@field summary string
+---@field usage string
+---@field example string
+---@field configure fun(parser: table)
+---@field misuse? fun(given: table): string? a fault that the parser cannot see
+---@field run fun(given: table): integer
+
+---@param name? string
+---@return boolean
+function commands.exists(name)
+    return require("bitcorr.names").positions(commands.names)[name] ~= nil
+end
+
+---@return string
+function commands.summary()
+    local rows = {}
+    for k, name in ipairs(commands.names) do
+        rows[k] = { "  " .. name, require("bitcorr.commands." .. name).summary }
+    end
+    return text.table(rows, { [2] = true })
+end
+
+--- argparse takes -0.4 for an option, so it is joined to the option before it.
+---@param arguments string[]
+---@return string[]
+local function join_negative_values(arguments)
+    local joined = {}
+    for _, argument in ipairs(arguments) do
+        local previous = joined[#joined] or ""
+        if argument:find "^%-[%d.]" and previous:find "^%-%-?%a[%a-]*$" then
+            joined[#joined] = previous .. (previous:find "^%-%-" and "=" or "") .. argument
+        else
+            joined[#joined + 1] = argument
+        end
+    end
+    return joined
+end
+
+---@param name string
+---@param command Command
+---@return table
+local function make_parser(name, command)
+    local parser = require "argparse" ("bitcorr " .. name, command.summary,
+        "Example: bitcorr " .. command.example)
+    parser:help_max_width(80):help_description_margin(26)
+    parser:usage(("Usage: bitcorr %s %s"):format(name, command.usage))
+    command.configure(parser)
+    return parser
+end
+
+---@param name string
+---@param arguments string[]
+---@return integer status
+function commands.run(name, arguments)
+    local command = require("bitcorr.commands." .. name)
+    local parsed, given = make_parser(name, command):pparse(join_negative_values(arguments))
+    local fault = not parsed and given or command.misuse and command.misuse(given)
+    if fault then
+        notes.say("%s (see bitcorr %s --help)", fault:gsub("\nDid", "; did"), name)
+        return status.BAD_USAGE
+    end
+    notes.quiet = given.quiet
+    work.threads = given.threads
+    work.show_progress = not given.quiet and core.is_terminal(2)
+    return command.run(given)
+end
+
+return commands

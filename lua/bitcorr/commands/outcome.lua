@@ -1,0 +1,48 @@
+--- Fitting for a command, which refuses a miss unless --approximate is given.
+local fit = require "bitcorr.fit"
+local json = require "bitcorr.json"
+local model_file = require "bitcorr.model_file"
+local notes = require "bitcorr.notes"
+local options = require "bitcorr.commands.options"
+local target = require "bitcorr.target"
+
+local outcome = {}
+
+local WAY_OUT = "Nothing was written; --approximate accepts the closest model"
+
+--- An impossible pair is refused without a fit, unless --json wants the size of the miss.
+---@param given table
+---@return Model? model
+---@return boolean accepted
+function outcome.fit(given)
+    local wanted = options.target(given)
+    local impossible = not given.approximate and target.impossible_pair(wanted)
+    if impossible then
+        notes.say("the target is impossible: %s. %s", impossible, WAY_OUT)
+        return given.json and fit.closest(wanted, options.fit(given)), false
+    end
+    local fitted = fit.closest(wanted, options.fit(given))
+    if not fitted.report.met and not given.approximate then
+        notes.say("%s. %s", fit.describe_miss(fitted), WAY_OUT)
+        return fitted, false
+    end
+    outcome.warn_of_miss(fitted)
+    return fitted, true
+end
+
+--- Not even --quiet hides a miss.
+---@param fitted Model
+function outcome.warn_of_miss(fitted)
+    if fitted.report and not fitted.report.met then
+        notes.warn("%s", fit.describe_miss(fitted))
+    end
+end
+
+---@param fitted Model
+---@param extra? table<string, any>
+function outcome.print_json(fitted, extra)
+    local fields = fitted.report or { family = fitted.family, steps = {} }
+    io.write(json.encode(model_file.report_object(fields, extra)))
+end
+
+return outcome

@@ -1,0 +1,45 @@
+--- 0/1 data, from a file, a list of rows or a sample.
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
+local sample = require "bitcorr.sample"
+local text = require "bitcorr.text"
+
+local data = {}
+
+---@param path string
+---@param every_row? boolean a missing value is an error, and not a row to drop
+---@return Sample
+function data.read(path, every_row)
+    local bits, found = core.read_data(check.path(path, "the path"))
+    if found.dropped > 0 and every_row then
+        check.fail("%s, line %d: a value is missing; fill it in or remove the line", path,
+            found.first_dropped_line)
+    elseif found.dropped > 0 then
+        notes.note("%s: dropped %s with a missing value (the first on line %d), and kept %s", path,
+            text.plural(found.dropped, "row"), found.first_dropped_line, text.count(bits:shape()))
+    end
+    for k, name in ipairs(found.names or {}) do
+        found.names[k] = names.from_cell(name)
+    end
+    return sample.wrap(bits, found.names)
+end
+
+---@param source string|Sample|integer[][]
+---@param every_row? boolean
+---@return Sample
+function data.from(source, every_row)
+    if class.of(source) == "sample" then
+        return source
+    elseif type(source) == "string" then
+        return data.read(source, every_row)
+    elseif type(source) == "table" then
+        return sample.from_rows(source)
+    end
+    return check.fail("data must be a file's name, a sample or a list of rows, not %s",
+        text.quote(source))
+end
+
+return data

@@ -1,0 +1,52 @@
+--- Writes JSON with keys in a given order and each list of scalars on one line.
+local core = require "bitcorr.core"
+
+local json = {}
+
+json.null = {}
+
+local keys_of = setmetatable({}, { __mode = "k" })
+
+--- An object with those of `keys` that `fields` has, in that order.
+---@param fields table
+---@param keys string[]
+---@return table
+function json.object(fields, keys)
+    local object, present = {}, {}
+    for _, key in ipairs(keys) do
+        object[key] = fields[key]
+        present[#present + 1] = fields[key] ~= nil and key or nil
+    end
+    keys_of[object] = present
+    return object
+end
+
+---@param value any
+---@param indent string
+---@return string
+local function encode(value, indent)
+    local keys = keys_of[value]
+    if value == json.null then
+        return "null"
+    elseif type(value) ~= "table" or not keys and type(value[1]) ~= "table" then
+        return core.encode_json(value)
+    end
+    local inner, items, flat = indent .. "  ", {}, #indent > 2
+    for k, entry in ipairs(keys or value) do
+        local item = keys and value[entry]
+        items[k] = keys and core.encode_json(entry) .. ": " .. encode(item, inner) or encode(entry, inner)
+        flat = flat and keys and type(item) ~= "table"
+    end
+    local body = flat and table.concat(items, ", ")
+        or "\n" .. inner .. table.concat(items, ",\n" .. inner) .. "\n" .. indent
+    return keys and "{" .. body .. "}" or "[" .. body .. "]"
+end
+
+--- Tables are lists, unless they come from `json.object`. Reals get 17 digits.
+---@param value any
+---@return string
+function json.encode(value)
+    return encode(value, "") .. "\n"
+end
+
+return json

@@ -1,0 +1,127 @@
+--- The program: picks a command, a script or the prompt.
+local check = require "bitcorr.check"
+local commands = require "bitcorr.commands"
+local core = require "bitcorr.core"
+local notes = require "bitcorr.notes"
+local script = require "bitcorr.script"
+local status = require "bitcorr.commands.status"
+local text = require "bitcorr.text"
+local work = require "bitcorr.work"
+
+local load_chunk = load
+
+local USAGE = [[
+bitcorr draws correlated yes/no data from means and correlations.
+
+Usage: bitcorr COMMAND [OPTIONS]     see bitcorr COMMAND --help
+       bitcorr [--plain]             a Lua prompt
+       bitcorr SCRIPT.lua [ARG...]   run a script; - or a pipe gives it on standard input
+
+Commands:
+%s
+
+Options:
+  -e CHUNK    run a chunk of Lua
+  -i          go on to the prompt afterwards
+  --version   the version, and the vector path in use
+  -h, --help  this text
+
+Example: bitcorr sample --mean 0.2,0.5,0.7 --corr 0.3 -n 10
+]]
+
+--- Splits off the interpreter's options. Returns nil and a message for bad usage.
+---@param arguments string[]
+---@return {chunks: string[], flags: table<string, boolean>, script_at: integer?}?
+---@return string?
+local function parse(arguments)
+    local known = { "-i", "--plain", "--version", "--help", "-h" }
+    local plan, at = { chunks = {}, flags = {} }, 1
+    while arguments[at] and arguments[at]:find "^%-." and arguments[at] ~= "--" do
+        local option = arguments[at]
+        if option == "-e" and not arguments[at + 1] then
+            return nil, "-e needs a chunk of Lua after it"
+        elseif option == "-e" then
+            plan.chunks[#plan.chunks + 1], at = arguments[at + 1], at + 1
+        elseif not pcall(check.one_of(known), option, "") then
+            return nil, ("unknown option %s; a command's options go after the command"):format(
+                text.quote(option))
+        end
+        plan.flags[option], at = true, at + 1
+    end
+    at = at + (arguments[at] == "--" and 1 or 0)
+    plan.script_at = arguments[at] and at
+    return plan
+end
+
+---@param chunk? function
+---@param fault? string why there is no chunk
+---@param ... any
+local function run_chunk(chunk, fault, ...)
+    if not chunk then
+        error(core.clean(fault), 0)
+    end
+    local succeeded, message = script.call(chunk, ...)
+    if not succeeded then
+        error(message, 0)
+    end
+end
+
+---@param plan table
+---@param arguments string[]
+local function run_scripts(plan, arguments)
+    _G.arg = table.move(arguments, 0, #arguments, -(plan.script_at or 0), {})
+    for _, source in ipairs(plan.chunks) do
+        run_chunk(load_chunk(source, "=-e", "t"))
+    end
+    local path = plan.script_at and arguments[plan.script_at]
+    if path or #plan.chunks == 0 and not plan.flags["-i"] and not core.is_terminal(0) then
+        local chunk, fault = loadfile(path ~= "-" and path or nil, "t")
+        run_chunk(chunk, fault, table.unpack(arguments, (plan.script_at or #arguments) + 1))
+    end
+end
+
+---@param run_prompt fun(evaluate: function)
+local function interact(run_prompt)
+    if core.is_terminal(0) then
+        print(("bitcorr %s. Ctrl-D quits. Try:  fit(target{mean = {0.2, 0.5, 0.7}, corr = 0.3})")
+            :format(core.version))
+    end
+    work.show_progress = core.is_terminal(2)
+    run_prompt(require("bitcorr.prompt").evaluate)
+end
+
+--- A bare word that is no file was meant as a command.
+---@param word? string
+---@return string?
+local function unknown_command(word)
+    if word and word:find "^[^./]*$" and not core.exists(word) then
+        return ("%s is neither a command nor a script; %s"):format(text.quote(word),
+            check.suggest(word, commands.names))
+    end
+end
+
+---@param arguments string[] from 0, the program's name
+---@param run_prompt fun(evaluate: function)
+---@return integer status
+return function(arguments, run_prompt)
+    if commands.exists(arguments[1]) then
+        return commands.run(arguments[1], { table.unpack(arguments, 2) })
+    end
+    local plan, fault = parse(arguments)
+    fault = fault or unknown_command(plan.script_at and arguments[plan.script_at])
+    if fault then
+        notes.say("%s (see bitcorr --help)", fault)
+        return status.BAD_USAGE
+    elseif plan.flags["--help"] or plan.flags["-h"] then
+        io.write(USAGE:format(commands.summary()))
+    elseif plan.flags["--version"] then
+        print(("bitcorr %s (kernel: %s)"):format(core.version, core.kernel()))
+    else
+        script.export_globals()
+        run_scripts(plan, arguments)
+        if plan.flags["-i"] or not plan.script_at and #plan.chunks == 0 and core.is_terminal(0) then
+            interact(run_prompt)
+        end
+    end
+    return status.DONE
+end

@@ -1,0 +1,189 @@
+--- A model: one distribution of a family, with the target and report of its fit if it had one.
+local arrays = require "bitcorr.arrays"
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local data = require "bitcorr.data"
+local families = require "bitcorr.families"
+local moments = require "bitcorr.moments"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
+local row_file = require "bitcorr.row_file"
+local sample = require "bitcorr.sample"
+local text = require "bitcorr.text"
+local work = require "bitcorr.work"
+
+local model = {}
+
+local ROWS_FOR_MOMENTS = 1 << 21
+
+---@class Model
+---@field family string
+---@field dim integer
+---@field names string[]
+---@field target? Target
+---@field report? Report
+---@field _raw userdata
+---@field _achieved? userdata
+local Model = {}
+
+--- A parameter, by its key in a model file. It is a copy: changing it does not change the model.
+---@param self Model
+---@param key any
+---@return table?
+local function parameter(self, key)
+    if not names.positions(families.by_name[self.family].keys)[key] then
+        return nil
+    end
+    local all, labels = self._raw:parameters(), {}
+    for k = 1, self.dim do
+        labels[k] = self.names[all.order and all.order[k] or k]
+    end
+    local value = all[key]
+    self[key] = type(value[1]) == "table" and arrays.matrix(value, labels)
+        or arrays.vector(value, #value == self.dim and labels or nil)
+    return self[key]
+end
+
+local meta = class.new("model", Model, parameter)
+
+model.methods = Model
+model.check = class.check("model", "bitcorr.fit or bitcorr.load")
+
+---@param raw userdata
+---@param family string
+---@param variable_names string[]
+---@return Model
+function model.wrap(raw, family, variable_names)
+    local self = { _raw = raw, family = family, names = variable_names, dim = #variable_names }
+    return setmetatable(self, meta)
+end
+
+--- The moments that the fit measured; for a model without a fit, they are measured on first use.
+---@param self Model
+---@return userdata
+function model.raw_moments(self)
+    self._achieved = self._achieved or work.run({}, function(options)
+        return self._raw:moments(options)
+    end)
+    if not self._achieved then
+        notes.note("this model's moments are estimated from %s", text.plural(ROWS_FOR_MOMENTS, "row"))
+        self._achieved = sample.raw_moments(self:sample(ROWS_FOR_MOMENTS, { seed = 0 }))
+    end
+    return self._achieved
+end
+
+moments.add_methods(Model, model.raw_moments)
+
+--- Achieved correlations less the target's.
+---@return Matrix
+function Model:residuals()
+    if not self.target then
+        check.fail "this model was not fitted to a target, so it has no residuals"
+    end
+    local achieved, wanted, means = model.raw_moments(self), self.target._moments, self.target:mean()
+    return arrays.symmetric(self.names, function(i, j)
+        local defined = means[i] % 1 > 0 and means[j] % 1 > 0
+        return defined and achieved:corr(i, j) - wanted:corr(i, j) or 0.0
+    end)
+end
+
+local SAMPLE_CHECKS = check.merge(work.checks, { seed = check.seed, log_prob = check.boolean })
+
+--- With `log_prob`, it also returns each row's log-probability, found in the same pass.
+---@param count integer
+---@param options? {seed: integer?, log_prob: boolean?, threads: integer?, on_progress: function?}
+---@return Sample
+---@return Vector?
+function Model:sample(count, options)
+    count = check.row_count(count, "the number of rows")
+    options = check.options(options, SAMPLE_CHECKS, "sample")
+    local seed = options.seed or core.fresh_seed()
+    local bits, log_probs = work.run(options, function(run)
+        return self._raw:sample(count, seed, options.log_prob, run)
+    end)
+    if log_probs then
+        return sample.wrap(bits, self.names, seed), arrays.vector(log_probs)
+    end
+    return sample.wrap(bits, self.names, seed)
+end
+
+local STREAM_CHECKS = check.merge(work.checks, row_file.checks, { seed = check.seed })
+
+--- Writes the rows that `sample` would give, without holding them. Returns the seed.
+---@param count integer
+---@param path string "-" is standard output
+---@param options? {seed: integer?, format: string?, threads: integer?, on_progress: function?}
+---@return integer
+function Model:stream(count, path, options)
+    count = check.row_count(count, "the number of rows")
+    options = check.options(options, STREAM_CHECKS, "stream")
+    local seed = options.seed or core.fresh_seed()
+    work.run(options, function(run)
+        self._raw:stream(count, seed, row_file.describe(path, options.format, self.names), run)
+    end)
+    return seed
+end
+
+--- Named columns are matched by name, and others by position.
+---@param self Model
+---@param rows Sample
+---@return userdata
+local function aligned_bits(self, rows)
+    local order, missing = names.match(self.names, rows.names)
+    if rows.named and order then
+        return rows._bits:columns(order)
+    elseif rows.dim ~= self.dim then
+        check.fail("the model has %s, and the rows have %d; give a value for each of %s",
+            text.plural(self.dim, "variable"), rows.dim, text.list(self.names, "and", 4))
+    end
+    local positions = names.positions(self.names)
+    for j, name in ipairs(rows.named and rows.names or {}) do
+        if (positions[name] or j) ~= j then
+            check.fail("the rows have no column named %s; give them the model's names",
+                text.quote(missing))
+        end
+    end
+    if rows.named then
+        notes.note("the rows have no column named %s, so columns are taken in order",
+            text.quote(missing))
+    end
+    return rows._bits
+end
+
+--- Of one pattern, as a number; or of each row of a sample, a file or a list, as a vector.
+---@param rows integer[]|integer[][]|Sample|string
+---@param options? {threads: integer?, on_progress: function?}
+---@return number|Vector
+function Model:log_prob(rows, options)
+    local single = type(rows) == "table" and class.of(rows) ~= "sample" and type(rows[1]) ~= "table"
+    local bits = aligned_bits(self, data.from(single and { rows } or rows, true))
+    local values = work.run(check.options(options, work.checks, "prob"), function(run)
+        return self._raw:log_probs(bits, run)
+    end)
+    return single and values[1] or arrays.vector(values)
+end
+
+--- As `log_prob`.
+---@param rows integer[]|integer[][]|Sample|string
+---@param options? {threads: integer?, on_progress: function?}
+---@return number|Vector
+function Model:prob(rows, options)
+    local values = self:log_prob(rows, options)
+    if type(values) == "number" then
+        return math.exp(values)
+    end
+    for k, value in ipairs(values) do
+        values[k] = math.exp(value)
+    end
+    return values
+end
+
+---@param self Model
+---@return string
+function meta.__tostring(self)
+    return self.report and tostring(self.report)
+        or ("%s model of %s, from its parameters"):format(self.family, text.plural(self.dim, "variable"))
+end
+
+return model

@@ -1,0 +1,28 @@
+--- What bitcorr says on standard error.
+local core = require "bitcorr.core"
+
+local notes = { quiet = false }
+
+--- A message that `quiet` does not hide.
+---@param format string
+---@param ... any
+function notes.say(format, ...)
+    io.stdout:flush()
+    io.stderr:write("bitcorr: ", core.clean(format:format(...)), "\n")
+end
+
+---@param format string
+---@param ... any
+function notes.warn(format, ...)
+    notes.say("warning: " .. format, ...)
+end
+
+---@param format string
+---@param ... any
+function notes.note(format, ...)
+    if not notes.quiet then
+        notes.say(format, ...)
+    end
+end
+
+return notes

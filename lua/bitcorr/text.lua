@@ -1,0 +1,104 @@
+--- Numbers, lists and tables as text for people.
+local core = require "bitcorr.core"
+
+local text = {}
+
+--- The fewest digits, up to `digits`, that say the number.
+---@param value number
+---@param digits? integer significant digits; 6 by default
+---@return string
+function text.number(value, digits)
+    return (("%%.%dg"):format(digits or 6):format(value == 0 and 0 or value))
+end
+
+--- The shortest text that reads back as the same number.
+---@param value number
+---@return string
+function text.exact(value)
+    for digits = 15, 16 do
+        if tonumber(text.number(value, digits)) == value then
+            return text.number(value, digits)
+        end
+    end
+    return text.number(value, 17)
+end
+
+--- With commas between thousands.
+---@param count number
+---@return string
+function text.count(count)
+    local grouped = ("%.0f"):format(count):reverse():gsub("%d%d%d", "%0,")
+    return (grouped:reverse():gsub("^,", ""))
+end
+
+---@param count number
+---@param noun string with a regular plural
+---@return string
+function text.plural(count, noun)
+    return ("%s %s%s"):format(text.count(count), noun, count == 1 and "" or "s")
+end
+
+--- "a, b and c", cut short after `most` items.
+---@param items string[]
+---@param conjunction? string
+---@param most? integer
+---@return string
+function text.list(items, conjunction, most)
+    local shown = table.move(items, 1, math.min(#items, most or #items), 1, {})
+    if #shown < #items then
+        shown[#shown + 1] = (#items - #shown) .. " more"
+    end
+    if #shown < 2 then
+        return shown[1] or ""
+    end
+    return ("%s %s %s"):format(table.concat(shown, ", ", 1, #shown - 1), conjunction or "and",
+        shown[#shown])
+end
+
+---@param line string UTF-8
+---@param most integer
+---@return string
+function text.shorten(line, most)
+    local cut = utf8.offset(line, most)
+    return core.width(line) > most and cut and line:sub(1, cut - 1) .. "…" or line
+end
+
+--- A user's value, as an error message shows it.
+---@param value any
+---@return string
+function text.quote(value)
+    if type(value) == "string" then
+        return "'" .. text.shorten(core.clean(value), 60) .. "'"
+    elseif type(value) == "number" then
+        return value ~= value and "nan" or text.exact(value)
+    elseif type(value) == "boolean" or value == nil then
+        return tostring(value)
+    end
+    local meta = getmetatable(value)
+    return "a " .. (type(meta) == "table" and meta.__name or type(value))
+end
+
+--- Aligned columns: to the right, but for the first and those marked in `left`.
+---@param rows string[][]
+---@param left? table<integer, boolean>
+---@return string
+function text.table(rows, left)
+    local widths, lines = {}, {}
+    for _, row in ipairs(rows) do
+        for column, cell in ipairs(row) do
+            widths[column] = math.max(widths[column] or 0, core.width(cell))
+        end
+    end
+    for index, row in ipairs(rows) do
+        local cells = {}
+        for column, cell in ipairs(row) do
+            local padding = (" "):rep(widths[column] - core.width(cell))
+            local to_left = column == 1 or left and left[column]
+            cells[column] = to_left and cell .. padding or padding .. cell
+        end
+        lines[index] = table.concat(cells, "  "):gsub(" +$", "")
+    end
+    return table.concat(lines, "\n")
+end
+
+return text

@@ -1,0 +1,50 @@
+--- How long work runs: on how many threads, and who hears of its progress.
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+
+local work = {
+    show_progress = false, -- a bar on standard error, where the caller gave no on_progress
+    threads = nil, -- where the caller gave no number
+}
+
+work.checks = { threads = check.integer(1, 1024), on_progress = check.func }
+
+local DELAY, INTERVAL, BAR_WIDTH = 0.4, 0.1, 24
+local LABELS = { row = "fitting", measured = "measuring", drawn = "drawing", work = "working" }
+
+---@param event table
+---@return string
+local function bar(event)
+    local share = math.min(event.done / event.total, 1)
+    local filled = math.floor(share * BAR_WIDTH)
+    return ("%-9s [%s%s] %3.0f%%"):format(LABELS[event.kind], ("#"):rep(filled),
+        (" "):rep(BAR_WIDTH - filled), 100 * share)
+end
+
+--- A bar that appears once the work has proved slow, and is wiped when it closes.
+---@return table
+local function progress_bar()
+    local next_time, shown = core.seconds() + DELAY, false
+    return setmetatable({}, {
+        __call = function(_, event)
+            if LABELS[event.kind] and event.total > 0 and core.seconds() >= next_time then
+                io.stderr:write(bar(event), "\r")
+                next_time, shown = core.seconds() + INTERVAL, true
+            end
+        end,
+        __close = function()
+            io.stderr:write(shown and "\27[K" or "")
+        end,
+    })
+end
+
+--- Calls `job` with the options, their defaults filled in.
+---@param options table
+---@param job fun(options: table): ...
+---@return any ...
+function work.run(options, job)
+    local progress <close> = work.show_progress and not options.on_progress and progress_bar() or nil
+    return job(check.merge({ threads = work.threads, on_progress = progress }, options))
+end
+
+return work

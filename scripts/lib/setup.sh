@@ -1,0 +1,116 @@
+# shellcheck shell=bash
+# Installing packages and building, for the scripts beside this folder. All output goes to
+# standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
+build=${BITCORR_BUILD:-$root/build}
+
+# Each entry is a Debian package, then a command that succeeds if it is there in any form.
+build_needs=(
+    'gcc:command -v cc' 'libc6-dev:has_header stdio.h' 'make:command -v make'
+    'autoconf:command -v autoconf' 'automake:command -v automake'
+    'libtool:command -v libtoolize || command -v glibtoolize' 'pkg-config:command -v pkg-config'
+    'libgsl-dev:pkg-config gsl' 'libopenblas-dev:pkg-config openblas'
+    'liblapacke-dev:pkg-config lapacke' 'libjansson-dev:pkg-config jansson'
+    'libcsv-dev:has_header csv.h' 'libreadline-dev:has_header readline/readline.h'
+    'liblua5.4-dev:has_lua_library' 'lua-argparse:has_lua_module argparse'
+)
+# shellcheck disable=SC2034 # These are for the scripts that source this file.
+{
+    test_needs=(
+        'libcmocka-dev:pkg-config cmocka' 'lua5.4:command -v lua5.4'
+        'lua-busted:has_lua_module busted' 'tmux:command -v tmux'
+    )
+    lint_needs=(
+        'clang-format:command -v clang-format' 'clang-tidy:command -v clang-tidy'
+        'libomp-dev:dpkg -s libomp-dev' 'lua-check:command -v luacheck'
+        'shellcheck:command -v shellcheck'
+    )
+    bench_needs=('python3-numpy:numpy_python')
+}
+
+has_header() {
+    printf '#include <stdio.h>\n#include <%s>\n' "$1" | cc -E -x c -
+}
+
+has_lua_library() {
+    pkg-config lua5.4 || pkg-config lua-5.4 || pkg-config lua54 || pkg-config 'lua >= 5.4'
+}
+
+has_lua_module() {
+    [[ -f /usr/share/lua/5.4/$1.lua || -f /usr/local/share/lua/5.4/$1.lua ]] ||
+        lua5.4 -e "require '$1'" || lua -e "require '$1'"
+}
+
+# Prints a Python that has NumPy. The system's may not be first on the path.
+numpy_python() {
+    local python
+    for python in python3 /usr/bin/python3; do
+        if "$python" -c 'import numpy' 2>/dev/null; then
+            echo "$python"
+            return 0
+        fi
+    done
+    return 1
+}
+
+# Installs whatever is missing for the build, and for the entries given.
+install_missing() {
+    local need missing=() as_root=()
+    for need in "${build_needs[@]}" "$@"; do
+        eval "${need#*:}" >/dev/null 2>&1 </dev/null || missing+=("${need%%:*}")
+    done
+    ((${#missing[@]} > 0)) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    if ! command -v apt-get >/dev/null || ! command -v "${as_root[0]:-true}" >/dev/null; then
+        echo "bitcorr: install these packages (Debian's names), then run this again: ${missing[*]}"
+        return 1
+    fi
+    echo "bitcorr: installing ${missing[*]}"
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+    quietly "${apt[@]}" update || true
+    quietly "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
+} >&2
+
+# Shows a command's output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1 </dev/null) && return 0
+    printf '%s\nbitcorr: this failed: %s\n' "$output" "$*" >&2
+    return 1
+}
+
+is_built() {
+    [[ -x $build/bitcorr && -f $build/.built ]] &&
+        [[ -z $(find "$root"/{src,lua,configure.ac,Makefile.am} -newer "$build/.built" -print -quit) ]]
+}
+
+cores() {
+    getconf _NPROCESSORS_ONLN
+}
+
+# A tree that was configured in place cannot also be built elsewhere, so it is built where it is.
+[[ -f $root/config.status ]] && build=$root
+
+# Builds the given make targets. The lock lets several scripts start at once.
+build_targets() (
+    mkdir -p "$build" && cd "$build" || exit 1
+    if command -v flock >/dev/null; then
+        exec 9>.lock
+        flock 9
+    fi
+    touch .started
+    [[ -x $root/configure ]] || quietly "$root/autogen.sh" || exit 1
+    [[ -f Makefile ]] || quietly "$(configure_path)" || exit 1
+    quietly make -j"$(cores)" all "$@" && mv .started .built
+) >&2
+
+# Relative where it can be, since configure refuses a source path with a space in it.
+configure_path() {
+    if [[ $build == "$root/build" ]]; then echo ../configure; else echo "$root/configure"; fi
+}
+
+ensure_built() {
+    is_built && return 0
+    install_missing && echo "bitcorr: building" >&2 && build_targets
+}

@@ -1,0 +1,112 @@
+#include "bind/call.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bind/values.h"
+#include "kernel/kernel.h"
+
+static void push_event(lua_State *L, const bc_event *event) {
+    static const char *const kinds[] = {"row",     "newton",   "tried", "accepted",
+                                        "refused", "measured", "drawn", "work"};
+    lua_newtable(L);
+    bc_set_string(L, "kind", kinds[event->kind]);
+    bc_set_number(L, "done", event->done);
+    bc_set_number(L, "total", event->total);
+    if (event->variable == 0)
+        return;
+    bc_set_integer(L, "variable", event->variable);
+    bc_set_integer(L, "step", event->step);
+    bc_set_integer(L, "patterns", event->patterns);
+    bc_set_boolean(L, "exact", event->exact);
+    bc_set_number(L, "lambda", event->lambda);
+    bc_set_number(L, "epsilon", event->epsilon);
+    bc_set_number(L, "residual", event->residual);
+    bc_set_number(L, "largest_coefficient", event->largest_coefficient);
+}
+
+typedef struct {
+    const bc_event *event;
+    bool go_on;
+} delivery;
+
+static int deliver(lua_State *L) {
+    delivery *letter = lua_touserdata(L, 1);
+    if (lua_isnil(L, 2))
+        return 0;
+    push_event(L, letter->event);
+    lua_call(L, 1, 1);
+    letter->go_on = !lua_isboolean(L, -1) || lua_toboolean(L, -1);
+    return 0;
+}
+
+bc_status bc_call_protected(bc_call *call, lua_CFunction function, void *client, int extra) {
+    lua_pushcfunction(call->L, function);
+    lua_pushlightuserdata(call->L, client);
+    lua_pushvalue(call->L, extra);
+    call->raised = lua_pcall(call->L, 2, 0, 0) != LUA_OK;
+    return call->raised ? BC_STOPPED : BC_OK;
+}
+
+/* It enters Lua even without a callback, since that is where Ctrl-C's hook fires. */
+static bool observe(void *client, const bc_event *event) {
+    bc_call *call = client;
+    delivery letter = {event, true};
+    return bc_call_protected(call, deliver, &letter, call->callback) == BC_OK && letter.go_on;
+}
+
+void bc_call_begin(lua_State *L, int options, bc_call *call) {
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    *call = (bc_call){.context = {.observer = observe, .client = call}, .L = L};
+    const int threads = options != 0 ? (int)bc_get_number(L, options, "threads") : 0;
+    call->context.threads = threads > 0 ? threads : omp_get_max_threads();
+    if (bc_isa_choose(&call->context, getenv("BITCORR_KERNEL")) != BC_OK)
+        luaL_error(L, "BITCORR_KERNEL: %s", call->context.message);
+    if (options != 0)
+        lua_getfield(L, options, "on_progress");
+    else
+        lua_pushnil(L);
+    call->callback = lua_gettop(L);
+}
+
+void bc_call_check(bc_call *call, bc_status status) {
+    if (status == BC_OK)
+        return;
+    if (!call->raised)
+        lua_pushstring(call->L, call->context.message);
+    lua_error(call->L);
+}
+
+void *bc_object_new(lua_State *L, size_t size, const char *type) {
+    void *object = memset(lua_newuserdatauv(L, size, 0), 0, size);
+    luaL_setmetatable(L, type);
+    return object;
+}
+
+bc_pool *bc_push_pool(lua_State *L) {
+    return bc_object_new(L, sizeof(bc_pool), BC_POOL_TYPE);
+}
+
+void bc_object_weigh(lua_State *L, const bc_pool *pool) {
+    const double kibibytes = pool->bytes / 1024;
+    if (kibibytes >= 1 && lua_gc(L, LUA_GCISRUNNING) == 1)
+        lua_gc(L, LUA_GCSTEP, kibibytes < 1e9 ? (int)kibibytes : 1000000000);
+}
+
+static int release(lua_State *L) {
+    bc_pool_release(lua_touserdata(L, 1));
+    return 0;
+}
+
+void bc_define_type(lua_State *L, const char *type, const luaL_Reg *methods) {
+    luaL_newmetatable(L, type);
+    lua_pushcfunction(L, release);
+    lua_setfield(L, -2, "__gc");
+    bc_set_string(L, "__metatable", type);
+    lua_newtable(L);
+    if (methods != NULL)
+        luaL_setfuncs(L, methods, 0);
+    lua_setfield(L, -2, "__index");
+    lua_pop(L, 1);
+}

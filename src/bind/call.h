@@ -1,0 +1,42 @@
+/* Calling the numerical library from Lua. No Lua error passes through the library: callbacks run
+   protected, the library unwinds, and only then is the error raised. */
+#ifndef BC_BIND_CALL_H
+#define BC_BIND_CALL_H
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "base/pool.h"
+
+typedef struct {
+    bc_context context;
+    lua_State *L;
+    int callback; /* the stack index of on_progress, or of nil */
+    bool raised;  /* a callback's error lies on top of the stack */
+} bc_call;
+
+/* `options` is the index of a table with `threads` and `on_progress`, or 0. Pushes one value,
+   which has to stay until the call ends. */
+void bc_call_begin(lua_State *L, int options, bc_call *call);
+
+/* Raises the error, if there was one. */
+void bc_call_check(bc_call *call, bc_status status);
+
+/* Runs `function(client)` protected, for library callbacks that work on Lua values. It sees
+   `client` as a light userdata, then a copy of the value at `extra`. */
+bc_status bc_call_protected(bc_call *call, lua_CFunction function, void *client, int extra);
+
+/* Every userdata starts with the pool that holds its contents. */
+void *bc_object_new(lua_State *L, size_t size, const char *type);
+
+/* An object that is nothing but a pool: memory that lasts while it is on the stack. */
+bc_pool *bc_push_pool(lua_State *L);
+
+/* Lua sees only the small header of an object, so tell its collector about the rest. */
+void bc_object_weigh(lua_State *L, const bc_pool *pool);
+
+void bc_define_type(lua_State *L, const char *type, const luaL_Reg *methods);
+
+#define BC_POOL_TYPE "bitcorr.pool"
+
+#endif

@@ -1,0 +1,112 @@
+#include "family/fit.h"
+
+#include <math.h>
+
+#include "bind/objects.h"
+
+/* The order has been checked to hold each variable once. */
+static const size_t *read_order(bc_call *call, bc_pool *pool, int options, size_t dim) {
+    lua_State *L = call->L;
+    size_t *order = NULL;
+    if (lua_getfield(L, options, "order") == LUA_TTABLE) {
+        order = BC_NEW(pool, size_t, dim);
+        bc_call_check(call, bc_pool_check(&call->context, pool));
+        for (size_t k = 0; k < dim; k++) {
+            lua_rawgeti(L, -1, (lua_Integer)k + 1);
+            order[k] = bc_check_index(L, -1, dim);
+            lua_pop(L, 1);
+        }
+    }
+    lua_pop(L, 1);
+    return order;
+}
+
+static bc_fit_options read_options(bc_call *call, bc_pool *pool, int options, size_t dim) {
+    static const char *const repairs[] = {"nearest", "shrink", NULL};
+    lua_State *L = call->L;
+    return (bc_fit_options){.repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
+                            .tolerance = bc_get_number(L, options, "tolerance"),
+                            .min_step = bc_get_number(L, options, "min_step"),
+                            .patterns = (size_t)bc_get_number(L, options, "patterns"),
+                            .order = read_order(call, pool, options, dim)};
+}
+
+static void set_steps(lua_State *L, const bc_fit_log *log) {
+    lua_createtable(L, (int)log->step_count, 0);
+    for (size_t k = 0; k < log->step_count; k++) {
+        const bc_step *step = &log->steps[k];
+        lua_newtable(L);
+        bc_set_integer(L, "variable", step->variable);
+        bc_set_number(L, "lambda", step->lambda);
+        bc_set_number(L, "epsilon", step->epsilon);
+        bc_set_boolean(L, "accepted", step->accepted);
+        bc_set_integer(L, "iterations", step->iterations);
+        bc_set_number(L, "residual", step->residual);
+        bc_set_number(L, "largest_coefficient", step->largest_coefficient);
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
+    lua_setfield(L, -2, "steps");
+}
+
+static void set_worst_pair(lua_State *L, const size_t pair[2]) {
+    lua_createtable(L, 2, 0);
+    for (int k = 0; k < 2; k++) {
+        lua_pushinteger(L, (lua_Integer)pair[k] + 1);
+        lua_rawseti(L, -2, k + 1);
+    }
+    lua_setfield(L, -2, "worst_pair");
+}
+
+static void set_measurement(lua_State *L, const bc_measurement *measured) {
+    static const char *const outcomes[] = {"met", "missed", "undecided"};
+    bc_set_string(L, "outcome", outcomes[measured->outcome]);
+    bc_set_boolean(L, "met", measured->outcome == BC_MET);
+    bc_set_boolean(L, "exact", measured->exact);
+    bc_set_number(L, "tolerance", measured->tolerance);
+    bc_set_number(L, "max_corr_error", measured->corr.size);
+    bc_set_number(L, "max_mean_error", measured->mean.size);
+    bc_set_integer(L, "worst_mean", measured->mean.where[0] + 1);
+    if (measured->achieved.dim > 1)
+        set_worst_pair(L, measured->corr.where);
+    if (measured->exact)
+        return;
+    bc_set_number(L, "corr_standard_error", measured->corr.standard_error);
+    bc_set_number(L, "mean_standard_error", measured->mean.standard_error);
+    bc_set_number(L, "standard_errors_allowed", measured->allowance);
+    bc_set_integer(L, "rows", measured->rows);
+}
+
+static void push_report(lua_State *L, const bc_model *model, const bc_report *report) {
+    lua_newtable(L);
+    bc_set_string(L, "family", model->family->name);
+    set_measurement(L, &report->measurement);
+    set_steps(L, &report->log);
+    bc_set_boolean(L, "repaired", report->log.repaired);
+    if (report->log.patterns > 0)
+        bc_set_integer(L, "patterns", report->log.patterns);
+    if (!isnan(report->tau))
+        bc_set_number(L, "tau", report->tau);
+    bc_set_number(L, "seconds", report->seconds);
+}
+
+/* fit(moments, family, options): the model, its moments and the report */
+static int fit(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    const bc_family *family = bc_check_family(L, 2);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    bc_model *model = bc_push_model(&call, family, target->dim);
+    bc_moments_object *achieved = bc_object_new(L, sizeof *achieved, BC_MOMENTS_TYPE);
+    const bc_fit_options options = read_options(&call, &achieved->pool, 3, target->dim);
+    bc_report report;
+    bc_call_check(&call, bc_fit(&call.context, target, &options, model, &achieved->pool, &report));
+    achieved->moments = report.measurement.achieved;
+    push_report(L, model, &report);
+    return 3;
+}
+
+void bc_open_fit(lua_State *L) {
+    static const luaL_Reg functions[] = {{"fit", fit}, {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,170 @@
+#include "family/model.h"
+
+#include "base/numbers.h"
+#include "bind/objects.h"
+#include "family/sample.h"
+
+bc_model *bc_check_model(lua_State *L, int argument) {
+    return &((bc_model_object *)luaL_checkudata(L, argument, BC_MODEL_TYPE))->model;
+}
+
+const bc_family *bc_check_family(lua_State *L, int argument) {
+    const bc_family *family = bc_family_find(luaL_checkstring(L, argument));
+    luaL_argcheck(L, family != NULL, argument, "no such family");
+    return family;
+}
+
+bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim) {
+    bc_model_object *object = bc_object_new(call->L, sizeof *object, BC_MODEL_TYPE);
+    bc_call_check(call, bc_model_new(&call->context, &object->pool, family, dim, &object->model));
+    bc_object_weigh(call->L, &object->pool);
+    return &object->model;
+}
+
+/* The value on top of the stack. */
+static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t dim, double *out) {
+    const int value = lua_gettop(L);
+    if (parameter->shape != BC_SHAPE_TRIANGLE) {
+        const size_t length = bc_parameter_length(parameter->shape, dim);
+        if (!bc_read_numbers(L, value, out, length))
+            luaL_error(L, "%s must be a list of %I numbers", parameter->key, (lua_Integer)length);
+        return;
+    }
+    if (!lua_istable(L, value) || lua_rawlen(L, value) != dim)
+        luaL_error(L, "%s must be a list of %d rows", parameter->key, (int)dim);
+    for (size_t i = 0; i < dim; i++) {
+        lua_rawgeti(L, value, (lua_Integer)i + 1);
+        if (!bc_read_numbers(L, value + 1, out + bc_triangle(i), i + 1))
+            luaL_error(L, "row %d of %s must be a list of %d numbers", (int)i + 1, parameter->key,
+                       (int)i + 1);
+        lua_pop(L, 1);
+    }
+}
+
+static void push_parameter(lua_State *L, bc_shape shape, size_t dim, const double *values) {
+    if (shape != BC_SHAPE_ORDER && shape != BC_SHAPE_TRIANGLE) {
+        bc_push_numbers(L, values, bc_parameter_length(shape, dim));
+        return;
+    }
+    lua_createtable(L, (int)dim, 0);
+    for (size_t i = 0; i < dim; i++) {
+        if (shape == BC_SHAPE_ORDER)
+            lua_pushinteger(L, (lua_Integer)values[i]);
+        else
+            bc_push_numbers(L, values + bc_triangle(i), i + 1);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+}
+
+/* model(family, dim, parameters) */
+static int new_model(lua_State *L) {
+    const bc_family *family = bc_check_family(L, 1);
+    const size_t dim = bc_check_count(L, 2);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_model *model = bc_push_model(&call, family, dim);
+    for (size_t k = 0; k < bc_parameter_count(family); k++) {
+        lua_getfield(L, 3, family->parameters[k].key);
+        read_parameter(L, &family->parameters[k], dim, model->parameter[k]);
+        lua_pop(L, 1);
+    }
+    bc_call_check(&call, bc_model_prepare(&call.context, model));
+    return 1;
+}
+
+/* families(): a list of {name, max_dim, keys} */
+static int families(lua_State *L) {
+    lua_newtable(L);
+    for (size_t k = 0; bc_families[k] != NULL; k++) {
+        lua_newtable(L);
+        bc_set_string(L, "name", bc_families[k]->name);
+        bc_set_integer(L, "max_dim", bc_families[k]->max_dim);
+        lua_newtable(L);
+        for (size_t p = 0; p < bc_parameter_count(bc_families[k]); p++) {
+            lua_pushstring(L, bc_families[k]->parameters[p].key);
+            lua_rawseti(L, -2, (lua_Integer)p + 1);
+        }
+        lua_setfield(L, -2, "keys");
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
+    return 1;
+}
+
+static int parameters(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    lua_newtable(L);
+    for (size_t k = 0; k < bc_parameter_count(model->family); k++) {
+        push_parameter(L, model->family->parameters[k].shape, model->dim, model->parameter[k]);
+        lua_setfield(L, -2, model->family->parameters[k].key);
+    }
+    return 1;
+}
+
+static double *push_scratch_numbers(bc_call *call, size_t count) {
+    bc_pool *pool = bc_push_pool(call->L);
+    double *numbers = BC_NEW(pool, double, count);
+    bc_call_check(call, bc_pool_check(&call->context, pool));
+    return numbers;
+}
+
+/* sample(count, seed, with_log_prob, options): bits, and a list if asked for */
+static int sample(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    const size_t count = bc_check_count(L, 2);
+    const uint64_t seed = (uint64_t)luaL_checkinteger(L, 3);
+    bc_call call;
+    bc_call_begin(L, 5, &call);
+    double *log_prob = lua_toboolean(L, 4) ? push_scratch_numbers(&call, count) : NULL;
+    bc_bits *rows = bc_push_bits(&call, count, model->dim);
+    bc_call_check(&call, bc_sample(&call.context, model, seed, rows, log_prob));
+    if (log_prob == NULL)
+        return 1;
+    bc_push_numbers(L, log_prob, count);
+    return 2;
+}
+
+/* stream(count, seed, file, options) */
+static int stream(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    const size_t count = bc_check_count(L, 2);
+    const uint64_t seed = (uint64_t)luaL_checkinteger(L, 3);
+    bc_call call;
+    bc_call_begin(L, 5, &call);
+    const bc_rows_file file = bc_check_rows_file(L, 4);
+    bc_call_check(&call, bc_rows_stream(&call.context, &file, model, seed, count));
+    return 0;
+}
+
+/* log_probs(bits, options): a list */
+static int log_probs(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    const bc_bits *rows = bc_check_bits(L, 2);
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    double *log_prob = push_scratch_numbers(&call, rows->rows);
+    bc_call_check(&call, bc_log_probs(&call.context, model, rows, log_prob));
+    bc_push_numbers(L, log_prob, rows->rows);
+    return 1;
+}
+
+/* moments(options): nothing, if the model is too large for exact ones */
+static int moments(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    bc_call call;
+    bc_call_begin(L, 2, &call);
+    bc_moments *result = bc_push_moments(&call, model->dim);
+    bool computed = false;
+    bc_call_check(&call, model->family->moments(&call.context, model, result, &computed));
+    return computed ? 1 : 0;
+}
+
+void bc_open_model(lua_State *L) {
+    static const luaL_Reg methods[] = {{"parameters", parameters}, {"moments", moments},
+                                       {"sample", sample},         {"stream", stream},
+                                       {"log_probs", log_probs},   {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"model", new_model}, {"families", families}, {NULL, NULL}};
+    bc_define_type(L, BC_MODEL_TYPE, methods);
+    luaL_setfuncs(L, functions, 0);
+}

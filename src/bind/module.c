@@ -1,0 +1,103 @@
+#include "bind/module.h"
+
+#include <unistd.h>
+
+#include "base/linear.h"
+#include "base/numbers.h"
+#include "base/random.h"
+#include "base/text.h"
+#include "bind/objects.h"
+
+static int kernel(lua_State *L) {
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    lua_pushstring(L, bc_isa_name(call.context.isa));
+    return 1;
+}
+
+static int fresh_seed(lua_State *L) {
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    uint64_t seed = 0;
+    bc_call_check(&call, bc_fresh_seed(&call.context, &seed));
+    lua_pushinteger(L, (lua_Integer)seed);
+    return 1;
+}
+
+static int seconds(lua_State *L) {
+    lua_pushnumber(L, bc_seconds());
+    return 1;
+}
+
+/* is_terminal(descriptor) */
+static int is_terminal(lua_State *L) {
+    lua_pushboolean(L, isatty((int)luaL_checkinteger(L, 1)));
+    return 1;
+}
+
+/* clean(text): safe to show on a terminal, on one line */
+static int clean(lua_State *L) {
+    size_t length = 0;
+    const char *text = luaL_checklstring(L, 1, &length);
+    char *copy = lua_newuserdatauv(L, length + 1, 0);
+    for (size_t k = 0; k < length; k++)
+        copy[k] = (char)(text[k] == '\0' ? '?' : text[k]);
+    copy[length] = '\0';
+    bc_text_clean(copy);
+    lua_pushstring(L, copy);
+    return 1;
+}
+
+/* width(text): in columns of a terminal */
+static int width(lua_State *L) {
+    lua_pushinteger(L, (lua_Integer)bc_text_width(luaL_checkstring(L, 1)));
+    return 1;
+}
+
+static int open_core(lua_State *L) {
+    static const luaL_Reg functions[] = {{"kernel", kernel},   {"fresh_seed", fresh_seed},
+                                         {"seconds", seconds}, {"is_terminal", is_terminal},
+                                         {"clean", clean},     {"width", width},
+                                         {NULL, NULL}};
+    bc_numerics_init();
+    bc_define_type(L, BC_POOL_TYPE, NULL);
+    luaL_newlib(L, functions);
+    bc_set_string(L, "version", PACKAGE_VERSION);
+    bc_set_integer(L, "max_dim", BC_MAX_DIM);
+    bc_open_moments(L);
+    bc_open_bits(L);
+    bc_open_model(L);
+    bc_open_fit(L);
+    bc_open_files(L);
+    bc_open_json(L);
+    return 1;
+}
+
+static int load_source(lua_State *L) {
+    const bc_lua_source *source = &bc_lua_sources[lua_tointeger(L, lua_upvalueindex(1))];
+    const char *text = (const char *)source->text;
+    if (luaL_loadbufferx(L, text, source->length, source->chunk_name, "t") != LUA_OK)
+        return lua_error(L);
+    lua_call(L, 0, 1);
+    return 1;
+}
+
+void bc_preload(lua_State *L) {
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+    lua_pushcfunction(L, open_core);
+    lua_setfield(L, -2, "bitcorr.core");
+    for (lua_Integer k = 0; bc_lua_sources[k].module != NULL; k++) {
+        lua_pushinteger(L, k);
+        lua_pushcclosure(L, load_source, 1);
+        lua_setfield(L, -2, bc_lua_sources[k].module);
+    }
+    lua_pop(L, 1);
+}
+
+int luaopen_bitcorr(lua_State *L) {
+    bc_preload(L);
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+    lua_getfield(L, -1, "bitcorr");
+    lua_call(L, 0, 1);
+    return 1;
+}

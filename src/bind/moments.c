@@ -1,0 +1,96 @@
+#include "bind/objects.h"
+#include "target/bounds.h"
+
+bc_moments *bc_check_moments(lua_State *L, int argument) {
+    return &((bc_moments_object *)luaL_checkudata(L, argument, BC_MOMENTS_TYPE))->moments;
+}
+
+bc_moments *bc_push_moments(bc_call *call, size_t dim) {
+    bc_moments_object *object = bc_object_new(call->L, sizeof *object, BC_MOMENTS_TYPE);
+    bc_call_check(call, bc_moments_new(&call->context, &object->pool, dim, &object->moments));
+    bc_object_weigh(call->L, &object->pool);
+    return &object->moments;
+}
+
+typedef struct {
+    bc_moments *moments;
+    size_t i, j;
+} pair;
+
+static pair check_pair(lua_State *L) {
+    bc_moments *moments = bc_check_moments(L, 1);
+    return (pair){moments, bc_check_index(L, 2, moments->dim), bc_check_index(L, 3, moments->dim)};
+}
+
+/* moments(means): independent variables */
+static int new_moments(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_moments *moments = bc_push_moments(&call, lua_rawlen(L, 1));
+    luaL_argcheck(L, bc_read_numbers(L, 1, moments->mean, moments->dim), 1, "not all numbers");
+    for (size_t i = 0; i < moments->dim; i++)
+        bc_moments_set_mean(moments, i, moments->mean[i]);
+    return 1;
+}
+
+static int means(lua_State *L) {
+    const bc_moments *moments = bc_check_moments(L, 1);
+    bc_push_numbers(L, moments->mean, moments->dim);
+    return 1;
+}
+
+static int corr(lua_State *L) {
+    const pair at = check_pair(L);
+    lua_pushnumber(L, bc_moments_corr(at.moments, at.i, at.j));
+    return 1;
+}
+
+static int cross(lua_State *L) {
+    const pair at = check_pair(L);
+    lua_pushnumber(L, bc_moments_cross(at.moments, at.i, at.j));
+    return 1;
+}
+
+static int bounds(lua_State *L) {
+    const pair at = check_pair(L);
+    const bc_range range = bc_pair_bounds(at.moments, at.i, at.j);
+    lua_pushnumber(L, range.low);
+    lua_pushnumber(L, range.high);
+    return 2;
+}
+
+static int set_corr(lua_State *L) {
+    const pair at = check_pair(L);
+    luaL_argcheck(L, at.i != at.j, 3, "on the diagonal");
+    bc_moments_set_corr(at.moments, at.i, at.j, luaL_checknumber(L, 4));
+    return 0;
+}
+
+static int snap_to_bounds(lua_State *L) {
+    bc_snap_to_bounds(bc_check_moments(L, 1));
+    return 0;
+}
+
+/* Returns their number, and the pair furthest out. */
+static int out_of_bounds(lua_State *L) {
+    size_t worst[2] = {0, 0};
+    lua_pushinteger(L, (lua_Integer)bc_count_out_of_bounds(bc_check_moments(L, 1), worst));
+    lua_pushinteger(L, (lua_Integer)worst[0] + 1);
+    lua_pushinteger(L, (lua_Integer)worst[1] + 1);
+    return 3;
+}
+
+void bc_open_moments(lua_State *L) {
+    static const luaL_Reg methods[] = {{"means", means},
+                                       {"corr", corr},
+                                       {"cross", cross},
+                                       {"bounds", bounds},
+                                       {"set_corr", set_corr},
+                                       {"snap_to_bounds", snap_to_bounds},
+                                       {"out_of_bounds", out_of_bounds},
+                                       {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"moments", new_moments}, {NULL, NULL}};
+    bc_define_type(L, BC_MOMENTS_TYPE, methods);
+    luaL_setfuncs(L, functions, 0);
+}

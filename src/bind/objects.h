@@ -1,0 +1,49 @@
+/* The userdata behind the Lua classes. Each file adds its functions to the table on the stack. */
+#ifndef BC_BIND_OBJECTS_H
+#define BC_BIND_OBJECTS_H
+
+#include "bind/call.h"
+#include "bind/values.h"
+#include "family/family.h"
+#include "io/rows.h"
+
+typedef struct {
+    bc_pool pool;
+    bc_moments moments;
+} bc_moments_object;
+
+typedef struct {
+    bc_pool pool;
+    bc_bits bits;
+} bc_bits_object;
+
+typedef struct {
+    bc_pool pool;
+    bc_model model;
+} bc_model_object;
+
+#define BC_MOMENTS_TYPE "bitcorr.moments"
+#define BC_BITS_TYPE "bitcorr.bits"
+#define BC_MODEL_TYPE "bitcorr.model"
+
+bc_moments *bc_check_moments(lua_State *L, int argument);
+bc_bits *bc_check_bits(lua_State *L, int argument);
+bc_model *bc_check_model(lua_State *L, int argument);
+const bc_family *bc_check_family(lua_State *L, int argument);
+
+/* From a table with `path`, `format` and `header`, which has to stay on the stack. */
+bc_rows_file bc_check_rows_file(lua_State *L, int argument);
+
+/* These push a new object of all zeros. */
+bc_moments *bc_push_moments(bc_call *call, size_t dim);
+bc_bits *bc_push_bits(bc_call *call, size_t rows, size_t dim);
+bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim);
+
+void bc_open_moments(lua_State *L);
+void bc_open_bits(lua_State *L);
+void bc_open_model(lua_State *L);
+void bc_open_fit(lua_State *L);
+void bc_open_files(lua_State *L);
+void bc_open_json(lua_State *L);
+
+#endif

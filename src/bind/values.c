@@ -1,0 +1,74 @@
+#include "bind/values.h"
+
+#include <string.h>
+
+void bc_set_number(lua_State *L, const char *key, double value) {
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, key);
+}
+
+void bc_set_integer(lua_State *L, const char *key, uint64_t value) {
+    lua_pushinteger(L, (lua_Integer)value);
+    lua_setfield(L, -2, key);
+}
+
+void bc_set_boolean(lua_State *L, const char *key, bool value) {
+    lua_pushboolean(L, value);
+    lua_setfield(L, -2, key);
+}
+
+void bc_set_string(lua_State *L, const char *key, const char *value) {
+    lua_pushstring(L, value);
+    lua_setfield(L, -2, key);
+}
+
+double bc_get_number(lua_State *L, int table, const char *key) {
+    lua_getfield(L, table, key);
+    const double value = lua_tonumber(L, -1);
+    lua_pop(L, 1);
+    return value;
+}
+
+int bc_get_choice(lua_State *L, int table, const char *key, const char *const choices[]) {
+    lua_getfield(L, table, key);
+    const int choice = luaL_checkoption(L, -1, choices[0], choices);
+    lua_pop(L, 1);
+    return choice;
+}
+
+void bc_push_numbers(lua_State *L, const double *numbers, size_t count) {
+    lua_createtable(L, count <= INT32_MAX ? (int)count : 0, 0);
+    for (size_t k = 0; k < count; k++) {
+        lua_pushnumber(L, numbers[k]);
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
+}
+
+bool bc_read_numbers(lua_State *L, int list, double *numbers, size_t count) {
+    bool good = lua_istable(L, list) && lua_rawlen(L, list) == count;
+    for (size_t k = 0; good && k < count; k++) {
+        good = lua_rawgeti(L, list, (lua_Integer)k + 1) == LUA_TNUMBER;
+        numbers[k] = lua_tonumber(L, -1);
+        lua_pop(L, 1);
+    }
+    return good;
+}
+
+size_t bc_check_index(lua_State *L, int argument, size_t count) {
+    const lua_Integer index = luaL_checkinteger(L, argument);
+    luaL_argcheck(L, index >= 1 && (uint64_t)index <= count, argument, "out of range");
+    return (size_t)index - 1;
+}
+
+size_t bc_check_count(lua_State *L, int argument) {
+    const lua_Integer count = luaL_checkinteger(L, argument);
+    luaL_argcheck(L, count >= 0, argument, "negative");
+    return (size_t)count;
+}
+
+const char *bc_check_path(lua_State *L, int argument) {
+    size_t length = 0;
+    const char *path = luaL_checklstring(L, argument, &length);
+    luaL_argcheck(L, strlen(path) == length, argument, "a file's name cannot hold a zero byte");
+    return path;
+}

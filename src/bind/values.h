@@ -1,0 +1,36 @@
+/* Moving plain values between C and Lua tables. */
+#ifndef BC_BIND_VALUES_H
+#define BC_BIND_VALUES_H
+
+#include <lauxlib.h>
+#include <lua.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* These set a field of the table on top of the stack. */
+void bc_set_number(lua_State *L, const char *key, double value);
+void bc_set_integer(lua_State *L, const char *key, uint64_t value);
+void bc_set_boolean(lua_State *L, const char *key, bool value);
+void bc_set_string(lua_State *L, const char *key, const char *value);
+
+/* A field of the table at `table`; 0 if it is absent. */
+double bc_get_number(lua_State *L, int table, const char *key);
+
+/* Which of the NULL-ended `choices` a field is; 0 if it is absent. */
+int bc_get_choice(lua_State *L, int table, const char *key, const char *const choices[]);
+
+void bc_push_numbers(lua_State *L, const double *numbers, size_t count);
+
+/* Reads the list at `list`, which has exactly `count` numbers. False if it does not. */
+bool bc_read_numbers(lua_State *L, int list, double *numbers, size_t count);
+
+/* An argument from 1 to `count`, as an index from 0. */
+size_t bc_check_index(lua_State *L, int argument, size_t count);
+
+/* An argument of at least 0. */
+size_t bc_check_count(lua_State *L, int argument);
+
+/* A string that a system call can take whole. */
+const char *bc_check_path(lua_State *L, int argument);
+
+#endif

@@ -1,0 +1,111 @@
+#include "io/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { NAME_ROOM = 64, NAMES_TRIED = 1000 };
+
+static bc_status fail_to_write(bc_context *context, const bc_output *output) {
+    return bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
+}
+
+static bool is_standard_output(const char *path) {
+    return path == NULL || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+}
+
+/* Beside the destination, since a rename cannot cross file systems. */
+static int create_temporary(bc_output *output) {
+    const char *slash = strrchr(output->destination, '/');
+    const size_t folder = slash != NULL ? (size_t)(slash + 1 - output->destination) : 0;
+    output->temporary = malloc(folder + NAME_ROOM);
+    if (output->temporary == NULL)
+        return -1;
+    memcpy(output->temporary, output->destination, folder);
+    for (int attempt = 0; attempt < NAMES_TRIED; attempt++) {
+        (void)snprintf(output->temporary + folder, NAME_ROOM, ".bitcorr-%ld-%d.part",
+                       (long)getpid(), attempt);
+        const int descriptor = open(output->temporary, O_WRONLY | O_CREAT | O_EXCL, 0666);
+        if (descriptor >= 0 || errno != EEXIST)
+            return descriptor;
+    }
+    return -1;
+}
+
+/* `old` is NULL for a new file. A link keeps pointing at its file, which keeps its mode. */
+static FILE *open_replacement(const char *path, const struct stat *old, bc_output *output) {
+    if (old != NULL && access(path, W_OK) != 0)
+        return NULL;
+    output->destination = old != NULL ? realpath(path, NULL) : strdup(path);
+    const int descriptor = output->destination != NULL ? create_temporary(output) : -1;
+    if (descriptor < 0)
+        return NULL;
+    if (old != NULL)
+        (void)fchmod(descriptor, old->st_mode & 0777);
+    FILE *file = fdopen(descriptor, "wb");
+    if (file == NULL) {
+        close(descriptor);
+        unlink(output->temporary);
+    }
+    return file;
+}
+
+static void free_names(bc_output *output) {
+    free(output->destination);
+    free(output->temporary);
+}
+
+bc_status bc_output_open(bc_context *context, const char *path, bc_output *output) {
+    if (is_standard_output(path)) {
+        *output = (bc_output){.name = "standard output", .file = stdout};
+        return BC_OK;
+    }
+    if (path[0] == '\0')
+        return bc_fail(context, BC_BAD_INPUT, "the name of the output file is empty");
+    *output = (bc_output){.name = path};
+    struct stat old;
+    const bool exists = stat(path, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode))
+        output->file = fopen(path, "wb");
+    else if (exists || errno == ENOENT)
+        output->file = open_replacement(path, exists ? &old : NULL, output);
+    if (output->file != NULL)
+        return BC_OK;
+    const bc_status status = fail_to_write(context, output);
+    free_names(output);
+    return status;
+}
+
+bc_status bc_output_write(bc_context *context, bc_output *output, const void *bytes,
+                          size_t length) {
+    return fwrite(bytes, 1, length, output->file) == length ? BC_OK
+                                                            : fail_to_write(context, output);
+}
+
+bc_status bc_output_close(bc_context *context, bc_output *output, bc_status status) {
+    const int closed = output->file == stdout ? fflush(stdout) : fclose(output->file);
+    if (status == BC_OK && closed != 0)
+        status = fail_to_write(context, output);
+    if (output->temporary != NULL) {
+        if (status == BC_OK && rename(output->temporary, output->destination) != 0)
+            status = fail_to_write(context, output);
+        if (status != BC_OK)
+            unlink(output->temporary);
+    }
+    free_names(output);
+    return status;
+}
+
+bc_status bc_output_check(bc_context *context, const char *path) {
+    struct stat old;
+    /* Opening and closing a pipe would tell its reader that the data had ended. */
+    if (path != NULL && stat(path, &old) == 0 && S_ISFIFO(old.st_mode))
+        return BC_OK;
+    bc_output output;
+    BC_TRY(bc_output_open(context, path, &output));
+    (void)bc_output_close(context, &output, BC_STOPPED);
+    return BC_OK;
+}

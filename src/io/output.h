@@ -1,0 +1,27 @@
+/* A file that appears whole or not at all. */
+#ifndef BC_IO_OUTPUT_H
+#define BC_IO_OUTPUT_H
+
+#include <stdio.h>
+
+#include "base/context.h"
+
+typedef struct {
+    const char *name; /* for messages */
+    FILE *file;
+    char *destination, *temporary; /* NULL when writing straight to a stream or a device */
+} bc_output;
+
+/* NULL and "-" are standard output. Unless this fails, bc_output_close must follow. */
+bc_status bc_output_open(bc_context *context, const char *path, bc_output *output);
+
+bc_status bc_output_write(bc_context *context, bc_output *output, const void *bytes, size_t length);
+
+/* Puts the file in place if `status` is BC_OK, and otherwise leaves what was there before.
+   Returns the status of the whole. */
+bc_status bc_output_close(bc_context *context, bc_output *output, bc_status status);
+
+/* Fails now if opening the path would fail later. It leaves no trace. */
+bc_status bc_output_check(bc_context *context, const char *path);
+
+#endif

@@ -1,0 +1,21 @@
+/* Writing rows of 0/1 values to a file. */
+#ifndef BC_IO_ROWS_H
+#define BC_IO_ROWS_H
+
+#include "family/family.h"
+
+typedef enum { BC_FORMAT_CSV, BC_FORMAT_TSV, BC_FORMAT_NPY } bc_format;
+
+typedef struct {
+    const char *path; /* as for bc_output_open */
+    bc_format format;
+    const char *header; /* the whole first line of a text format */
+} bc_rows_file;
+
+bc_status bc_rows_write(bc_context *context, const bc_rows_file *file, const bc_bits *rows);
+
+/* Draws and writes a block at a time, so memory does not grow with the count. */
+bc_status bc_rows_stream(bc_context *context, const bc_rows_file *file, const bc_model *model,
+                         uint64_t seed, uint64_t count);
+
+#endif

@@ -1,0 +1,67 @@
+/* Starts Lua and hands it the command line. */
+#include <errno.h>
+#include <lauxlib.h>
+#include <locale.h>
+#include <lualib.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bind/module.h"
+#include "console/interrupt.h"
+#include "console/prompt.h"
+
+enum { STATUS_AFTER_SIGNAL = 128 };
+
+static int run(lua_State *L) {
+    char **arguments = lua_touserdata(L, 1);
+    luaL_openlibs(L);
+    bc_preload(L);
+    bc_interrupt_install(L);
+    lua_getglobal(L, "require");
+    lua_pushliteral(L, "bitcorr.main");
+    lua_call(L, 1, 1);
+    lua_newtable(L);
+    for (lua_Integer k = 0; arguments[k] != NULL; k++) {
+        lua_pushstring(L, arguments[k]);
+        lua_rawseti(L, -2, k);
+    }
+    lua_pushcfunction(L, bc_prompt);
+    lua_call(L, 2, 1);
+    return 1;
+}
+
+static int fail(const char *message, int status) {
+    (void)fprintf(stderr, "bitcorr: %s\n", message != NULL ? message : "unknown error");
+    return status;
+}
+
+static int exit_status(lua_State *L, int result) {
+    if (bc_interrupt_pending() != 0) {
+        bc_interrupt_wipe_line();
+        return fail("interrupted", STATUS_AFTER_SIGNAL + bc_interrupt_pending());
+    }
+    if (result != LUA_OK)
+        return fail(lua_tostring(L, -1), EXIT_FAILURE);
+    const int status = (int)lua_tointeger(L, -1);
+    if (status == EXIT_SUCCESS && (fflush(stdout) != 0 || ferror(stdout))) {
+        (void)fprintf(stderr, "bitcorr: cannot write standard output: %s\n", strerror(errno));
+        return EXIT_FAILURE;
+    }
+    return status;
+}
+
+int main(int count, char **arguments) {
+    (void)count;
+    /* Not LC_NUMERIC: Lua and strtod would follow the locale's decimal point. */
+    (void)setlocale(LC_CTYPE, "");
+    lua_State *L = luaL_newstate();
+    if (L == NULL)
+        return fail("not enough memory to start", EXIT_FAILURE);
+    lua_pushcfunction(L, run);
+    lua_pushlightuserdata(L, arguments);
+    const int status = exit_status(L, lua_pcall(L, 1, 1, 0));
+    bc_interrupt_remove();
+    lua_close(L);
+    return status;
+}
