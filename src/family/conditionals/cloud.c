@@ -5,6 +5,8 @@
 
 #include "base/numbers.h"
 
+enum { STRATA = 128, STRATA_PER_UNIT = 6 };
+
 bc_coding bc_standard_coding(double mean) {
     if (mean <= 0 || mean >= 1)
         return (bc_coding){{0, 0}};
@@ -88,6 +90,11 @@ static double thinning_threshold(const bc_cloud *cloud) {
     return threshold;
 }
 
+static double keeping_chance(const bc_cloud *cloud, size_t child, double threshold) {
+    const double score = importance(cloud, child);
+    return score == 0 ? 0 : score >= threshold ? 1 : score / threshold;
+}
+
 static void keep_child(bc_cloud *cloud, size_t child, double chance, size_t place) {
     uint8_t *bits = cloud->spare.bits + place * cloud->stride;
     memcpy(bits, cloud->patterns.bits + child / 2 * cloud->stride, cloud->stride);
@@ -96,21 +103,40 @@ static void keep_child(bc_cloud *cloud, size_t child, double chance, size_t plac
     cloud->spare.leverage[place] = child_leverage(cloud, child);
 }
 
-/* Systematic sampling. Siblings are adjacent, so the patterns stay sorted and each prefix keeps
-   close to its right weight. */
-static size_t keep_children(bc_cloud *cloud, double threshold) {
-    double credit = threshold > 0 ? bc_random_uniform(&cloud->random) : 0;
+/* Systematic sampling: true with the given chance, and over a run of calls as often as their
+   chances add up to, give or take one. */
+static bool spend(double *credit, double chance) {
+    *credit += chance;
+    const bool enough = *credit >= 1;
+    *credit -= enough;
+    return enough;
+}
+
+static size_t stratum_of(double predictor) {
+    return (size_t)bc_clamp(predictor * STRATA_PER_UNIT + STRATA / 2.0, 0, STRATA - 1);
+}
+
+/* Keeps each child with its chance, in two stages that each add little noise: how many children a
+   pattern keeps, balanced along the cloud; then which, balanced among like predictors. */
+static size_t keep_children(bc_cloud *cloud, const double *predictor, double threshold) {
+    double count_credit = bc_random_uniform(&cloud->random);
+    double choice_credit[STRATA];
+    for (size_t k = 0; k < STRATA; k++)
+        choice_credit[k] = bc_random_uniform(&cloud->random);
     size_t kept = 0;
-    for (size_t child = 0; child < 2 * cloud->size && kept < cloud->budget; child++) {
-        const double score = importance(cloud, child);
-        if (score == 0)
-            continue;
-        const double chance = score >= threshold ? 1 : score / threshold;
-        credit += chance;
-        if (credit >= 1) {
-            credit -= 1;
-            keep_child(cloud, child, chance, kept++);
+    for (size_t n = 0; n < cloud->size; n++) {
+        const double chance[2] = {keeping_chance(cloud, 2 * n, threshold),
+                                  keeping_chance(cloud, 2 * n + 1, threshold)};
+        const double sum = chance[0] + chance[1];
+        const double count = floor(sum) + spend(&count_credit, sum - floor(sum));
+        bool keep[2] = {count > 0 && chance[0] > 0, count > 0 && chance[1] > 0};
+        if (count == 1 && keep[0] && keep[1]) {
+            const double one = sum <= 1 ? chance[1] / sum : (1 - chance[0]) / (2 - sum);
+            keep[!spend(&choice_credit[stratum_of(predictor[n])], one)] = false;
         }
+        for (size_t one = 0; one < 2; one++)
+            if (keep[one] && kept < cloud->budget)
+                keep_child(cloud, 2 * n + one, chance[one], kept++);
     }
     return kept;
 }
@@ -118,7 +144,7 @@ static size_t keep_children(bc_cloud *cloud, double threshold) {
 void bc_cloud_extend(const bc_context *context, bc_cloud *cloud, const bc_link *link,
                      const double *predictor) {
     const bool fits = weigh_children(context, cloud, link, predictor) <= cloud->budget;
-    cloud->size = keep_children(cloud, fits ? 0 : thinning_threshold(cloud));
+    cloud->size = keep_children(cloud, predictor, fits ? 0 : thinning_threshold(cloud));
     cloud->exact = cloud->exact && fits;
     cloud->variables++;
     const bc_patterns old = cloud->patterns;
