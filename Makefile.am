@@ -86,7 +86,8 @@ bitcorr_la_LDFLAGS = -module -avoid-version -export-symbols-regex '^luaopen_' $(
 
 check_PROGRAMS = tests/unit/unit
 tests_unit_unit_SOURCES = \
-    tests/unit/main.c
+    tests/unit/base.c tests/unit/cloud.c tests/unit/main.c tests/unit/observer.c \
+    tests/unit/sampler.c tests/unit/unit.h
 tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
 tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS)
 
@@ -94,4 +95,4 @@ check-local: $(check_PROGRAMS)
 	$(srcdir)/tests/run $(abs_builddir)
 
 dist_doc_DATA = README.md
-EXTRA_DIST = autogen.sh $(lua_sources) docs scripts tests/run tests/cli tests/data tests/spec
+EXTRA_DIST = autogen.sh $(lua_sources) docs scripts tests/run tests/cli tests/data tests/spec tests/support

@@ -19,7 +19,7 @@ build_needs=(
 {
     test_needs=(
         'libcmocka-dev:pkg-config cmocka' 'lua5.4:command -v lua5.4'
-        'lua-busted:has_lua_module busted' 'tmux:command -v tmux'
+        'lua-busted:has_lua_module busted' 'tmux:command -v tmux' 'procps:command -v pgrep'
     )
     lint_needs=(
         'clang-format:command -v clang-format' 'clang-tidy:command -v clang-tidy'

@@ -1,0 +1,156 @@
+local h = require "support.helpers"
+local json = require "dkjson"
+
+local TARGET = " --mean 0.2,0.5,0.7 --corr 0.3"
+local COINS = " --mean 0.5 --dim 3 --corr -0.4"
+
+local function succeed(command, folder)
+    local result = h.shell("set -eo pipefail\n" .. command, folder)
+    assert(result.status == 0, result.err)
+    return result
+end
+
+describe("fit", function()
+    it("prints its report as JSON", function()
+        local report = json.decode(succeed("bitcorr fit --json" .. TARGET).out)
+        assert.same({ "logistic", true, true }, { report.family, report.met, report.exact })
+        h.near({ 0, 0, 1 }, { report.max_corr_error, report.max_mean_error, report.tau }, 1e-6)
+        assert.is_number(report.seconds)
+        h.contains(succeed "bitcorr fit --json --mean 0.5,0.5 --corr 0".out, '"tau": null')
+    end)
+
+    it("exits 3 on a miss, and writes nothing", function()
+        for _, command in ipairs { "fit" .. COINS, "sample -n 5" .. COINS,
+            "fit --mean 0.5,0.3 --corr 0.9" } do
+            local result = h.shell("bitcorr " .. command .. " -o out")
+            assert.equal(3, result.status)
+            h.contains(result.err, "--approximate")
+            assert.equal("", h.shell("ls -A", result.folder).out)
+        end
+    end)
+
+    it("says by how much it missed, even with --quiet, and again when the model is used", function()
+        local result = succeed("bitcorr fit --approximate --quiet -o m.json" .. COINS)
+        h.contains(result.err, "missed by")
+        h.contains(succeed("bitcorr sample --model m.json -n 1", result.folder).err, "missed by")
+    end)
+end)
+
+describe("sample", function()
+    it("gives the same rows from a target and its model, on any path and threads", function()
+        succeed("bitcorr fit -o m.json" .. TARGET .. "\nbitcorr sample -n 300000 --seed 4 -o a" .. TARGET .. [[
+
+            BITCORR_KERNEL=portable bitcorr sample --model m.json -n 3e5 --seed 4 --threads 3 | cmp - a
+            bitcorr sample --model m.json -n 1000 --seed 4 | cmp - <(head -1001 a)]])
+    end)
+
+    it("prints a fresh seed that repeats the rows", function()
+        local first = succeed("bitcorr sample -n 100" .. TARGET)
+        local seed = first.err:match "seed (%d+)"
+        local again = succeed("bitcorr sample -n 100 --quiet --seed " .. seed .. TARGET)
+        assert.same({ first.out, "" }, { again.out, again.err })
+    end)
+
+    it("writes the same values as CSV, TSV and npy", function()
+        local folder = succeed(("for f in csv tsv npy; do bitcorr sample -n 70 --seed 1 -o x.$f%s; done")
+            :format(TARGET)).folder
+        local csv, npy = h.read(folder .. "/x.csv"), h.read(folder .. "/x.npy")
+        assert.equal(csv:gsub(",", "\t"), h.read(folder .. "/x.tsv"))
+        local magic, header, start = string.unpack("<c8s2", npy)
+        assert.same({ "\x93NUMPY\1\0", 0 }, { magic, (start - 1) % 64 })
+        h.contains(header, "{'descr': '|u1', 'fortran_order': False, 'shape': (70, 3), }")
+        assert.equal(csv:match "\n(.*)":gsub("%D", ""), (npy:sub(start):gsub(".", string.byte)))
+    end)
+
+    it("keeps the data's names, as text that no spreadsheet runs", function()
+        local result = succeed [[printf '=1+1,"a,b",-c\n0,1,1\n1,0,1\n1,1,0\n0,0,0\n' >d.csv
+            bitcorr fit --data d.csv -o m.json >/dev/null
+            bitcorr sample --model m.json -n 2 --seed 1 | tee x.csv
+            bitcorr prob --model m.json x.csv]]
+        h.contains(result.out, [['=1+1,"a,b",'-c]])
+        assert.equal("", result.err)
+    end)
+
+    it("holds far less memory than the rows that it writes", function()
+        succeed [[bitcorr sample --mean 0.3 --dim 8 --corr 0.1 -n 3e8 --seed 1 --format npy |
+            { head -c 2000000000 >/dev/null
+              pid=$(pgrep -n -P $$ -x bitcorr)
+              test "$(awk '/VmHWM/ {print $2}' "/proc/$pid/status")" -lt 100000
+              cat >/dev/null; }]]
+    end)
+
+    for signal, status in pairs { INT = 130, TERM = 143 } do
+        it("leaves the old file whole on SIG" .. signal, function()
+            local result = h.shell(([[echo old >x.csv
+                bitcorr sample -n 1e9 --seed 1 -o x.csv%s &
+                until [ -n "$(find . -name '*.part' -size +1)" ]; do sleep 0.01; done
+                kill -%s $!; wait $!; echo $?; ls -A; cat x.csv]]):format(TARGET, signal))
+            assert.equal(status .. "\nx.csv\nold\n", result.out)
+        end)
+    end
+
+    it("reports a full disk, and a file that is too large", function()
+        local full = h.shell("bitcorr sample -n 10 >/dev/full" .. TARGET)
+        assert.equal(1, full.status)
+        h.contains(full.err, "No space left")
+        local limited = h.shell("ulimit -f 8; bitcorr sample -n 1e5 -o x.csv" .. TARGET .. "; ls -A")
+        h.contains(limited.err, "cannot write x.csv")
+        assert.equal("", limited.out)
+    end)
+end)
+
+describe("prob", function()
+    it("gives each row's probability with 17 digits, or its logarithm", function()
+        local folder = succeed [[bitcorr fit --mean 0.5,0.3 --corr 0.2 -o m.json
+            printf '1,1\n0,0\n' >rows.csv]].folder
+        local both = 0.15 + 0.2 * math.sqrt(0.25 * 0.21)
+        local first, second = succeed("bitcorr prob --model m.json rows.csv", folder).out
+            :match "^(0%.%d+)\n(0%.%d+)\n$"
+        h.near({ both, 0.2 + both }, { tonumber(first), tonumber(second) }, 1e-10)
+        assert.equal(("%.17g"):format(tonumber(first)), first)
+        h.near(math.log(both), tonumber(succeed("echo 1,1 | bitcorr prob --log --model m.json -",
+            folder).out), 1e-9)
+        assert.equal(1, h.shell("echo 1,NA | bitcorr prob --model m.json -", folder).status)
+    end)
+end)
+
+describe("the exit status", function()
+    for command, expected in pairs {
+        ["bitcorr smaple"] = { 2, "did you mean 'sample'?" },
+        ["bitcorr --mean 0.5"] = { 2, "unknown option" },
+        ["bitcorr fit"] = { 2, "give a target" },
+        ["bitcorr fit --data a --moments b"] = { 2, "only one target" },
+        ["bitcorr fit --familly x" .. TARGET] = { 2, "--family" },
+        ["bitcorr fit --family logit" .. TARGET] = { 2, "did you mean 'logistic'?" },
+        ["bitcorr sample" .. TARGET] = { 2, "-n ROWS" },
+        ["bitcorr sample -n -5" .. TARGET] = { 2, "not -5" },
+        ["bitcorr sample -n 1 --model m" .. TARGET] = { 2, "fitted already" },
+        ["bitcorr fit --mean 0.5,0.5 --corr 1.5"] = { 1, "from -1 to 1" },
+        ["bitcorr fit --data none.csv"] = { 1, "cannot read none.csv" },
+        ["bitcorr fit -o no/folder.json" .. TARGET] = { 1, "cannot write no/folder.json" },
+        ["bitcorr none.lua"] = { 1, "none.lua" },
+        ["BITCORR_KERNEL=sse bitcorr --version"] = { 1, "BITCORR_KERNEL" },
+        ["bitcorr -e 'error(\"boom\")'"] = { 1, "boom" },
+        ["echo 'x = = 1' | bitcorr"] = { 1, "stdin:1:" },
+        ["printf '\\ntarget{}' >s.lua; bitcorr s.lua"] = { 1, "s.lua:2: a target takes" },
+    } do
+        it(("is %d for %s"):format(expected[1], command), function()
+            local result = h.shell(command)
+            assert.same({ expected[1], "" }, { result.status, result.out })
+            h.contains(result.err, expected[2])
+        end)
+    end
+end)
+
+describe("scripts", function()
+    it("run from a file with arguments, from -e and from standard input", function()
+        assert.equal("s.lua\t-x\t2\n3\n1\n", succeed([[echo 'print(arg[0], ...)' >s.lua
+            bitcorr s.lua -x 2
+            bitcorr -e 'n = 3' -e 'print(require "bitcorr".target{mean = 0.5, dim = n, corr = 0}.dim)'
+            echo 'print(load "return 1"())' | bitcorr]]).out)
+    end)
+
+    it("can learn the vector path", function()
+        h.contains(succeed "BITCORR_KERNEL=portable bitcorr --version".out, "portable")
+    end)
+end)

@@ -1,0 +1,34 @@
+-- Runs the examples of the manual. A page's examples share one folder, and its Lua blocks one script.
+-- In a console block, what follows a command is its output, where … stands for anything.
+local h = require "support.helpers"
+
+local root = h.tests .. "/.."
+
+local function as_pattern(expected)
+    return "^" .. expected:gsub("%p", "%%%0"):gsub("…", ".-") .. "$"
+end
+
+local function run_console(block, folder)
+    for command, expected in (block:gsub("\n%$ ", "\n\0"):gsub("^%$ ", "\0")):gmatch "%z([^\n]*)\n([^%z]*)" do
+        local result = h.shell("exec 2>&1\n" .. command:gsub("scripts/run", "bitcorr"), folder)
+        assert(result.out:find(as_pattern(expected)), command .. " printed:\n" .. result.out)
+    end
+end
+
+describe("the manual", function()
+    for page in h.shell("grep -lE '^```(lua|console)' README.md docs/*.md", root).out:gmatch "[^\n]+" do
+        it("has working examples in " .. page, function()
+            local folder, script = h.new_folder(), {}
+            for language, block in h.read(root .. "/" .. page):gmatch "```(%w+)\n(.-)```" do
+                if language == "console" then
+                    run_console(block, folder)
+                elseif language == "lua" then
+                    script[#script + 1] = block
+                end
+            end
+            h.write(folder .. "/page.lua", table.concat(script))
+            local result = h.shell("bitcorr page.lua", folder)
+            assert(result.status == 0, result.err)
+        end)
+    end
+end)

@@ -1,0 +1,61 @@
+#include "base/random.h"
+#include "base/text.h"
+#include "target/tally.h"
+#include "unit.h"
+
+/* The expected words are from Random123's threefry4x32_R with 13 rounds. */
+static void threefry_matches_the_reference(void **state) {
+    (void)state;
+    uint64_t bits[2];
+    bc_key key = bc_key_of(0x9e3779b97f4a7c15, BC_STREAM_CLOUD);
+    bc_random_at(&key, 0x0123456789abcdef, bits);
+    assert_int_equal(bits[0], 0xd3e04557fd672eaa);
+    assert_int_equal(bits[1], 0x7ff992653f78455b);
+    key = bc_key_of(0, BC_STREAM_ROWS);
+    bc_random_at(&key, 0, bits);
+    assert_int_equal(bits[0], 0x39491ee5531c7e4f);
+    assert_int_equal(bits[1], 0x3d6abf9a2c855a92);
+}
+
+static void cleaning_keeps_letters_and_drops_controls(void **state) {
+    (void)state;
+    char text[] = "Größe\t\033[2J\xC2\x9B\xFF";
+    bc_text_clean(text);
+    assert_string_equal(text, "Größe ?[2J???");
+}
+
+static void a_pool_refuses_more_than_the_machine_has(void **state) {
+    (void)state;
+    bc_context context = test_context();
+    BC_SCRATCH(pool);
+    assert_null(bc_pool_take(&pool, SIZE_MAX / 2, 16));
+    assert_int_equal(bc_pool_check(&context, &pool), BC_OVER_LIMIT);
+}
+
+/* Multiples of 2 and of 3 among 6000 numbers are independent; those of 6 lie inside both. */
+static void a_tally_gives_the_correlations_of_multiples(void **state) {
+    (void)state;
+    static const size_t divisors[] = {2, 3, 6};
+    bc_context context = test_context();
+    BC_SCRATCH(pool);
+    bc_bits bits = bc_bits_new(&pool, 6000, 3);
+    for (size_t j = 0; j < 3; j++)
+        for (size_t row = 0; row < bits.rows; row += divisors[j])
+            bc_bits_set(&bits, row, j);
+    bc_moments moments = exchangeable(&pool, 3, 0, 0);
+    assert_ok(bc_bits_moments(&context, &bits, &moments));
+    assert_near(moments.mean[1], 1.0 / 3, 1e-15);
+    assert_near(bc_moments_corr(&moments, 0, 1), 0, 1e-15);
+    assert_near(bc_moments_corr(&moments, 0, 2), sqrt(1.0 / 5), 1e-15);
+    assert_near(bc_moments_corr(&moments, 1, 2), sqrt(2.0 / 5), 1e-15);
+}
+
+int run_base_tests(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(threefry_matches_the_reference),
+        cmocka_unit_test(cleaning_keeps_letters_and_drops_controls),
+        cmocka_unit_test(a_pool_refuses_more_than_the_machine_has),
+        cmocka_unit_test(a_tally_gives_the_correlations_of_multiples),
+    };
+    return cmocka_run_group_tests_name("base", tests, NULL, NULL);
+}
