@@ -42,8 +42,8 @@ function check.suggest(word, choices)
     local best, least = nil, #word // 3 + 2
     for _, choice in ipairs(choices) do
         local lower = choice:lower():sub(1, 40)
-        local shares_start = #word > 2 and #lower > 2
-            and (lower:sub(1, #word) == word or word:sub(1, #lower) == lower)
+        local start = math.min(#word, #lower, 4)
+        local shares_start = start > 2 and lower:sub(1, start) == word:sub(1, start)
         local apart = math.min(distance(word, lower), shares_start and 2 or math.huge)
         if apart < least and apart < #word then
             best, least = choice, apart

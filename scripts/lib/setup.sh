@@ -54,10 +54,10 @@ numpy_python() {
     return 1
 }
 
-# Installs whatever is missing for the build, and for the entries given.
+# Installs those of the given entries that are missing.
 install_missing() {
     local need missing=() as_root=()
-    for need in "${build_needs[@]}" "$@"; do
+    for need in "$@"; do
         eval "${need#*:}" >/dev/null 2>&1 </dev/null || missing+=("${need%%:*}")
     done
     ((${#missing[@]} > 0)) || return 0
@@ -102,7 +102,7 @@ build_targets() (
     touch .started
     [[ -x $root/configure ]] || quietly "$root/autogen.sh" || exit 1
     [[ -f Makefile ]] || quietly "$(configure_path)" || exit 1
-    quietly make -j"$(cores)" all "$@" && mv .started .built
+    quietly make -j"$(cores)" "$@" && mv .started .built
 ) >&2
 
 # Relative where it can be, since configure refuses a source path with a space in it.
@@ -112,5 +112,5 @@ configure_path() {
 
 ensure_built() {
     is_built && return 0
-    install_missing && echo "bitcorr: building" >&2 && build_targets
+    install_missing "${build_needs[@]}" && echo "bitcorr: building" >&2 && build_targets all
 }

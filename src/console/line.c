@@ -70,10 +70,10 @@ static void finish_line(char *line) {
 static void abandon_line(void) {
     rl_point = rl_end;
     rl_redisplay();
+    (void)fputs("^C\n", stdout);
     rl_free_line_state();
     rl_callback_sigcleanup();
     rl_callback_handler_remove();
-    (void)fputs("^C\n", stdout);
 }
 
 /* The wait is short because a signal may go to another thread, and then does not end it. */

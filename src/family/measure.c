@@ -16,8 +16,11 @@ static const double BUDGET = 0x1p33;
 static const uint64_t FIRST_ROWS = 1 << 19;
 static const uint64_t LEAST_ROW_BUDGET = 1 << 21;
 
-/* Counts are padded, so that a cell seen rarely or never does not pass for well known. */
-static double corr_standard_error(const bc_tally *tally, size_t i, size_t j, double padding) {
+/* Counts are padded, so that a cell seen rarely or never does not pass for well known. What the
+   padding does to the estimate counts as noise too. */
+static double corr_standard_error(const bc_tally *tally, const bc_measurement *result, size_t i,
+                                  size_t j) {
+    const double padding = bc_square(result->allowance) / 2;
     double cell[2][2];
     bc_tally_cells(tally, i, j, cell);
     const double rows = (double)tally->rows + 4 * padding;
@@ -35,7 +38,8 @@ static double corr_standard_error(const bc_tally *tally, size_t i, size_t j, dou
         const double squares = bc_square(u[k / 2]) + bc_square(v[k % 2]);
         variance += cell[k / 2][k % 2] * bc_square(u[k / 2] * v[k % 2] - corr * squares / 2);
     }
-    return sqrt(variance / rows);
+    const double shift = fabs(corr - bc_moments_corr(&result->achieved, i, j));
+    return sqrt(variance / rows) + shift / result->allowance;
 }
 
 static double mean_standard_error(const bc_tally *tally, double mean, double padding) {
@@ -73,7 +77,7 @@ static void judge(const bc_moments *target, const bc_tally *tally, bc_measuremen
                 continue;
             const bc_worst_error error = {
                 fabs(bc_moments_corr(achieved, i, j) - bc_moments_corr(target, i, j)),
-                tally ? corr_standard_error(tally, i, j, padding) : 0,
+                tally ? corr_standard_error(tally, result, i, j) : 0,
                 {j, i}};
             judge_error(result, &result->corr, error);
         }

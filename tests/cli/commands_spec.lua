@@ -65,7 +65,7 @@ describe("sample", function()
     it("keeps the data's names, as text that no spreadsheet runs", function()
         local result = succeed [[printf '=1+1,"a,b",-c\n0,1,1\n1,0,1\n1,1,0\n0,0,0\n' >d.csv
             bitcorr fit --data d.csv -o m.json >/dev/null
-            bitcorr sample --model m.json -n 2 --seed 1 | tee x.csv
+            bitcorr sample --model m.json -n 2 --seed 1 --quiet | tee x.csv
             bitcorr prob --model m.json x.csv]]
         h.contains(result.out, [['=1+1,"a,b",'-c]])
         assert.equal("", result.err)

@@ -106,7 +106,7 @@ describe("a model file", function()
     it("needs only its parameters", function()
         local m = bc.load(h.file(bare))
         h.near(0.5 / (1 + math.exp(-1)), m:prob { 1, 1 }, 1e-16)
-        h.near(math.tanh(0.5), m:corr(1, 2), 1e-15)
+        h.near((math.exp(1) - 1) / (math.exp(1) + 1), m:corr(1, 2), 1e-15)
     end)
 
     for message, change in pairs {

@@ -35,7 +35,7 @@ function Terminal:expect(pattern)
         end
         os.execute "sleep 0.05"
     end
-    error(("the screen never showed %q:\n%s"):format(pattern, screen), 2)
+    error(("the screen never showed %q:\n%s"):format(pattern, screen:gsub("%s+$", "")), 2)
 end
 
 function Terminal:__close()

@@ -77,8 +77,8 @@ function command.run(given)
     local fitted, accepted = obtain_model(given)
     local seed = given.seed or core.fresh_seed()
     if accepted and fitted.report and fitted.report.met then
-        notes.note("%s model: target met; the worst correlation error is %s, %s", fitted.family,
-            text.number(fitted.report.max_corr_error, 2), fitted.report.exact and "exactly" or "as estimated")
+        notes.note("%s model: target met, with a worst correlation error of %s%s", fitted.family,
+            text.number(fitted.report.max_corr_error, 2), fitted.report.exact and "" or " (estimated)")
     end
     if accepted and not given.seed then
         notes.note("seed %d", seed)
