@@ -10,7 +10,8 @@
 enum { NAME_ROOM = 64, NAMES_TRIED = 1000 };
 
 static bc_status fail_to_write(bc_context *context, const bc_output *output) {
-    return bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
+    (void)bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
+    return BC_IO_FAILED;
 }
 
 static bool is_standard_output(const char *path) {
@@ -63,14 +64,12 @@ bc_status bc_output_open(bc_context *context, const char *path, bc_output *outpu
         *output = (bc_output){.name = "standard output", .file = stdout};
         return BC_OK;
     }
-    if (path[0] == '\0')
-        return bc_fail(context, BC_BAD_INPUT, "the name of the output file is empty");
-    *output = (bc_output){.name = path};
+    *output = (bc_output){.name = path[0] != '\0' ? path : "a file with no name"};
     struct stat old;
     const bool exists = stat(path, &old) == 0;
     if (exists && !S_ISREG(old.st_mode))
         output->file = fopen(path, "wb");
-    else if (exists || errno == ENOENT)
+    else if (exists || (errno == ENOENT && path[0] != '\0'))
         output->file = open_replacement(path, exists ? &old : NULL, output);
     if (output->file != NULL)
         return BC_OK;

@@ -32,13 +32,8 @@ VECTOR_INLINE void draw_noise(const bc_chain *chain, const bc_tile *tile, size_t
         vuniform uniform[BC_GROUP];
         group_uniforms(&tile->key, tile->first_row + first + v * LANES, group, uniform);
         UNROLLED
-        for (int k = 0; k < BC_GROUP; k++) {
-            switch (chain->noise) {
-            case BC_NOISE_LOGISTIC:
-                noise[v][k] = logistic_noise(uniform[k]);
-                break;
-            }
-        }
+        for (int k = 0; k < BC_GROUP; k++)
+            noise[v][k] = noise_from(chain->noise, uniform[k]);
     }
 }
 

@@ -48,4 +48,9 @@ VECTOR_INLINE vfloat logistic_noise(vuniform u) {
     return negate_where(u.lower, logarithm((1.0F - u.tail) / u.tail));
 }
 
+VECTOR_INLINE vfloat noise_from(bc_noise kind, vuniform u) {
+    (void)kind;
+    return logistic_noise(u);
+}
+
 #endif
