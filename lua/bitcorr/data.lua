@@ -14,9 +14,10 @@ local data = {}
 ---@return Sample
 function data.read(path, every_row)
     local bits, found = core.read_data(check.path(path, "the path"))
-    if found.dropped > 0 and every_row then
-        check.fail("%s, line %d: a value is missing; fill it in or remove the line", path,
-            found.first_dropped_line)
+    if found.dropped > 0 and (every_row or bits:shape() == 0) then
+        check.fail("%s, line %d, column %d: a value is missing%s", path, found.first_dropped_line,
+            found.first_dropped_column, every_row and "; fill it in or remove the line"
+            or ", and no row is complete; fill the column in or leave it out")
     elseif found.dropped > 0 then
         notes.note("%s: dropped %s with a missing value (the first on line %d), and kept %s", path,
             text.plural(found.dropped, "row"), found.first_dropped_line, text.count(bits:shape()))

@@ -87,7 +87,7 @@ static int read_table(lua_State *L) {
     return 1;
 }
 
-/* read_data(path): bits, and {names, dropped, first_dropped_line} */
+/* read_data(path): bits, and {names, dropped, first_dropped_line, first_dropped_column} */
 static int read_data(lua_State *L) {
     const char *path = bc_check_path(L, 1);
     bc_call call;
@@ -100,6 +100,7 @@ static int read_data(lua_State *L) {
     lua_newtable(L);
     bc_set_integer(L, "dropped", data.dropped);
     bc_set_integer(L, "first_dropped_line", data.first_dropped_line);
+    bc_set_integer(L, "first_dropped_column", data.first_dropped_column);
     if (data.names == NULL)
         return 2;
     lua_newtable(L);

@@ -14,6 +14,7 @@ typedef struct {
     const bc_input *input;
     size_t columns; /* in the first record; 0 before it */
     size_t labels;  /* 1 if the first column holds the rows' labels */
+    size_t end;     /* columns from here on are empty: lines end with a separator */
     size_t rows;
     bool started; /* a row of values has been seen */
 } reader;
@@ -67,6 +68,8 @@ static bc_status keep_names(bc_context *context, reader *read, const bc_record *
         names[k] = memcpy(name, record->fields[k], size);
     }
     read->labels = record->count > 1 && (names[0][0] == '\0' || strcmp(names[0], "#") == 0);
+    while (read->end > read->labels + 1 && names[read->end - 1][0] == '\0')
+        read->end--;
     read->data->names = names + read->labels;
     return BC_OK;
 }
@@ -80,7 +83,7 @@ static size_t most_rows(const bc_input *input, size_t columns) {
 
 static bc_status start_rows(bc_context *context, reader *read) {
     const size_t rows = most_rows(read->input, read->columns);
-    read->data->bits = bc_bits_new(read->pool, rows, read->columns - read->labels);
+    read->data->bits = bc_bits_new(read->pool, rows, read->end - read->labels);
     read->started = true;
     return bc_pool_check(context, read->pool);
 }
@@ -110,12 +113,19 @@ static bc_status add_row(bc_context *context, reader *read, const bc_record *rec
                        "one for each column",
                        record->file, record->line, record->count, read->columns);
     bool complete = true;
-    for (size_t field = read->labels; field < record->count; field++) {
+    for (size_t field = read->end; field < record->count; field++)
+        if (record->fields[field][0] != '\0')
+            return bc_fail(context, BC_BAD_INPUT,
+                           "%s, line %zu, column %zu: this column has no name; give it one",
+                           record->file, record->line, field + 1);
+    for (size_t field = read->labels; field < read->end; field++) {
         const cell value = read_cell(record, field);
         if (value == CELL_OTHER)
             return fail_on_value(context, read, record, field);
         if (value == CELL_ONE)
             bc_bits_set(&read->data->bits, read->rows, field - read->labels);
+        if (value == CELL_MISSING && complete && read->data->dropped == 0)
+            read->data->first_dropped_column = field + 1;
         complete = complete && value != CELL_MISSING;
     }
     if (complete)
@@ -128,7 +138,7 @@ static bc_status add_row(bc_context *context, reader *read, const bc_record *rec
 static bc_status visit(bc_context *context, const bc_record *record, void *client) {
     reader *read = client;
     if (read->columns == 0) {
-        read->columns = record->count;
+        read->columns = read->end = record->count;
         if (is_header(record))
             return keep_names(context, read, record);
     }

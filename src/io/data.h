@@ -8,7 +8,7 @@ typedef struct {
     bc_bits bits;
     char **names;   /* NULL without a header */
     size_t dropped; /* rows with a missing value */
-    size_t first_dropped_line;
+    size_t first_dropped_line, first_dropped_column;
 } bc_data;
 
 /* Values are 0 and 1, true and false, or yes and no. A first column with no name labels the rows,

@@ -25,12 +25,14 @@ static size_t line_length(const char *line) {
     return length + (line[length] != '\0') + (line[length] == '\r' && line[length + 1] == '\n');
 }
 
-/* "#" alone before a separator is a column's name, as spreadsheets number their rows. */
-static bool is_ignored(const char *line) {
+/* A # also starts a column of row numbers and, among the values, a spreadsheet's error such as
+   #N/A. Neither line may be lost as a comment. */
+static bool is_ignored(const char *line, bool among_values) {
     const char *start = line + strspn(line, " \t");
-    if (*start == '#')
-        return strchr(",;\t", start[1]) == NULL || start[1] == '\0';
-    return strchr("\r\n", *start) != NULL;
+    if (*start != '#')
+        return strchr("\r\n", *start) != NULL;
+    return strchr(" #\r\n", start[1]) != NULL ||
+           (!among_values && strchr(",;\t", start[1]) == NULL);
 }
 
 static bool has_outside_quotes(const char *line, char wanted) {
@@ -50,7 +52,7 @@ static char sniff_separator(const char *text) {
     size_t votes[sizeof candidates] = {0};
     bool spaced = false;
     for (size_t lines = 0; *text != '\0' && lines < LINES_SNIFFED; text += line_length(text)) {
-        if (is_ignored(text))
+        if (is_ignored(text, lines > 0))
             continue;
         for (size_t k = 0; candidates[k] != '\0'; k++)
             votes[k] += has_outside_quotes(text, candidates[k]);
@@ -105,7 +107,7 @@ static bc_status split_lines(splitter *split, struct csv_parser *parser, const b
     size_t number = 1;
     for (const char *line = input->text; *line != '\0'; number++) {
         const size_t length = line_length(line);
-        if (split->in_record || !is_ignored(line)) {
+        if (split->in_record || !is_ignored(line, split->record.line > 0)) {
             split->record.line = split->in_record ? split->record.line : number;
             split->in_record = true;
             if (csv_parse(parser, line, length, end_field, end_record, split) != length)

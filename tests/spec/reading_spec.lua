@@ -16,6 +16,7 @@ describe("reading a matrix", function()
         ["R's write.csv"] = { '"","a","b","c"\n"a",1,0.2,-0.1\n"b",0.2,1,0.3\n"c",-0.1,0.3,1\n', "c" },
         ["R's write.table"] = { '"a" "b" "c"\n"a" 1 0.2 -0.1\n"b" 0.2 1 0.3\n"c" -0.1 0.3 1\n', "c" },
         ["pandas' numbered columns"] = { ",0,1,2\n0,1,0.2,-0.1\n1,0.2,1,0.3\n2,-0.1,0.3,1\n", "2" },
+        ["a separator at each line's end"] = { named:gsub("\n", ",\n"), "é" },
         ["a lower triangle"] = { "1\n0.2,1\n-0.1,0.3,1\n", "x3" },
         ["an upper triangle"] = { "1,0.2,-0.1\n,1,0.3\n,,1\n", "x3" },
         ["semicolons and decimal commas"] = { "1;0,2;−0,1\r\n0,2;1;0,3\r\n−0,1;0,3;1\r\n", "x3" },
@@ -78,6 +79,10 @@ describe("reading data", function()
         assert.same({ { 1, 0 }, { 0, 1 }, { 1, 1 } }, { x[1], x[2], x[3] })
     end)
 
+    it("takes a separator at each line's end", function()
+        assert.same({ 1, 0 }, bc.data(h.file "a,b,\n1,0,\n")[1])
+    end)
+
     it("drops rows with a missing value, and says so", function()
         local said, x = h.capture(bc.data, h.file "a,b\n1,NA\n0,0\n1,\n0,1\n")
         h.contains(said, "dropped 2 rows with a missing value (the first on line 2)")
@@ -94,6 +99,8 @@ describe("reading data", function()
         ["line 1, column 3: 'l' is not 0 or 1"] = "0,1,l\n1,1,0\n",
         ["line 1, column 1: '2' is not 0 or 1"] = "2,1\n1,1\n",
         ["line 3: 1 values, where the first line has 2"] = "a,b\n0,1\n1\n",
+        ["line 2, column 1 (a): '#N/A' is not 0 or 1"] = "a,b\n#N/A,1\n1,0\n",
+        ["line 2, column 2: a value is missing, and no row is complete"] = "a,b\n1,\n0,\n",
         ["no complete rows"] = "a,b\n",
     } do
         it("explains: " .. message, function()

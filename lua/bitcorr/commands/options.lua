@@ -14,15 +14,19 @@ options.fit_keys = { "family", "approximate", "repair", "tolerance", "order" }
 
 --- Adds an option whose value passes the same check as in Lua. Digits are read as a number.
 ---@param parser table
----@param name string
+---@param name string a second name after a space is left out of the help
 ---@param argument string
 ---@param description string
 ---@param checker? Check
 ---@return table option
 function options.add(parser, name, argument, description, checker)
-    local option = parser:option(name, description):argname(argument):overwrite(false)
+    local shown, long = name:match "^(%S+) ?(.*)"
+    local option = parser:option(shown, description):argname(argument):overwrite(false)
+    if long ~= "" then
+        option:hidden_name(long):target(long:sub(3))
+    end
     return not checker and option or option:convert(function(word)
-        local passed, value = pcall(checker, structure.number(word) or word, name:match "%S+")
+        local passed, value = pcall(checker, structure.number(word) or word, shown)
         if passed then
             return value
         end

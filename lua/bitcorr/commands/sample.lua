@@ -13,7 +13,7 @@ local work = require "bitcorr.work"
 local command = {
     summary = "Draw rows from a target or a saved model.",
     usage = "TARGET|--model MODEL.json -n ROWS [-o FILE] [OPTIONS]",
-    example = "sample --mean 0.3 --corr ar1:0.5 --dim 8 -n 1000 --seed 1 -o rows.csv",
+    example = "sample --mean 0.3 --corr ar1:0.5 --dim 8 -n 1000 -o rows.csv",
 }
 
 ---@param parser table

@@ -30,6 +30,9 @@ end
 ---@return table[]
 local function read_records(path)
     local records = core.read_table(path)
+    while records[1] and records[1][#records[1]] == "" do
+        table.remove(records[1])
+    end
     if #records == 0 then
         check.fail("%s is empty; it should hold numbers", path)
     end
@@ -84,7 +87,8 @@ local function read_grid(path)
     local header = has_header(records) and table.remove(records, 1) or nil
     local labelled, widest = #records > 0, 0
     for _, record in ipairs(records) do
-        labelled, widest = labelled and is_word(record[1]), math.max(widest, #record)
+        local length = #record - (record[#record] == "" and 1 or 0)
+        labelled, widest = labelled and is_word(record[1]), math.max(widest, length)
     end
     labelled = labelled or header ~= nil and (header[1] == "" or widest == #header + 1)
     local skip, grid = labelled and 1 or 0, { rows = {}, labels = labelled and {} or nil }
