@@ -7,8 +7,8 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
-    src/kernel/chain.c src/kernel/loops.c src/kernel/loops.h src/kernel/noise.h \
-    src/kernel/vector.h
+    src/kernel/chain.c src/kernel/copula.c src/kernel/loops.c src/kernel/loops.h \
+    src/kernel/noise.h src/kernel/vector.h
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
@@ -25,46 +25,63 @@ noinst_LTLIBRARIES = $(kernels) libnumerics.la libbind.la
 # The numerical library knows no Lua and no terminal.
 libnumerics_la_SOURCES = \
     src/base/bits.c src/base/bits.h src/base/context.c src/base/context.h src/base/linear.c \
-    src/base/linear.h src/base/numbers.h src/base/pool.c src/base/pool.h src/base/random.c \
-    src/base/random.h src/base/text.c src/base/text.h src/base/threefry.h \
+    src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pool.c \
+    src/base/pool.h src/base/random.c src/base/random.h src/base/subsets.c src/base/subsets.h \
+    src/base/text.c src/base/text.h src/base/threefry.h src/family/conditionals/cloglog.c \
     src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
     src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
     src/family/conditionals/conditionals.h src/family/conditionals/fit.c \
     src/family/conditionals/goal.c src/family/conditionals/goal.h \
     src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
     src/family/conditionals/known.c src/family/conditionals/known.h \
+    src/family/conditionals/likelihood.c src/family/conditionals/linear.c \
     src/family/conditionals/link.h src/family/conditionals/logistic.c \
     src/family/conditionals/moments.c src/family/conditionals/newton.c \
-    src/family/conditionals/newton.h src/family/conditionals/row.c \
-    src/family/conditionals/row.h src/family/families.c src/family/family.h src/family/fit.c \
-    src/family/fit.h src/family/log.c src/family/log.h src/family/measure.c \
+    src/family/conditionals/newton.h src/family/conditionals/probit.c \
+    src/family/conditionals/row.c src/family/conditionals/row.h src/family/families.c \
+    src/family/family.h src/family/fit.c src/family/fit.h src/family/gaussian/fit.c \
+    src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h src/family/gaussian/genz.c \
+    src/family/log.c src/family/log.h src/family/mass.c src/family/mass.h src/family/measure.c \
     src/family/measure.h src/family/model.c src/family/model.h src/family/product.c \
-    src/family/sample.c src/family/sample.h src/io/data.c src/io/data.h src/io/input.c \
-    src/io/input.h src/io/output.c src/io/output.h src/io/rows.c src/io/rows.h src/io/table.c \
-    src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h src/target/bounds.c \
-    src/target/bounds.h src/target/merit.c src/target/merit.h src/target/moments.c \
-    src/target/moments.h src/target/tally.c src/target/tally.h
+    src/family/sample.c src/family/sample.h src/family/tabled/bahadur.c \
+    src/family/tabled/ising.c src/family/tabled/ising.h src/family/tabled/ising_fit.c \
+    src/family/tabled/maxent.c src/family/tabled/maxent.h src/family/tabled/table.c \
+    src/family/tabled/tabled.c src/family/tabled/tabled.h src/io/data.c src/io/data.h \
+    src/io/input.c src/io/input.h src/io/output.c src/io/output.h src/io/rows.c src/io/rows.h \
+    src/io/table.c src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h \
+    src/mcmc/diagnostics.c src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h \
+    src/target/bounds.c src/target/bounds.h src/target/distance.c src/target/distance.h \
+    src/target/distribution.c src/target/distribution.h src/target/merit.c src/target/merit.h \
+    src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
+    src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
+    src/target/scales.h src/target/tally.c src/target/tally.h
 libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(CSV_LIBS) -lm
 
 libbind_la_SOURCES = \
-    src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/files.c src/bind/fit.c \
-    src/bind/json.c src/bind/model.c src/bind/module.c src/bind/module.h src/bind/moments.c \
-    src/bind/objects.h src/bind/values.c src/bind/values.h
+    src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/distribution.c src/bind/files.c \
+    src/bind/fit.c src/bind/ising.c src/bind/json.c src/bind/mcmc.c src/bind/model.c \
+    src/bind/module.c src/bind/module.h src/bind/moments.c src/bind/objects.h src/bind/values.c \
+    src/bind/values.h
 nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
 lua_sources = \
     lua/bitcorr/arrays.lua lua/bitcorr/check.lua lua/bitcorr/class.lua \
-    lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua lua/bitcorr/commands/options.lua \
-    lua/bitcorr/commands/outcome.lua lua/bitcorr/commands/prob.lua \
-    lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/data.lua \
-    lua/bitcorr/delimited.lua lua/bitcorr/families.lua lua/bitcorr/fit.lua lua/bitcorr/init.lua \
-    lua/bitcorr/json.lua lua/bitcorr/main.lua lua/bitcorr/model.lua lua/bitcorr/model_file.lua \
-    lua/bitcorr/moments.lua lua/bitcorr/names.lua lua/bitcorr/notes.lua lua/bitcorr/prompt.lua \
-    lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua \
-    lua/bitcorr/script.lua lua/bitcorr/target/build.lua lua/bitcorr/target/files.lua \
-    lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua lua/bitcorr/target/structure.lua \
-    lua/bitcorr/text.lua lua/bitcorr/work.lua
+    lua/bitcorr/commands/compare.lua lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua \
+    lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
+    lua/bitcorr/commands/prob.lua lua/bitcorr/commands/random.lua \
+    lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua \
+    lua/bitcorr/data.lua lua/bitcorr/delimited.lua lua/bitcorr/families.lua lua/bitcorr/fit.lua \
+    lua/bitcorr/init.lua lua/bitcorr/json.lua lua/bitcorr/main.lua lua/bitcorr/model.lua \
+    lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua \
+    lua/bitcorr/notes.lua lua/bitcorr/prompt.lua lua/bitcorr/report.lua \
+    lua/bitcorr/row_file.lua lua/bitcorr/sample.lua lua/bitcorr/script.lua \
+    lua/bitcorr/target/build.lua lua/bitcorr/target/files.lua lua/bitcorr/target/init.lua \
+    lua/bitcorr/target/matrix.lua lua/bitcorr/target/random.lua \
+    lua/bitcorr/target/structure.lua lua/bitcorr/text.lua lua/bitcorr/theory/distances.lua \
+    lua/bitcorr/theory/exact_step.lua lua/bitcorr/theory/ising.lua \
+    lua/bitcorr/theory/log_mass.lua lua/bitcorr/theory/metropolis.lua \
+    lua/bitcorr/theory/properties.lua lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua
 
 embedded_lua.c: $(lua_sources) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) >$@.new && mv $@.new $@

@@ -85,7 +85,12 @@ end
 ---@param matrix Matrix
 ---@return fun(value: number): string
 local function cell_format(matrix)
-    local largest = matrix:max_abs()
+    local largest = 0
+    for _, row in ipairs(matrix) do
+        for _, value in ipairs(row) do
+            largest = math.max(largest, value < math.huge and math.abs(value) or 0)
+        end
+    end
     local format = (largest >= 0.01 and largest < 1e5 or largest == 0) and "%.4f" or "%.1e"
     return function(value)
         return (format:format(value):gsub("^%-(0%.0+)$", "%1"))
@@ -122,6 +127,20 @@ function arrays.matrix(rows, names)
     end
     names_of[rows] = names
     return setmetatable(rows, matrix_meta)
+end
+
+---@param names string[]
+---@param entry fun(i: integer, j: integer): number
+---@return Matrix
+function arrays.square(names, entry)
+    local rows = {}
+    for i = 1, #names do
+        rows[i] = {}
+        for j = 1, #names do
+            rows[i][j] = entry(i, j)
+        end
+    end
+    return arrays.matrix(rows, names)
 end
 
 ---@param names string[]

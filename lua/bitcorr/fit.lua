@@ -7,15 +7,18 @@ local names = require "bitcorr.names"
 local notes = require "bitcorr.notes"
 local report = require "bitcorr.report"
 local target = require "bitcorr.target"
+local text = require "bitcorr.text"
 local work = require "bitcorr.work"
 
 local fit = {}
 
-fit.families = { "auto", table.unpack(families.names) }
+fit.families = { "auto", table.unpack(families.fitted) }
+fit.methods = { "moments", "likelihood" }
 fit.repairs = { "nearest", "shrink" }
 
 fit.checks = check.merge(work.checks, {
     family = check.one_of(fit.families),
+    method = check.one_of(fit.methods),
     approximate = check.boolean,
     repair = check.one_of(fit.repairs),
     tolerance = check.number(1e-14, 2),
@@ -34,25 +37,42 @@ local function read_order(wanted, order)
     return order and names.indices(wanted.names, order, "order")
 end
 
+---@param fitted Model
+local function note_separation(fitted)
+    local separated = {}
+    for k, variable in ipairs(fitted.report.separated or {}) do
+        separated[k] = fitted.names[variable]
+    end
+    if #separated > 0 then
+        notes.note("the data are separated for %s: earlier variables predict some values perfectly, so "
+            .. "the likelihood has no finite maximum. Large coefficients stand for the limit",
+            text.list(separated, "and", 5))
+    end
+end
+
 --- The closest model that the options allow. It neither warns nor refuses.
 ---@param wanted Target
 ---@param options table checked already
 ---@return Model
 function fit.closest(wanted, options)
     local family = (options.family or "auto") == "auto" and "logistic" or options.family
+    local by_likelihood = options.method == "likelihood"
+    if by_likelihood and not wanted.data then
+        check.fail "a fit by likelihood needs the rows themselves; make the target from data"
+    end
     local raw, achieved, fields = work.run(options, function(run)
         run.order = read_order(wanted, options.order)
-        return core.fit(wanted._moments, family, run)
+        return core.fit(wanted._moments, family, run, by_likelihood and wanted.data._bits or nil,
+            wanted.weights)
     end)
     local fitted = model.wrap(raw, family, wanted.names)
     fitted.target, fitted._achieved = wanted, achieved
     fitted.report = report.wrap(fields, wanted.names)
-    fields.repair = options.repair or "nearest"
-    if not fields.met then
-        local impossible = target.impossible_pair(wanted)
-        fields.reason = impossible and "the target is impossible: " .. impossible
-            or report.explain(fitted.report)
-    end
+    fields.method, fields.repair = options.method or "moments", options.repair or "nearest"
+    local impossible = not fields.met and target.impossible_pair(wanted)
+    fields.reason = impossible and "the target is impossible: " .. impossible
+        or not fields.met and report.explain(fitted.report) or nil
+    note_separation(fitted)
     return fitted
 end
 
@@ -64,7 +84,8 @@ function fit.describe_miss(fitted)
     return report.headline(fitted.report) .. (reason and ": " .. reason or "")
 end
 
---- A miss warns, and a pair outside its bounds is an error, unless `approximate` is set.
+--- A miss warns, unless `approximate` is set. A pair outside its bounds is then an error, and so is
+--- a target at which the family is no distribution.
 ---@param wanted Target
 ---@param options? table see docs/lua.md
 ---@return Model
@@ -77,7 +98,9 @@ function fit.fit(wanted, options)
             impossible)
     end
     local fitted = fit.closest(wanted, options)
-    if not fitted.report.met and not options.approximate then
+    if fitted.report.refused and not fitted.report.met and not options.approximate then
+        check.fail("%s. For that weaker model, set approximate = true", fitted.report.reason)
+    elseif not fitted.report.met and not options.approximate then
         notes.warn("%s. To accept that, set approximate = true", fit.describe_miss(fitted))
     end
     return fitted

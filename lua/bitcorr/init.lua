@@ -1,16 +1,34 @@
 --- bitcorr: correlated yes/no data. docs/lua.md is the reference.
 local core = require "bitcorr.core"
 local data = require "bitcorr.data"
+local distances = require "bitcorr.theory.distances"
 local families = require "bitcorr.families"
+local tables = require "bitcorr.theory.tables"
+
+-- These add methods to models, samples and targets.
+require "bitcorr.theory.ising"
+require "bitcorr.theory.properties"
 
 return {
     version = core.version,
     kernel = core.kernel,
-    families = table.move(families.names, 1, #families.names, 1, {}),
+    families = table.move(families.fitted, 1, #families.fitted, 1, {}),
     target = require("bitcorr.target").new,
-    fit = require("bitcorr.fit").fit,
-    load = require("bitcorr.model_file").load,
+    random = require "bitcorr.target.random",
     data = function(source)
         return data.from(source)
     end,
+    fit = require("bitcorr.fit").fit,
+    compare = require("bitcorr.compare").compare,
+    model = require("bitcorr.model").new,
+    load = require("bitcorr.model_file").load,
+    maximum_entropy = tables.maximum_entropy,
+    patterns = tables.patterns,
+    total_variation = distances.total_variation,
+    lp_distance = distances.lp_distance,
+    lp_bounds = distances.lp_bounds,
+    kullback_leibler = distances.kullback_leibler,
+    tau = distances.tau,
+    metropolis = require "bitcorr.theory.metropolis",
+    exact_autocovariance = require "bitcorr.theory.exact_step",
 }

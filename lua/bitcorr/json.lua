@@ -35,7 +35,7 @@ local function encode(value, indent)
     for k, entry in ipairs(keys or value) do
         local item = keys and value[entry]
         items[k] = keys and core.encode_json(entry) .. ": " .. encode(item, inner) or encode(entry, inner)
-        flat = flat and keys and type(item) ~= "table"
+        flat = flat and keys and (type(item) ~= "table" or item == json.null)
     end
     local body = flat and table.concat(items, ", ")
         or "\n" .. inner .. table.concat(items, ",\n" .. inner) .. "\n" .. indent

@@ -59,6 +59,38 @@ function model.wrap(raw, family, variable_names)
     return setmetatable(self, meta)
 end
 
+---@param family Family
+---@param parameters table
+---@return integer
+local function dim_of(family, parameters)
+    local key = family.keys[#family.keys]
+    local count = #check.table(parameters[key], key)
+    if family.has_table and (count < 2 or count & count - 1 ~= 0) then
+        check.fail("there are %d %s; give one for each pattern: 2, 4, 8 and so on", count, key)
+    end
+    return family.has_table and math.floor(math.log(count, 2) + 0.5) or count
+end
+
+--- A model from its parameters, under their keys in a model file. `order` is 1, 2, … by default.
+---@param given {family: string, names: string[]?}
+---@return Model
+function model.new(given)
+    local name = check.one_of(families.names)(check.table(given, "the model").family, "family")
+    local family, checks = families.by_name[name], { family = check.any, names = check.table }
+    for _, key in ipairs(family.keys) do
+        checks[key] = check.table
+    end
+    local parameters = check.options(given, checks, ("a model of the %s family"):format(name))
+    local dim = dim_of(family, parameters)
+    if checks.order and not parameters.order then
+        parameters.order = {}
+        for k = 1, dim do
+            parameters.order[k] = k
+        end
+    end
+    return model.wrap(core.model(name, dim, parameters), name, names.complete(parameters.names, dim))
+end
+
 --- The moments that the fit measured; for a model without a fit, they are measured on first use.
 ---@param self Model
 ---@return userdata
@@ -94,16 +126,17 @@ local SAMPLE_CHECKS = check.merge(work.checks, { seed = check.seed, log_prob = c
 ---@param count integer
 ---@param options? {seed: integer?, log_prob: boolean?, threads: integer?, on_progress: function?}
 ---@return Sample
----@return Vector?
+---@return Vector? log_probs
+---@return Vector? errors as for `log_prob`
 function Model:sample(count, options)
     count = check.row_count(count, "the number of rows")
     options = check.options(options, SAMPLE_CHECKS, "sample")
     local seed = options.seed or core.fresh_seed()
-    local bits, log_probs = work.run(options, function(run)
+    local bits, logs, errors = work.run(options, function(run)
         return self._raw:sample(count, seed, options.log_prob, run)
     end)
-    if log_probs then
-        return sample.wrap(bits, self.names, seed), arrays.vector(log_probs)
+    if logs then
+        return sample.wrap(bits, self.names, seed), arrays.vector(logs), errors and arrays.vector(errors)
     end
     return sample.wrap(bits, self.names, seed)
 end
@@ -151,32 +184,61 @@ local function aligned_bits(self, rows)
     return rows._bits
 end
 
---- Of one pattern, as a number; or of each row of a sample, a file or a list, as a vector.
----@param rows integer[]|integer[][]|Sample|string
----@param options? {threads: integer?, on_progress: function?}
----@return number|Vector
-function Model:log_prob(rows, options)
+---@alias Patterns integer[]|integer[][]|Sample|string
+
+--- Gives the patterns' bits to `compute`, and returns its lists: as numbers for one pattern, and
+--- otherwise as vectors.
+---@param self Model
+---@param rows Patterns
+---@param compute fun(bits: userdata): number[], number[]?
+---@return number|Vector ...
+function model.for_patterns(self, rows, compute)
     local single = type(rows) == "table" and class.of(rows) ~= "sample" and type(rows[1]) ~= "table"
-    local bits = aligned_bits(self, data.from(single and { rows } or rows, true))
-    local values = work.run(check.options(options, work.checks, "prob"), function(run)
+    local lists = { compute(aligned_bits(self, data.from(single and { rows } or rows, true))) }
+    for k, list in ipairs(lists) do
+        lists[k] = single and list[1] or arrays.vector(list)
+    end
+    return table.unpack(lists)
+end
+
+---@param self Model
+---@param bits userdata
+---@param options? table
+---@return number[] logs
+---@return number[]? errors
+local function log_probs(self, bits, options)
+    return work.run(check.options(options, work.checks, "prob"), function(run)
         return self._raw:log_probs(bits, run)
     end)
-    return single and values[1] or arrays.vector(values)
+end
+
+--- Where it is estimated, a second result bounds its error.
+---@param rows Patterns
+---@param options? {threads: integer?, on_progress: function?}
+---@return number|Vector
+---@return number|Vector|nil
+function Model:log_prob(rows, options)
+    return model.for_patterns(self, rows, function(bits)
+        return log_probs(self, bits, options)
+    end)
 end
 
 --- As `log_prob`.
----@param rows integer[]|integer[][]|Sample|string
+---@param rows Patterns
 ---@param options? {threads: integer?, on_progress: function?}
 ---@return number|Vector
+---@return number|Vector|nil
 function Model:prob(rows, options)
-    local values = self:log_prob(rows, options)
-    if type(values) == "number" then
-        return math.exp(values)
-    end
-    for k, value in ipairs(values) do
-        values[k] = math.exp(value)
-    end
-    return values
+    return model.for_patterns(self, rows, function(bits)
+        local values, errors = log_probs(self, bits, options)
+        for k, value in ipairs(values) do
+            values[k] = math.exp(value)
+        end
+        for k, relative in ipairs(errors or {}) do
+            errors[k] = relative * values[k]
+        end
+        return values, errors
+    end)
 end
 
 ---@param self Model

@@ -37,7 +37,14 @@ function model_file.report_object(fitted, extra)
         steps[k] = json.object(step, report.step_keys)
     end
     local fields = check.merge(fitted, { tau = fitted.tau or json.null, steps = steps }, extra)
-    return json.object(fields, table.move(report.keys, 1, #report.keys, #keys + 1, keys))
+    local known = names.positions(report.keys)
+    table.move(report.keys, 1, #report.keys, #keys + 1, keys)
+    for _, key in ipairs(check.sorted_keys(fitted)) do
+        if not known[key] then
+            table.insert(keys, #keys, key)
+        end
+    end
+    return json.object(fields, keys)
 end
 
 ---@param self Model
@@ -112,7 +119,7 @@ local function read_report(fields, self)
         fields.worst_pair[k] = variable(fields.worst_pair[k], "report.worst_pair")
     end
     for _, step in ipairs(fields.steps) do
-        check_fields(step, { variable = variable, lambda = check_finite }, "a step")
+        check_fields(step, { variable = optional(variable), lambda = check_finite }, "a step")
     end
     fields.family, fields.reason = self.family, fields.reason and core.clean(fields.reason)
     return report.wrap(fields, self.names)

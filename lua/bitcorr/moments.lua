@@ -19,7 +19,9 @@ local function pairwise(self, raw, method, i, j)
     end)
 end
 
---- Gives a class `mean([i])`, `corr([i, j])` and `moments([i, j])`.
+local SCALES = { corr = "corr", moments = "cross", odds_ratio = "odds_ratio", latent = "latent" }
+
+--- Gives a class `mean([i])`, and a method `([i, j])` for each scale of dependence.
 ---@param methods table
 ---@param raw_of fun(self: table): userdata
 function moments.add_methods(methods, raw_of)
@@ -27,11 +29,10 @@ function moments.add_methods(methods, raw_of)
         local means = raw_of(self):means()
         return i ~= nil and means[names.index(self.names, i)] or arrays.vector(means, self.names)
     end
-    methods.corr = function(self, i, j)
-        return pairwise(self, raw_of(self), "corr", i, j)
-    end
-    methods.moments = function(self, i, j)
-        return pairwise(self, raw_of(self), "cross", i, j)
+    for name, raw_method in pairs(SCALES) do
+        methods[name] = function(self, i, j)
+            return pairwise(self, raw_of(self), raw_method, i, j)
+        end
     end
 end
 

@@ -18,11 +18,11 @@ local report = {}
 ---@field steps table[]
 ---@field reason? string
 
---- In the order that JSON gives them.
+--- In the order that JSON gives them. A family's own keys come before the last.
 report.keys = {
     "family", "met", "outcome", "exact", "tolerance", "max_corr_error", "max_mean_error", "tau",
     "seconds", "reason", "worst_pair", "worst_mean", "corr_standard_error", "mean_standard_error",
-    "standard_errors_allowed", "rows", "patterns", "repair", "repaired", "steps",
+    "standard_errors_allowed", "rows", "patterns", "method", "repair", "repaired", "steps",
 }
 
 report.step_keys = {
@@ -60,9 +60,11 @@ end
 local function short_rows(self)
     local order, reached, short = {}, {}, {}
     for _, step in ipairs(self.steps) do
-        order[#order + 1] = not reached[step.variable] and step.variable or nil
-        local lambda = step.accepted and step.epsilon == 0 and step.lambda or 0
-        reached[step.variable] = math.max(reached[step.variable] or 0, lambda)
+        if step.variable then
+            order[#order + 1] = not reached[step.variable] and step.variable or nil
+            local lambda = step.accepted and step.epsilon == 0 and step.lambda or 0
+            reached[step.variable] = math.max(reached[step.variable] or 0, lambda)
+        end
     end
     local first_reach
     for _, variable in ipairs(order) do
@@ -85,7 +87,9 @@ function report.explain(self)
             text.number(self.tolerance))
     end
     local short, reach = short_rows(self)
-    if #short > 0 then
+    if self.reason then
+        return self.reason
+    elseif #short > 0 then
         local how_far = reach > 0 and (" (%s gets to λ = %s)"):format(short[1], text.number(reach, 3))
         return ("the %s family, in this order, cannot give %s the correlations asked for%s"):format(
             self.family, text.list(short, "and", 4), how_far or "")
@@ -121,6 +125,10 @@ function meta.__tostring(self)
     rows[#rows + 1] = { "  errors are",
         self.exact and "exact" or "estimated from " .. text.plural(self.rows, "fresh row") }
     rows[#rows + 1] = { "  figure of merit τ", self.tau and ("%.4f"):format(self.tau) or "undefined" }
+    if self.never_truncated ~= nil then
+        rows[#rows + 1] = { "  truncation", self.never_truncated and "can never occur" or "can occur" }
+    end
+    rows[#rows + 1] = self.log_likelihood and { "  log-likelihood", text.number(self.log_likelihood, 9) }
     rows[#rows + 1] = { "  time", ("%.3f s"):format(self.seconds) }
     return ("%s model of %s: %s\n%s%s"):format(self.family, text.plural(#names_of[self], "variable"),
         report.headline(self), text.table(rows, { [2] = true }),

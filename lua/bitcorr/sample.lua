@@ -21,6 +21,7 @@ local ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
 ---@field seed? integer
 ---@field _bits userdata
 local Sample = {}
+sample.methods = Sample
 local meta = class.new("sample", Sample, function(self, key)
     return math.type(key) == "integer" and key >= 1 and key <= self.rows and self:row(key) or nil
 end)

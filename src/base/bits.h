@@ -34,6 +34,14 @@ static inline bool bc_bits_get(const bc_bits *bits, size_t row, size_t variable)
     return (bc_bits_column(bits, variable)[row / 64] >> (row % 64) & 1) != 0;
 }
 
+/* A row of at most 32 variables as a number, the first variable lowest. */
+static inline size_t bc_bits_pattern(const bc_bits *bits, size_t row) {
+    size_t pattern = 0;
+    for (size_t j = 0; j < bits->dim; j++)
+        pattern |= (size_t)bc_bits_get(bits, row, j) << j;
+    return pattern;
+}
+
 static inline void bc_bits_set(bc_bits *bits, size_t row, size_t variable) {
     bc_bits_column(bits, variable)[row / 64] |= (uint64_t)1 << (row % 64);
 }

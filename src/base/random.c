@@ -21,6 +21,11 @@ double bc_random_uniform(bc_random *random) {
     return ((double)(bits[0] >> 12) + 0.5) * 0x1p-52;
 }
 
+size_t bc_random_below(bc_random *random, size_t count) {
+    const size_t drawn = (size_t)(bc_random_uniform(random) * (double)count);
+    return drawn < count ? drawn : count - 1;
+}
+
 bc_status bc_fresh_seed(bc_context *context, uint64_t *seed) {
     if (getentropy(seed, sizeof *seed) != 0)
         return bc_fail(context, BC_IO_FAILED, "the system gave no fresh seed (%s); give a seed",

@@ -18,6 +18,9 @@ void bc_random_at(const bc_key *key, uint64_t position, uint64_t bits[2]);
 /* The next number, strictly between 0 and 1. */
 double bc_random_uniform(bc_random *random);
 
+/* The next whole number below `count`. */
+size_t bc_random_below(bc_random *random, size_t count);
+
 /* A seed from the system, small enough to pass through a double unchanged. */
 bc_status bc_fresh_seed(bc_context *context, uint64_t *seed);
 

@@ -6,7 +6,14 @@
 #include <stdint.h>
 
 /* Each use of a seed has its own stream. The values are part of the seed guarantee. */
-typedef enum { BC_STREAM_ROWS = 0, BC_STREAM_MEASURE = 1, BC_STREAM_CLOUD = 2 } bc_stream;
+typedef enum {
+    BC_STREAM_ROWS = 0,
+    BC_STREAM_MEASURE = 1,
+    BC_STREAM_CLOUD = 2,
+    BC_STREAM_LATTICE = 3,
+    BC_STREAM_TARGET = 4,
+    BC_STREAM_CHAIN = 5
+} bc_stream;
 
 typedef struct {
     uint32_t word[5]; /* four of key, and their parity */

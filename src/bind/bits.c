@@ -73,13 +73,35 @@ static int columns(lua_State *L) {
     return 1;
 }
 
-/* moments(options) */
+/* moments(options, weights) */
 static int moments(lua_State *L) {
     const bc_bits *bits = bc_check_bits(L, 1);
+    lua_settop(L, 3);
     bc_call call;
     bc_call_begin(L, 2, &call);
+    const double *weights = bc_push_scratch_list(&call, 3, bits->rows);
     bc_moments *result = bc_push_moments(&call, bits->dim);
-    bc_call_check(&call, bc_bits_moments(&call.context, bits, result));
+    bc_call_check(&call, weights != NULL ? bc_weighted_moments(&call.context, bits, weights, result)
+                                         : bc_bits_moments(&call.context, bits, result));
+    return 1;
+}
+
+/* counts(): the number of rows with 0 ones, with 1, and so on */
+static int counts(lua_State *L) {
+    const bc_bits *bits = bc_check_bits(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double *rows_with = bc_push_scratch(&call, bits->dim + 1, sizeof(double));
+    for (size_t row = 0; row < bits->rows; row++) {
+        size_t ones = 0;
+        for (size_t j = 0; j < bits->dim; j++)
+            ones += bc_bits_get(bits, row, j);
+        rows_with[ones]++;
+        if (row % 65536 == 0)
+            bc_call_check(
+                &call, bc_progress(&call.context, BC_EVENT_WORK, (double)row, (double)bits->rows));
+    }
+    bc_push_numbers(L, rows_with, bits->dim + 1);
     return 1;
 }
 
@@ -95,8 +117,8 @@ static int write_rows(lua_State *L) {
 
 void bc_open_bits(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"shape", shape},     {"get", get},          {"set", set}, {"columns", columns},
-        {"moments", moments}, {"write", write_rows}, {NULL, NULL}};
+        {"shape", shape},     {"get", get},         {"counts", counts},    {"set", set},
+        {"columns", columns}, {"moments", moments}, {"write", write_rows}, {NULL, NULL}};
     static const luaL_Reg functions[] = {{"bits", new_bits}, {NULL, NULL}};
     bc_define_type(L, BC_BITS_TYPE, methods);
     luaL_setfuncs(L, functions, 0);

@@ -14,9 +14,10 @@ static void push_event(lua_State *L, const bc_event *event) {
     bc_set_string(L, "kind", kinds[event->kind]);
     bc_set_number(L, "done", event->done);
     bc_set_number(L, "total", event->total);
-    if (event->variable == 0)
+    if (event->kind > BC_EVENT_REFUSED)
         return;
-    bc_set_integer(L, "variable", event->variable);
+    if (event->variable > 0)
+        bc_set_integer(L, "variable", event->variable);
     bc_set_integer(L, "step", event->step);
     bc_set_integer(L, "patterns", event->patterns);
     bc_set_boolean(L, "exact", event->exact);
@@ -86,6 +87,22 @@ void *bc_object_new(lua_State *L, size_t size, const char *type) {
 
 bc_pool *bc_push_pool(lua_State *L) {
     return bc_object_new(L, sizeof(bc_pool), BC_POOL_TYPE);
+}
+
+void *bc_push_scratch(bc_call *call, size_t count, size_t size) {
+    bc_pool *pool = bc_push_pool(call->L);
+    void *memory = bc_pool_take(pool, count, size);
+    bc_call_check(call, bc_pool_check(&call->context, pool));
+    bc_object_weigh(call->L, pool);
+    return memory;
+}
+
+double *bc_push_scratch_list(bc_call *call, int list, size_t count) {
+    double *numbers =
+        lua_isnil(call->L, list) ? NULL : bc_push_scratch(call, count, sizeof *numbers);
+    if (numbers != NULL && !bc_read_numbers(call->L, list, numbers, count))
+        luaL_argerror(call->L, list, "not the right number of numbers");
+    return numbers;
 }
 
 void bc_object_weigh(lua_State *L, const bc_pool *pool) {

@@ -32,6 +32,12 @@ void *bc_object_new(lua_State *L, size_t size, const char *type);
 /* An object that is nothing but a pool: memory that lasts while it is on the stack. */
 bc_pool *bc_push_pool(lua_State *L);
 
+/* Zeroed memory, in a pool of its own that it pushes. */
+void *bc_push_scratch(bc_call *call, size_t count, size_t size);
+
+/* A list of `count` numbers at `list` as such memory; NULL if the value is nil. */
+double *bc_push_scratch_list(bc_call *call, int list, size_t count);
+
 /* Lua sees only the small header of an object, so tell its collector about the rest. */
 void bc_object_weigh(lua_State *L, const bc_pool *pool);
 

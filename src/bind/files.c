@@ -87,20 +87,26 @@ static int read_table(lua_State *L) {
     return 1;
 }
 
-/* read_data(path): bits, and {names, dropped, first_dropped_line, first_dropped_column} */
+/* read_data(path, weight_column): bits, and {names, weights, dropped, first_dropped_line,
+ * first_dropped_column} */
 static int read_data(lua_State *L) {
     const char *path = bc_check_path(L, 1);
+    const char *weight_column = luaL_optstring(L, 2, NULL);
     bc_call call;
     bc_call_begin(L, 0, &call);
     bc_bits_object *object = bc_object_new(L, sizeof *object, BC_BITS_TYPE);
     bc_data data;
-    bc_call_check(&call, bc_data_read(&call.context, &object->pool, path, &data));
+    bc_call_check(&call, bc_data_read(&call.context, &object->pool, path, weight_column, &data));
     object->bits = data.bits;
     bc_object_weigh(L, &object->pool);
     lua_newtable(L);
     bc_set_integer(L, "dropped", data.dropped);
     bc_set_integer(L, "first_dropped_line", data.first_dropped_line);
     bc_set_integer(L, "first_dropped_column", data.first_dropped_column);
+    if (data.weights != NULL) {
+        bc_push_numbers(L, data.weights, data.bits.rows);
+        lua_setfield(L, -2, "weights");
+    }
     if (data.names == NULL)
         return 2;
     lua_newtable(L);

@@ -36,7 +36,8 @@ static void set_steps(lua_State *L, const bc_fit_log *log) {
     for (size_t k = 0; k < log->step_count; k++) {
         const bc_step *step = &log->steps[k];
         lua_newtable(L);
-        bc_set_integer(L, "variable", step->variable);
+        if (step->variable > 0)
+            bc_set_integer(L, "variable", step->variable);
         bc_set_number(L, "lambda", step->lambda);
         bc_set_number(L, "epsilon", step->epsilon);
         bc_set_boolean(L, "accepted", step->accepted);
@@ -76,11 +77,38 @@ static void set_measurement(lua_State *L, const bc_measurement *measured) {
     bc_set_integer(L, "rows", measured->rows);
 }
 
+static void set_separated(lua_State *L, const bool *separated, size_t dim) {
+    lua_newtable(L);
+    for (size_t i = 0; i < dim; i++) {
+        if (separated[i]) {
+            lua_pushinteger(L, (lua_Integer)i + 1);
+            lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+        }
+    }
+    lua_setfield(L, -2, "separated");
+}
+
+static void set_findings(lua_State *L, const bc_fit_log *log, size_t dim) {
+    for (const bc_fact *fact = log->facts; fact < log->facts + log->fact_count; fact++) {
+        if (fact->is_flag)
+            bc_set_boolean(L, fact->key, fact->value != 0);
+        else
+            bc_set_number(L, fact->key, fact->value);
+    }
+    if (log->separated != NULL)
+        set_separated(L, log->separated, dim);
+    if (log->refused)
+        bc_set_boolean(L, "refused", true);
+    if (log->reason[0] != '\0')
+        bc_set_string(L, "reason", log->reason);
+}
+
 static void push_report(lua_State *L, const bc_model *model, const bc_report *report) {
     lua_newtable(L);
     bc_set_string(L, "family", model->family->name);
     set_measurement(L, &report->measurement);
     set_steps(L, &report->log);
+    set_findings(L, &report->log, model->dim);
     bc_set_boolean(L, "repaired", report->log.repaired);
     if (report->log.patterns > 0)
         bc_set_integer(L, "patterns", report->log.patterns);
@@ -89,19 +117,31 @@ static void push_report(lua_State *L, const bc_model *model, const bc_report *re
     bc_set_number(L, "seconds", report->seconds);
 }
 
-/* fit(moments, family, options): the model, its moments and the report */
+/* fit(moments, family, options, bits, weights): the model, its moments and the report. With bits,
+   the fit is by likelihood. */
 static int fit(lua_State *L) {
     const bc_moments *target = bc_check_moments(L, 1);
     const bc_family *family = bc_check_family(L, 2);
     luaL_checktype(L, 3, LUA_TTABLE);
+    lua_settop(L, 5);
     bc_call call;
     bc_call_begin(L, 3, &call);
+    bc_call_check(&call, bc_fit_check_size(&call.context, family, target->dim));
+    bc_observations data = {.rows = lua_isnil(L, 4) ? NULL : bc_check_bits(L, 4)};
+    luaL_argcheck(L, data.rows == NULL || data.rows->dim == target->dim, 4,
+                  "not the target's data");
+    data.weights = data.rows != NULL ? bc_push_scratch_list(&call, 5, data.rows->rows) : NULL;
     bc_model *model = bc_push_model(&call, family, target->dim);
     bc_moments_object *achieved = bc_object_new(L, sizeof *achieved, BC_MOMENTS_TYPE);
-    const bc_fit_options options = read_options(&call, &achieved->pool, 3, target->dim);
+    bc_pool *pool = &achieved->pool;
+    const bc_fit_options options = read_options(&call, pool, 3, target->dim);
     bc_report report;
-    bc_call_check(&call, bc_fit(&call.context, target, &options, model, &achieved->pool, &report));
+    bc_call_check(&call,
+                  data.rows != NULL
+                      ? bc_fit_data(&call.context, &data, target, &options, model, pool, &report)
+                      : bc_fit(&call.context, target, &options, model, pool, &report));
     achieved->moments = report.measurement.achieved;
+    bc_object_weigh(L, model->pool);
     push_report(L, model, &report);
     return 3;
 }

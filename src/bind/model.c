@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "bind/objects.h"
+#include "family/mass.h"
 #include "family/sample.h"
 
 bc_model *bc_check_model(lua_State *L, int argument) {
@@ -70,16 +71,20 @@ static int new_model(lua_State *L) {
         lua_pop(L, 1);
     }
     bc_call_check(&call, bc_model_prepare(&call.context, model));
+    bc_object_weigh(L, model->pool);
     return 1;
 }
 
-/* families(): a list of {name, max_dim, keys} */
+/* families(): a list of {name, keys, and what the family can do} */
 static int families(lua_State *L) {
     lua_newtable(L);
     for (size_t k = 0; bc_families[k] != NULL; k++) {
         lua_newtable(L);
         bc_set_string(L, "name", bc_families[k]->name);
-        bc_set_integer(L, "max_dim", bc_families[k]->max_dim);
+        bc_set_boolean(L, "fits", bc_families[k]->fit != NULL);
+        bc_set_boolean(L, "closed_margins", bc_families[k]->closed_margins);
+        bc_set_boolean(L, "mass_is_estimated", bc_families[k]->mass_is_estimated);
+        bc_set_boolean(L, "has_table", bc_families[k]->parameters[0].shape == BC_SHAPE_TABLE);
         lua_newtable(L);
         for (size_t p = 0; p < bc_parameter_count(bc_families[k]); p++) {
             lua_pushstring(L, bc_families[k]->parameters[p].key);
@@ -101,27 +106,30 @@ static int parameters(lua_State *L) {
     return 1;
 }
 
-static double *push_scratch_numbers(bc_call *call, size_t count) {
-    bc_pool *pool = bc_push_pool(call->L);
-    double *numbers = BC_NEW(pool, double, count);
-    bc_call_check(call, bc_pool_check(&call->context, pool));
-    return numbers;
+/* Pushes the logarithms, and then the relative errors if there are any. Returns how many lists. */
+static int push_masses(lua_State *L, const bc_model *model, const bc_mass *masses, size_t count) {
+    const int lists = model->family->mass_is_estimated ? 2 : 1;
+    for (int list = 0; list < lists; list++) {
+        lua_createtable(L, count <= INT32_MAX ? (int)count : 0, 0);
+        for (size_t k = 0; k < count; k++) {
+            lua_pushnumber(L, list == 0 ? masses[k].log_prob : masses[k].error);
+            lua_rawseti(L, -2, (lua_Integer)k + 1);
+        }
+    }
+    return lists;
 }
 
-/* sample(count, seed, with_log_prob, options): bits, and a list if asked for */
+/* sample(count, seed, with_log_prob, options): bits, then as log_probs if asked for */
 static int sample(lua_State *L) {
     const bc_model *model = bc_check_model(L, 1);
     const size_t count = bc_check_count(L, 2);
     const uint64_t seed = (uint64_t)luaL_checkinteger(L, 3);
     bc_call call;
     bc_call_begin(L, 5, &call);
-    double *log_prob = lua_toboolean(L, 4) ? push_scratch_numbers(&call, count) : NULL;
+    bc_mass *masses = lua_toboolean(L, 4) ? bc_push_scratch(&call, count, sizeof *masses) : NULL;
     bc_bits *rows = bc_push_bits(&call, count, model->dim);
-    bc_call_check(&call, bc_sample(&call.context, model, seed, rows, log_prob));
-    if (log_prob == NULL)
-        return 1;
-    bc_push_numbers(L, log_prob, count);
-    return 2;
+    bc_call_check(&call, bc_sample(&call.context, model, seed, rows, masses));
+    return 1 + (masses != NULL ? push_masses(L, model, masses, count) : 0);
 }
 
 /* stream(count, seed, file, options) */
@@ -136,16 +144,15 @@ static int stream(lua_State *L) {
     return 0;
 }
 
-/* log_probs(bits, options): a list */
+/* log_probs(bits, options): a list, and one of relative errors if they are estimated */
 static int log_probs(lua_State *L) {
     const bc_model *model = bc_check_model(L, 1);
     const bc_bits *rows = bc_check_bits(L, 2);
     bc_call call;
     bc_call_begin(L, 3, &call);
-    double *log_prob = push_scratch_numbers(&call, rows->rows);
-    bc_call_check(&call, bc_log_probs(&call.context, model, rows, log_prob));
-    bc_push_numbers(L, log_prob, rows->rows);
-    return 1;
+    bc_mass *masses = bc_push_scratch(&call, rows->rows, sizeof *masses);
+    bc_call_check(&call, bc_masses(&call.context, model, rows, masses));
+    return push_masses(L, model, masses, rows->rows);
 }
 
 /* moments(options): nothing, if the model is too large for exact ones */

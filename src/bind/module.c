@@ -64,9 +64,13 @@ static int open_core(lua_State *L) {
     luaL_newlib(L, functions);
     bc_set_string(L, "version", PACKAGE_VERSION);
     bc_set_integer(L, "max_dim", BC_MAX_DIM);
+    bc_set_integer(L, "max_table_dim", BC_MAX_TABLE_DIM);
     bc_open_moments(L);
     bc_open_bits(L);
     bc_open_model(L);
+    bc_open_distribution(L);
+    bc_open_ising(L);
+    bc_open_mcmc(L);
     bc_open_fit(L);
     bc_open_files(L);
     bc_open_json(L);

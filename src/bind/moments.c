@@ -1,5 +1,10 @@
+#include <math.h>
+
 #include "bind/objects.h"
 #include "target/bounds.h"
+#include "target/merit.h"
+#include "target/random.h"
+#include "target/scales.h"
 
 bc_moments *bc_check_moments(lua_State *L, int argument) {
     return &((bc_moments_object *)luaL_checkudata(L, argument, BC_MOMENTS_TYPE))->moments;
@@ -67,6 +72,70 @@ static int set_corr(lua_State *L) {
     return 0;
 }
 
+static bool has_constant(pair at) {
+    return bc_moments_constant(at.moments, at.i) || bc_moments_constant(at.moments, at.j);
+}
+
+/* A pair with a constant counts as independent, on every scale. */
+static int odds_ratio(lua_State *L) {
+    const pair at = check_pair(L);
+    lua_pushnumber(L, has_constant(at) ? 1 : bc_odds_ratio(at.moments, at.i, at.j));
+    return 1;
+}
+
+static int latent(lua_State *L) {
+    const pair at = check_pair(L);
+    lua_pushnumber(L, at.i == at.j ? 1 : bc_latent(at.moments, at.i, at.j));
+    return 1;
+}
+
+static int set_through(lua_State *L,
+                       double (*to_corr)(const bc_moments *, size_t, size_t, double)) {
+    const pair at = check_pair(L);
+    luaL_argcheck(L, at.i != at.j && !has_constant(at), 3, "not a pair of varying variables");
+    bc_moments_set_corr(at.moments, at.i, at.j,
+                        to_corr(at.moments, at.i, at.j, luaL_checknumber(L, 4)));
+    return 0;
+}
+
+static int set_odds_ratio(lua_State *L) {
+    return set_through(L, bc_corr_from_odds_ratio);
+}
+
+static int set_latent(lua_State *L) {
+    return set_through(L, bc_corr_from_latent);
+}
+
+/* merit(achieved, norm): nothing where it is undefined */
+static int merit(lua_State *L) {
+    static const char *const norms[] = {"spectral", "frobenius", NULL};
+    const bc_moments *target = bc_check_moments(L, 1);
+    const bc_moments *achieved = bc_check_moments(L, 2);
+    const bc_norm norm = (bc_norm)luaL_checkoption(L, 3, "spectral", norms);
+    luaL_argcheck(L, target->dim == achieved->dim, 2, "of another size");
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double tau = 0;
+    bc_call_check(&call, bc_merit(&call.context, target, achieved, norm, &tau));
+    lua_pushnumber(L, tau);
+    return isnan(tau) ? 0 : 1;
+}
+
+/* random_moments(dim, seed, options): the options hold the recipe too */
+static int random_moments(lua_State *L) {
+    const size_t dim = bc_check_count(L, 1);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    const bc_random_recipe recipe = {.difficulty = bc_get_number(L, 3, "difficulty"),
+                                     .permutations = (size_t)bc_get_number(L, 3, "permutations"),
+                                     .sweeps = (size_t)bc_get_number(L, 3, "sweeps"),
+                                     .seed = (uint64_t)luaL_checkinteger(L, 2)};
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    bc_moments *target = bc_push_moments(&call, dim);
+    bc_call_check(&call, bc_random_target(&call.context, &recipe, target));
+    return 1;
+}
+
 static int snap_to_bounds(lua_State *L) {
     bc_snap_to_bounds(bc_check_moments(L, 1));
     return 0;
@@ -84,13 +153,19 @@ static int out_of_bounds(lua_State *L) {
 void bc_open_moments(lua_State *L) {
     static const luaL_Reg methods[] = {{"means", means},
                                        {"corr", corr},
+                                       {"odds_ratio", odds_ratio},
+                                       {"latent", latent},
+                                       {"set_odds_ratio", set_odds_ratio},
+                                       {"set_latent", set_latent},
+                                       {"merit", merit},
                                        {"cross", cross},
                                        {"bounds", bounds},
                                        {"set_corr", set_corr},
                                        {"snap_to_bounds", snap_to_bounds},
                                        {"out_of_bounds", out_of_bounds},
                                        {NULL, NULL}};
-    static const luaL_Reg functions[] = {{"moments", new_moments}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"moments", new_moments}, {"random_moments", random_moments}, {NULL, NULL}};
     bc_define_type(L, BC_MOMENTS_TYPE, methods);
     luaL_setfuncs(L, functions, 0);
 }

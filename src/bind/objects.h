@@ -22,6 +22,12 @@ typedef struct {
     bc_model model;
 } bc_model_object;
 
+typedef struct {
+    bc_pool pool;
+    bc_distribution table;
+} bc_distribution_object;
+
+#define BC_DISTRIBUTION_TYPE "bitcorr.distribution"
 #define BC_MOMENTS_TYPE "bitcorr.moments"
 #define BC_BITS_TYPE "bitcorr.bits"
 #define BC_MODEL_TYPE "bitcorr.model"
@@ -29,6 +35,7 @@ typedef struct {
 bc_moments *bc_check_moments(lua_State *L, int argument);
 bc_bits *bc_check_bits(lua_State *L, int argument);
 bc_model *bc_check_model(lua_State *L, int argument);
+bc_distribution *bc_check_distribution(lua_State *L, int argument);
 const bc_family *bc_check_family(lua_State *L, int argument);
 
 /* From a table with `path`, `format` and `header`, which has to stay on the stack. */
@@ -38,7 +45,11 @@ bc_rows_file bc_check_rows_file(lua_State *L, int argument);
 bc_moments *bc_push_moments(bc_call *call, size_t dim);
 bc_bits *bc_push_bits(bc_call *call, size_t rows, size_t dim);
 bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim);
+bc_distribution *bc_push_distribution(bc_call *call, size_t dim);
 
+void bc_open_distribution(lua_State *L);
+void bc_open_ising(lua_State *L);
+void bc_open_mcmc(lua_State *L);
 void bc_open_moments(lua_State *L);
 void bc_open_bits(lua_State *L);
 void bc_open_model(lua_State *L);

@@ -4,14 +4,16 @@
 
 #include "family/log.h"
 #include "kernel/kernel.h"
+#include "target/distribution.h"
 #include "target/moments.h"
 
 typedef struct bc_family bc_family;
 
 typedef enum {
-    BC_SHAPE_VECTOR,  /* a number for each variable */
-    BC_SHAPE_ORDER,   /* each of 1 to dim, once */
-    BC_SHAPE_TRIANGLE /* see bc_triangle */
+    BC_SHAPE_VECTOR,   /* a number for each variable */
+    BC_SHAPE_ORDER,    /* each of 1 to dim, once */
+    BC_SHAPE_TRIANGLE, /* see bc_triangle */
+    BC_SHAPE_TABLE     /* a number for each pattern; see target/distribution.h */
 } bc_shape;
 
 /* `key` is the parameter's name in a model file. */
@@ -28,6 +30,7 @@ typedef struct {
     double *parameter[BC_MAX_PARAMETERS]; /* as the family lists them */
     const void *prepared;                 /* what the family derives from them */
     bc_pool *pool;                        /* holds both */
+    const char *unavailable;              /* why it has no rows and no probabilities, or NULL */
 } bc_model;
 
 typedef enum { BC_REPAIR_NEAREST, BC_REPAIR_SHRINK } bc_repair;
@@ -44,22 +47,41 @@ typedef struct {
 #define BC_EXACT_TOLERANCE 1e-6
 #define BC_ESTIMATED_TOLERANCE 0.01
 
+typedef struct {
+    double log_prob;
+    double error; /* a bound on the probability's relative error, where it is estimated */
+} bc_mass;
+
+/* Rows of data, each with a weight. */
+typedef struct {
+    const bc_bits *rows;
+    const double *weights; /* NULL if they are equal */
+} bc_observations;
+
 struct bc_family {
     const char *name;
     const void *variant; /* for families that share their operations, what sets this one apart */
-    size_t max_dim;
+    size_t max_dim, max_fit_dim;
     bc_parameter parameters[BC_MAX_PARAMETERS];
-    /* Fills in the parameters, as near to the target as it can. */
+    bool mass_is_estimated;
+    bool closed_margins; /* some of its variables make a model too, with their own parameters */
+    /* Fills in the parameters, as near to the target as it can. May be NULL. */
     bc_status (*fit)(bc_context *context, const bc_moments *target, const bc_fit_options *options,
                      bc_model *model, bc_fit_log *log);
+    /* Fills in the parameters that make the data most likely. May be NULL. */
+    bc_status (*fit_data)(bc_context *context, const bc_observations *data,
+                          const bc_fit_options *options, bc_model *model, bc_fit_log *log);
     /* Checks what is peculiar to the family in its parameters, and sets `prepared`. */
     bc_status (*prepare)(bc_context *context, bc_model *model);
     void (*draw)(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
-    /* `pattern` has a 0 or 1 for each variable, and `scratch` room for as many numbers. */
-    double (*log_prob)(const bc_model *model, const uint8_t *pattern, double *scratch);
+    /* `pattern` has a 0 or 1 for each variable. `scratch` has room for dim numbers, and for
+       dim (dim + 8) if the mass is estimated. */
+    bc_mass (*mass)(const bc_model *model, const uint8_t *pattern, double *scratch);
     /* Sets `computed` to false if the model is too large for exact moments. */
     bc_status (*moments)(bc_context *context, const bc_model *model, bc_moments *moments,
                          bool *computed);
+    /* Every pattern's probability, faster than one at a time. May be NULL. */
+    bc_status (*tabulate)(bc_context *context, const bc_model *model, bc_distribution *table);
 };
 
 /* Ends with NULL. */

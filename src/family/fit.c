@@ -6,13 +6,32 @@
 
 enum { MOST_PATTERNS_UNASKED = 1 << 20 };
 
+bc_status bc_fit_check_size(bc_context *context, const bc_family *family, size_t dim) {
+    if (family->fit == NULL)
+        return bc_fail(context, BC_BAD_INPUT, "the %s family is not fitted to a target",
+                       family->name);
+    if (dim <= family->max_fit_dim)
+        return BC_OK;
+    return bc_fail(context, BC_OVER_LIMIT,
+                   "the %s family is fitted to at most %zu variables, since it lists every "
+                   "pattern, and this target has %zu; use logistic or gaussian",
+                   family->name, family->max_fit_dim, dim);
+}
+
+static bc_status measure(bc_context *context, const bc_moments *target,
+                         const bc_fit_options *options, bc_model *model, bc_report *report) {
+    bc_measurement *measured = &report->measurement;
+    BC_TRY(bc_model_prepare(context, model));
+    BC_TRY(bc_measure(context, model, target, options->tolerance, report->log.patterns == 0,
+                      measured));
+    return bc_merit(context, target, &measured->achieved, BC_NORM_SPECTRAL, &report->tau);
+}
+
 static bc_status fit_once(bc_context *context, const bc_moments *target,
                           const bc_fit_options *options, bc_model *model, bc_report *report) {
     report->log = (bc_fit_log){.pool = report->log.pool};
     BC_TRY(model->family->fit(context, target, options, model, &report->log));
-    BC_TRY(bc_model_prepare(context, model));
-    return bc_measure(context, model, target, options->tolerance, report->log.patterns == 0,
-                      &report->measurement);
+    return measure(context, target, options, model, report);
 }
 
 /* The fit met every row on its own sample, and yet the model is visibly off. */
@@ -29,15 +48,30 @@ bc_status bc_fit(bc_context *context, const bc_moments *target, const bc_fit_opt
                  bc_model *model, bc_pool *report_pool, bc_report *report) {
     const double start = bc_seconds();
     *report = (bc_report){.log.pool = report_pool};
-    bc_moments *achieved = &report->measurement.achieved;
-    BC_TRY(bc_moments_new(context, report_pool, target->dim, achieved));
+    BC_TRY(bc_fit_check_size(context, model->family, target->dim));
+    BC_TRY(bc_moments_new(context, report_pool, target->dim, &report->measurement.achieved));
     BC_TRY(fit_once(context, target, options, model, report));
     while (options->patterns == 0 && sample_was_too_small(report)) {
         bc_fit_options larger = *options;
         larger.patterns = bc_min(4 * report->log.patterns, MOST_PATTERNS_UNASKED);
         BC_TRY(fit_once(context, target, &larger, model, report));
     }
-    BC_TRY(bc_merit(context, target, achieved, BC_NORM_SPECTRAL, &report->tau));
+    report->seconds = bc_seconds() - start;
+    return BC_OK;
+}
+
+bc_status bc_fit_data(bc_context *context, const bc_observations *data, const bc_moments *target,
+                      const bc_fit_options *options, bc_model *model, bc_pool *report_pool,
+                      bc_report *report) {
+    if (model->family->fit_data == NULL)
+        return bc_fail(context, BC_BAD_INPUT,
+                       "the %s family has no fit by likelihood; use logistic, probit or cloglog",
+                       model->family->name);
+    const double start = bc_seconds();
+    *report = (bc_report){.log.pool = report_pool};
+    BC_TRY(bc_moments_new(context, report_pool, target->dim, &report->measurement.achieved));
+    BC_TRY(model->family->fit_data(context, data, options, model, &report->log));
+    BC_TRY(measure(context, target, options, model, report));
     report->seconds = bc_seconds() - start;
     return BC_OK;
 }

@@ -1,6 +1,20 @@
 #include "family/log.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
+
+void bc_log_fact(bc_fit_log *log, bc_fact fact) {
+    if (log->fact_count < BC_MOST_FACTS)
+        log->facts[log->fact_count++] = fact;
+}
+
+void bc_log_reason(bc_fit_log *log, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(log->reason, sizeof log->reason, format, arguments);
+    va_end(arguments);
+}
 
 static bc_status make_room(bc_context *context, bc_fit_log *log) {
     if (log->step_count < log->step_capacity)

@@ -4,9 +4,9 @@
 
 #include "base/pool.h"
 
-/* One attempt at one row: a step of the homotopy in λ, or of the penalty ε. */
+/* One attempt at a row or a whole model: a step of the homotopy in λ, or of the penalty ε. */
 typedef struct {
-    size_t variable; /* counted from 1 */
+    size_t variable; /* counted from 1; 0 in a fit of all variables at once */
     double lambda, epsilon;
     bool accepted;
     size_t iterations;
@@ -14,13 +14,31 @@ typedef struct {
     double largest_coefficient;
 } bc_step;
 
+/* Something that one family has to report, under a key of its own. */
+typedef struct {
+    const char *key;
+    double value;
+    bool is_flag;
+} bc_fact;
+
+enum { BC_MOST_FACTS = 4, BC_REASON_SIZE = 512 };
+
 typedef struct {
     bc_pool *pool;
     bc_step *steps;
     size_t step_count, step_capacity;
     size_t patterns; /* the size of the sample that the fit rests on, or 0 if it is exact */
     bool repaired;   /* the fit found the target beyond the family */
+    bool refused;    /* ... and the family's own formula is no distribution there */
+    char reason[BC_REASON_SIZE]; /* why the family misses, if it does and the steps do not say */
+    bc_fact facts[BC_MOST_FACTS];
+    size_t fact_count;
+    bool *separated; /* by variable, after a fit to data: it has no finite optimum */
 } bc_fit_log;
+
+void bc_log_fact(bc_fit_log *log, bc_fact fact);
+
+void bc_log_reason(bc_fit_log *log, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Keeps the step, and tells the observer how it ended. */
 bc_status bc_log_step(bc_context *context, bc_fit_log *log, const bc_step *step);

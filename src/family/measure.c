@@ -97,7 +97,7 @@ static bool wants_more_rows(const bc_measurement *result) {
 static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, bc_bits *block,
                              uint64_t rows, bc_tally *tally) {
     while (tally->rows < rows) {
-        bc_sampler_draw(context, sampler, block, NULL);
+        bc_sampler_draw(context, sampler, block);
         bc_tally_add(context, tally, block);
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)tally->rows, (double)rows));
     }

@@ -8,7 +8,8 @@ enum { MEANS };
 
 static bc_status fit(bc_context *context, const bc_moments *target, const bc_fit_options *options,
                      bc_model *model, bc_fit_log *log) {
-    (void)context, (void)options, (void)log;
+    (void)context, (void)options;
+    bc_log_reason(log, "the product family has independent variables");
     memcpy(model->parameter[MEANS], target->mean, model->dim * sizeof(double));
     return BC_OK;
 }
@@ -37,13 +38,13 @@ static void draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *
     kernel->draw_chain(model->prepared, tile);
 }
 
-static double log_prob(const bc_model *model, const uint8_t *pattern, double *scratch) {
+static bc_mass mass(const bc_model *model, const uint8_t *pattern, double *scratch) {
     (void)scratch;
     const double *mean = model->parameter[MEANS];
     double sum = 0;
     for (size_t i = 0; i < model->dim; i++)
         sum += pattern[i] ? log(mean[i]) : log1p(-mean[i]);
-    return sum;
+    return (bc_mass){.log_prob = sum};
 }
 
 static bc_status moments(bc_context *context, const bc_model *model, bc_moments *result,
@@ -58,13 +59,22 @@ static bc_status moments(bc_context *context, const bc_model *model, bc_moments 
     return BC_OK;
 }
 
+static bc_status tabulate(bc_context *context, const bc_model *model, bc_distribution *table) {
+    (void)context;
+    bc_product_table(model->parameter[MEANS], table);
+    return BC_OK;
+}
+
 const bc_family bc_family_product = {
     .name = "product",
     .max_dim = BC_MAX_DIM,
+    .max_fit_dim = BC_MAX_DIM,
+    .closed_margins = true,
     .parameters = {{"means", BC_SHAPE_VECTOR}},
     .fit = fit,
     .prepare = prepare,
     .draw = draw,
-    .log_prob = log_prob,
+    .mass = mass,
     .moments = moments,
+    .tabulate = tabulate,
 };

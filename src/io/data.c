@@ -15,6 +15,8 @@ typedef struct {
     size_t columns; /* in the first record; 0 before it */
     size_t labels;  /* 1 if the first column holds the rows' labels */
     size_t end;     /* columns from here on are empty: lines end with a separator */
+    const char *weight_column;
+    size_t weight_field; /* SIZE_MAX if there is none */
     size_t rows;
     bool started; /* a row of values has been seen */
 } reader;
@@ -81,16 +83,50 @@ static size_t most_rows(const bc_input *input, size_t columns) {
     return bc_min(ends, input->length / columns + 1);
 }
 
+/* Takes the column of weights out of the names. */
+static bc_status find_weights(bc_context *context, reader *read, size_t rows) {
+    char **names = read->data->names;
+    const size_t count = names != NULL ? read->end - read->labels : 0;
+    for (size_t k = 0; k < count && count > 1; k++) {
+        if (strcmp(names[k], read->weight_column) == 0) {
+            memmove(names + k, names + k + 1, (count - k - 1) * sizeof *names);
+            read->weight_field = k + read->labels;
+            read->data->weights = BC_NEW(read->pool, double, rows);
+            return BC_OK;
+        }
+    }
+    return bc_fail(
+        context, BC_BAD_INPUT,
+        "%s has no column of weights named '%.60s' beside its data; name one of its header",
+        read->input->name, read->weight_column);
+}
+
+static size_t variable_of(const reader *read, size_t field) {
+    return field - read->labels - (field > read->weight_field);
+}
+
 static bc_status start_rows(bc_context *context, reader *read) {
     const size_t rows = most_rows(read->input, read->columns);
-    read->data->bits = bc_bits_new(read->pool, rows, read->end - read->labels);
+    if (read->weight_column != NULL)
+        BC_TRY(find_weights(context, read, rows));
+    read->data->bits = bc_bits_new(read->pool, rows, variable_of(read, read->end));
     read->started = true;
     return bc_pool_check(context, read->pool);
 }
 
+static bc_status read_weight(bc_context *context, const reader *read, const bc_record *record) {
+    double *weight = &read->data->weights[read->rows];
+    if (bc_field_number(record, read->weight_field, weight) && *weight >= 0 && *weight <= 1e100)
+        return BC_OK;
+    return bc_fail(context, BC_BAD_INPUT,
+                   "%s, line %zu, column %zu: '%.40s' is no weight; give a number of at least 0",
+                   record->file, record->line, read->weight_field + 1,
+                   record->fields[read->weight_field]);
+}
+
 static bc_status fail_on_value(bc_context *context, const reader *read, const bc_record *record,
                                size_t field) {
-    const char *name = read->data->names != NULL ? read->data->names[field - read->labels] : "";
+    const char *name = read->data->names != NULL ? read->data->names[variable_of(read, field)] : "";
     return bc_fail(context, BC_BAD_INPUT,
                    "%s, line %zu, column %zu%s%.60s%s: '%.40s' is not 0 or 1; recode the column or "
                    "leave it out",
@@ -112,6 +148,8 @@ static bc_status add_row(bc_context *context, reader *read, const bc_record *rec
                        "%s, line %zu: %zu values, where the first line has %zu; give every line "
                        "one for each column",
                        record->file, record->line, record->count, read->columns);
+    if (read->data->weights != NULL)
+        BC_TRY(read_weight(context, read, record));
     bool complete = true;
     for (size_t field = read->end; field < record->count; field++)
         if (record->fields[field][0] != '\0')
@@ -119,11 +157,11 @@ static bc_status add_row(bc_context *context, reader *read, const bc_record *rec
                            "%s, line %zu, column %zu: this column has no name; give it one",
                            record->file, record->line, field + 1);
     for (size_t field = read->labels; field < read->end; field++) {
-        const cell value = read_cell(record, field);
+        const cell value = field == read->weight_field ? CELL_ZERO : read_cell(record, field);
         if (value == CELL_OTHER)
             return fail_on_value(context, read, record, field);
         if (value == CELL_ONE)
-            bc_bits_set(&read->data->bits, read->rows, field - read->labels);
+            bc_bits_set(&read->data->bits, read->rows, variable_of(read, field));
         if (value == CELL_MISSING && complete && read->data->dropped == 0)
             read->data->first_dropped_column = field + 1;
         complete = complete && value != CELL_MISSING;
@@ -147,12 +185,17 @@ static bc_status visit(bc_context *context, const bc_record *record, void *clien
     return add_row(context, read, record);
 }
 
-bc_status bc_data_read(bc_context *context, bc_pool *pool, const char *path, bc_data *data) {
+bc_status bc_data_read(bc_context *context, bc_pool *pool, const char *path,
+                       const char *weight_column, bc_data *data) {
     BC_SCRATCH(scratch);
     bc_input input;
     *data = (bc_data){0};
     BC_TRY(bc_input_read(context, &scratch, path, &input));
-    reader read = {.pool = pool, .data = data, .input = &input};
+    reader read = {.pool = pool,
+                   .data = data,
+                   .input = &input,
+                   .weight_column = weight_column,
+                   .weight_field = SIZE_MAX};
     BC_TRY(bc_table_visit(context, &input, visit, &read));
     if (read.columns == 0)
         return bc_fail(context, BC_BAD_INPUT, "%s is empty; it should hold rows of 0s and 1s",

@@ -58,7 +58,7 @@ static bc_bits next_block(const bc_context *context, const source *from, uint64_
     if (from->sampler == NULL)
         return bc_bits_part(&from->bits, done, rows);
     bc_bits block = bc_bits_part(&from->bits, 0, bc_min(rows, from->count - done));
-    bc_sampler_draw(context, from->sampler, &block, NULL);
+    bc_sampler_draw(context, from->sampler, &block);
     return block;
 }
 

@@ -1,11 +1,6 @@
 /* Draws a conditionals model: one row a lane, one group of variables at a time. */
-#include <string.h>
-
 #include "kernel/loops.h"
 #include "kernel/noise.h"
-
-/* A strip is as many vectors of rows as keep a group's predictors in registers. */
-enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS };
 
 /* One group's values in each row of a strip, as numbers below BC_GROUP_PATTERNS. */
 typedef struct {
@@ -70,7 +65,9 @@ static void draw_group(const bc_chain *chain, const bc_tile *tile, size_t index)
                 decide(group, predictor[v], noise[v], strip * STRIP_ROWS + v * LANES, words);
     }
     for (size_t k = 0; k < group->members; k++)
-        memcpy(bc_bits_column(&tile->out, group->column[k]), words[k], sizeof words[k]);
+        for (size_t w = 0; w < BC_TILE_WORDS; w++)
+            bc_bits_column(&tile->out, group->column[k])[w] =
+                group->flipped[k] ? ~words[k][w] : words[k][w];
 }
 
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile) {

@@ -10,7 +10,7 @@
 enum { BC_GROUP = 3, BC_GROUP_PATTERNS = 1 << BC_GROUP };
 
 /* A variable is 1 when its noise is below its linear predictor. */
-typedef enum { BC_NOISE_LOGISTIC } bc_noise;
+typedef enum { BC_NOISE_LOGISTIC, BC_NOISE_NORMAL, BC_NOISE_GUMBEL, BC_NOISE_UNIFORM } bc_noise;
 
 /* One tile of rows to draw. */
 typedef struct {
@@ -33,6 +33,7 @@ typedef struct {
     float intercept[BC_GROUP];
     float within[BC_GROUP][BC_GROUP]; /* slopes on earlier members of the same group */
     size_t column[BC_GROUP];
+    bool flipped[BC_GROUP]; /* the chain draws the variable's opposite */
     size_t members;
     size_t first_parent;          /* groups before this one have no say */
     const bc_group_table *tables; /* one for each earlier group, from the first parent */
@@ -45,8 +46,24 @@ typedef struct {
     const bc_group *groups;
 } bc_chain;
 
+/* Variables of a Gaussian copula: each is 1 when its mix of the normals is below its threshold. */
+typedef struct {
+    float threshold[BC_GROUP];
+    size_t column[BC_GROUP];
+    size_t members;
+    size_t normals;        /* how many it mixes, from the first */
+    const float *loadings; /* BC_GROUP for each of them */
+} bc_copula_group;
+
+typedef struct {
+    size_t rank; /* the number of independent normals */
+    size_t group_count;
+    const bc_copula_group *groups;
+} bc_copula;
+
 typedef struct {
     void (*draw_chain)(const bc_chain *chain, const bc_tile *tile);
+    void (*draw_copula)(const bc_copula *copula, const bc_tile *tile);
     /* The number of bits set in both a and b. */
     uint64_t (*count_common)(const uint64_t *a, const uint64_t *b, size_t words);
 } bc_kernel;

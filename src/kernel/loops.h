@@ -5,6 +5,10 @@
 #include "kernel/kernel.h"
 #include "kernel/vector.h"
 
+/* A strip is as many vectors of rows as keep a group's sums in registers. */
+enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS };
+
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
+void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);
 
 #endif

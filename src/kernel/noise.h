@@ -48,9 +48,41 @@ VECTOR_INLINE vfloat logistic_noise(vuniform u) {
     return negate_where(u.lower, logarithm((1.0F - u.tail) / u.tail));
 }
 
+/* The normal quantile is t less a ratio of polynomials in t = sqrt(-2 log tail). They are a minimax
+   fit over our range of tails, with an error of 4e-8. */
+VECTOR_INLINE vfloat normal_noise(vuniform u) {
+    const vfloat t = square_root(-2.0F * logarithm(u.tail));
+    const vfloat above = 3.20550954F + t * (8.9871634F + t * (2.42349996F + t * 0.0831132707F));
+    const vfloat below =
+        1.0F + t * (5.48393756F + t * (4.41851885F + t * (0.655820682F + t * 0.0133624404F)));
+    return negate_where(u.lower, t - above / below);
+}
+
+/* log(-log(1 - u)). The ratio tail / lost undoes the rounding of 1 - tail. */
+VECTOR_INLINE vfloat gumbel_noise(vuniform u) {
+    const vfloat rest = choose(u.lower, 1.0F - u.tail, u.tail);
+    const vfloat lost = 1.0F - rest;
+    const vfloat hazard = -logarithm(rest);
+    const vfloat small = choose(lost > 0.0F, hazard * (u.tail / lost), u.tail);
+    return logarithm(choose(u.lower, small, hazard));
+}
+
+/* Precise next to 0 only, and always below 1. */
+VECTOR_INLINE vfloat uniform_noise(vuniform u) {
+    return choose(u.lower, u.tail, 1.0F - choose(u.tail > 0x1p-24F, u.tail, splat(0x1p-24F)));
+}
+
 VECTOR_INLINE vfloat noise_from(bc_noise kind, vuniform u) {
-    (void)kind;
-    return logistic_noise(u);
+    switch (kind) {
+    case BC_NOISE_NORMAL:
+        return normal_noise(u);
+    case BC_NOISE_GUMBEL:
+        return gumbel_noise(u);
+    case BC_NOISE_UNIFORM:
+        return uniform_noise(u);
+    default:
+        return logistic_noise(u);
+    }
 }
 
 #endif

@@ -55,6 +55,17 @@ VECTOR_INLINE vfloat look_up(const float table[8], vint index) {
 #endif
 }
 
+VECTOR_INLINE vfloat square_root(vfloat x) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_sqrt_ps(x);
+#elif defined(BC_KERNEL_AVX2)
+    return _mm256_sqrt_ps(x);
+#else
+    return (vfloat){__builtin_sqrtf(x[0]), __builtin_sqrtf(x[1]), __builtin_sqrtf(x[2]),
+                    __builtin_sqrtf(x[3])};
+#endif
+}
+
 /* One bit a lane, the first lane lowest. */
 VECTOR_INLINE uint64_t mask_bits(vint mask) {
 #if defined(BC_KERNEL_AVX512)

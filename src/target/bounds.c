@@ -11,6 +11,18 @@ bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j) {
     return (bc_range){-fmin(a * b, 1 / (a * b)), fmin(a / b, b / a)};
 }
 
+bool bc_implies(const bc_moments *moments, size_t j, bool given, size_t i, bool then) {
+    if (bc_moments_constant(moments, i) || bc_moments_constant(moments, j))
+        return false;
+    const bc_range range = bc_pair_bounds(moments, i, j);
+    const double bound = given == then ? range.high : range.low;
+    const double chance_given = given ? moments->mean[j] : 1 - moments->mean[j];
+    const double chance_then = then ? moments->mean[i] : 1 - moments->mean[i];
+    return fabs(bc_moments_corr(moments, i, j) - bound) <= BC_BOUND_SLACK * fabs(bound) &&
+           chance_given * (1 - chance_then) <=
+               chance_then * (1 - chance_given) * (1 + 4 * BC_BOUND_SLACK);
+}
+
 /* From inside, the slack is relative: for rare events the whole negative range is below it. */
 static double snapped(double corr, bc_range range) {
     if (corr >= range.high * (1 - BC_BOUND_SLACK) && corr <= range.high + BC_BOUND_SLACK)

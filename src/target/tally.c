@@ -64,3 +64,30 @@ bc_status bc_bits_moments(bc_context *context, const bc_bits *bits, bc_moments *
     bc_tally_moments(&tally, moments);
     return BC_OK;
 }
+
+static void weigh_cells(const bc_bits *bits, const double *weights, size_t i, size_t j,
+                        double cell[2][2]) {
+    for (size_t row = 0; row < bits->rows; row++)
+        cell[bc_bits_get(bits, row, i)][bc_bits_get(bits, row, j)] += weights[row];
+}
+
+bc_status bc_weighted_moments(bc_context *context, const bc_bits *bits, const double *weights,
+                              bc_moments *moments) {
+    for (size_t i = 0; i < bits->dim; i++) {
+        double own[2][2] = {{0}};
+        weigh_cells(bits, weights, i, i, own);
+        const double total = own[0][0] + own[1][1];
+        bc_moments_set_mean(moments, i, own[1][1] / total);
+#pragma omp parallel for num_threads(context->threads) if (i * bits->rows > 65536)
+        for (size_t j = 0; j < i; j++) {
+            double cell[2][2] = {{0}};
+            weigh_cells(bits, weights, i, j, cell);
+            const double alike = cell[1][1] / total * (cell[0][0] / total);
+            const double unlike = cell[1][0] / total * (cell[0][1] / total);
+            bc_moments_set_covariance(moments, i, j, alike - unlike);
+        }
+        BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)i + 1, (double)bits->dim));
+    }
+    bc_snap_to_bounds(moments);
+    return BC_OK;
+}

@@ -28,4 +28,8 @@ void bc_tally_moments(const bc_tally *tally, bc_moments *moments);
 /* The moments of a whole sample, into `moments` of its dimension. */
 bc_status bc_bits_moments(bc_context *context, const bc_bits *bits, bc_moments *moments);
 
+/* The same with a weight for each row. The weights are at least 0, and not all 0. */
+bc_status bc_weighted_moments(bc_context *context, const bc_bits *bits, const double *weights,
+                              bc_moments *moments);
+
 #endif

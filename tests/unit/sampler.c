@@ -1,6 +1,7 @@
 #include <gsl/gsl_cdf.h>
 
 #include "base/numbers.h"
+#include "family/mass.h"
 #include "family/sample.h"
 #include "unit.h"
 
@@ -32,6 +33,8 @@ static void assert_same_start(const bc_bits *shorter, const bc_bits *longer) {
 static void rows_depend_only_on_the_model_and_the_seed(void **state) {
     (void)state;
     for (const bc_family *const *family = bc_families; *family != NULL; family++) {
+        if ((*family)->fit == NULL)
+            continue;
         BC_SCRATCH(pool);
         bc_context context = {.threads = 1, .isa = BC_ISA_PORTABLE};
         const bc_model model = uneven_model(&pool, (*family)->name, 14);
@@ -49,24 +52,15 @@ static void rows_depend_only_on_the_model_and_the_seed(void **state) {
 
 enum { CHI_DIM = 7, CHI_PATTERNS = 1 << CHI_DIM, CHI_ROWS = 2000000 };
 
-static double chi_square(bc_context *context, bc_pool *pool, const bc_model *model) {
+static double chi_square(bc_context *context, bc_pool *pool, const bc_model *model,
+                         const bc_distribution *table) {
     const bc_bits rows = draw(context, pool, model, CHI_ROWS);
-    bc_bits patterns = bc_bits_new(pool, CHI_PATTERNS, CHI_DIM);
     double counts[CHI_PATTERNS] = {0};
-    double log_prob[CHI_PATTERNS];
-    for (size_t row = 0; row < CHI_ROWS; row++) {
-        size_t pattern = 0;
-        for (size_t j = 0; j < CHI_DIM; j++)
-            pattern |= (size_t)bc_bits_get(&rows, row, j) << j;
-        counts[pattern]++;
-    }
-    for (size_t k = 0; k < (size_t)CHI_PATTERNS * CHI_DIM; k++)
-        if ((k / CHI_DIM >> k % CHI_DIM & 1) != 0)
-            bc_bits_set(&patterns, k / CHI_DIM, k % CHI_DIM);
-    assert_ok(bc_log_probs(context, model, &patterns, log_prob));
+    for (size_t row = 0; row < CHI_ROWS; row++)
+        counts[bc_bits_pattern(&rows, row)]++;
     double statistic = 0;
     for (size_t pattern = 0; pattern < CHI_PATTERNS; pattern++) {
-        const double expected = CHI_ROWS * exp(log_prob[pattern]);
+        const double expected = CHI_ROWS * table->probability[pattern];
         statistic += bc_square(counts[pattern] - expected) / expected;
     }
     return statistic;
@@ -75,14 +69,18 @@ static double chi_square(bc_context *context, bc_pool *pool, const bc_model *mod
 static void frequencies_pass_a_chi_square_test_on_each_path(void **state) {
     (void)state;
     for (const bc_family *const *family = bc_families; *family != NULL; family++) {
+        if ((*family)->fit == NULL)
+            continue;
         BC_SCRATCH(pool);
         bc_context context = test_context();
         const bc_model model = uneven_model(&pool, (*family)->name, CHI_DIM);
+        bc_distribution table;
+        assert_ok(bc_tabulate(&context, &pool, &model, &table));
         for (context.isa = 0; context.isa < BC_ISA_COUNT; context.isa++) {
             if (!bc_isa_available(context.isa))
                 continue;
             const double tail =
-                gsl_cdf_chisq_Q(chi_square(&context, &pool, &model), CHI_PATTERNS - 1);
+                gsl_cdf_chisq_Q(chi_square(&context, &pool, &model, &table), CHI_PATTERNS - 1);
             assert_near(tail, 0.5, 0.5 - 1e-5);
         }
     }
@@ -102,7 +100,7 @@ static void assert_unbiased(const char *family, double mean) {
     assert_ok(bc_sampler_new(&context, &pool, &model, bc_key_of(1, BC_STREAM_ROWS), &sampler));
     uint64_t ones = 0;
     for (int k = 0; k < BLOCKS; k++) {
-        bc_sampler_draw(&context, &sampler, &block, NULL);
+        bc_sampler_draw(&context, &sampler, &block);
         for (size_t j = 0; j < DIM; j++)
             ones += bc_kernel_of(&context)->count_common(bc_bits_column(&block, j),
                                                          bc_bits_column(&block, j), BLOCK / 64);

@@ -1,4 +1,3 @@
-local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -17,7 +16,7 @@ function command.configure(parser)
     options.add_fit(parser)
     options.add(parser, "-o --output", "FILE", "Where to save the model.")
     parser:flag("--json", "The report as one JSON object.")
-    options.add(parser, "--seed", "S", "Has no effect: a fit is repeatable without one.", check.seed)
+    options.add_unused_seed(parser)
     options.add_common(parser)
 end
 

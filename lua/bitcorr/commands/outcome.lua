@@ -10,7 +10,8 @@ local outcome = {}
 
 local WAY_OUT = "Nothing was written; --approximate accepts the closest model"
 
---- An impossible pair is refused without a fit, unless --json wants the size of the miss.
+--- An impossible pair is refused without a fit, unless --json wants the size of the miss. A fit by
+--- likelihood was not asked to meet the moments, so its miss is only reported.
 ---@param given table
 ---@return Model? model
 ---@return boolean accepted
@@ -22,7 +23,7 @@ function outcome.fit(given)
         return given.json and fit.closest(wanted, options.fit(given)), false
     end
     local fitted = fit.closest(wanted, options.fit(given))
-    if not fitted.report.met and not given.approximate then
+    if not fitted.report.met and not given.approximate and given.method ~= "likelihood" then
         notes.say("%s. %s", fit.describe_miss(fitted), WAY_OUT)
         return fitted, false
     end

@@ -64,7 +64,14 @@ end
 function command.run(given)
     local loaded = model_file.load(given.model)
     outcome.warn_of_miss(loaded)
-    local values = loaded:log_prob(given.file)
+    local values, errors = loaded:log_prob(given.file)
+    local worst = 0
+    for _, relative in ipairs(errors or {}) do
+        worst = math.max(worst, relative)
+    end
+    if worst > 0 then
+        notes.note("these are estimates, with relative errors up to %s", text.number(worst, 2))
+    end
     if not given.log then
         exponentiate(values)
     end

@@ -61,13 +61,13 @@ end
 ---@return integer
 local function settle_size(options, means, input)
     local dim = input and #input.rows or #means > 1 and #means or options.dim
-        or options.names and #options.names or options.corr == nil and 1
+        or options.names and #options.names or not options.scale and 1
     if not dim then
         check.fail "one mean and no matrix leave the number of variables open; give dim (--dim)"
     elseif #means > 1 and #means ~= dim then
         check.fail("there are %d means, but %s has %s; give one mean for each, or one for all",
             #means, input.source, text.plural(dim, "variable"))
-    elseif options.corr == nil and dim > 1 then
+    elseif not options.scale and dim > 1 then
         check.fail "the correlations are missing; give corr (--corr), which is 0 for independence"
     end
     return dim
@@ -95,13 +95,15 @@ end
 --- Pairs with a constant have no correlation, so none is asked for.
 ---@param means number[]
 ---@param at fun(i: integer, j: integer): number
+---@param scale? string corr by default
 ---@return userdata
-function build.from_pairs(means, at)
+function build.from_pairs(means, at, scale)
     local raw = core.moments(means)
+    local set = raw["set_" .. (scale or "corr")]
     for i = 2, #means do
         for j = 1, means[i] % 1 > 0 and i - 1 or 0 do
             if means[j] % 1 > 0 then
-                raw:set_corr(i, j, at(i, j))
+                set(raw, i, j, at(i, j))
             end
         end
     end
@@ -113,9 +115,15 @@ end
 ---@return userdata moments
 ---@return string[]? names
 function build.mean(options)
-    local given = options.corr ~= nil and structure.correlations(options.corr) or {}
+    for _, scale in ipairs(check.sorted_keys(structure.scales)) do
+        if options.scale and options[scale] ~= nil then
+            check.fail("give %s or %s, not both", options.scale, scale)
+        end
+        options.scale = options[scale] ~= nil and scale or options.scale
+    end
+    local given = options.scale and structure.pairs(options[options.scale], options.scale) or {}
     local means, found = settle_means(options, given.input)
-    return build.from_pairs(means, given.at), found
+    return build.from_pairs(means, given.at, options.scale), found
 end
 
 --- Beside a constant there is no correlation to carry a fault, so it is caught here.
@@ -154,13 +162,14 @@ end
 ---@return userdata moments
 ---@return string[] names
 ---@return Sample
+---@return number[]? weights
 function build.data(options)
-    local rows = data.from(options.data)
+    local rows, weights = data.weighted(options.data, options.weights)
     if rows.rows == 0 then
         check.fail("%s has no complete rows of 0s and 1s",
             type(options.data) == "string" and options.data or "the data")
     end
-    return sample.raw_moments(rows), rows.names, rows
+    return weights and rows._bits:moments({}, weights) or sample.raw_moments(rows), rows.names, rows, weights
 end
 
 return build

@@ -12,7 +12,7 @@ local MEAN_LABEL = { mean = true, means = true }
 ---@param cell? string|number
 ---@return boolean
 local function is_word(cell)
-    return type(cell) == "string" and not BLANK[cell:lower()]
+    return type(cell) == "string" and not BLANK[cell:lower()] and cell ~= "inf"
 end
 
 ---@param record (string|number)[]
@@ -44,7 +44,9 @@ end
 ---@param column integer
 ---@return number? nil for a blank
 local function number_at(path, record, column)
-    if is_word(record[column]) then
+    if record[column] == "inf" then
+        return math.huge
+    elseif is_word(record[column]) then
         check.fail("%s, line %d, column %d: %s is not a number; correct it", path, record.line,
             column, text.quote(record[column]))
     end

@@ -19,10 +19,13 @@ local PAIRS_SHOWN = 45
 ---@field dim integer
 ---@field names string[]
 ---@field data? Sample the rows that it was taken from
+---@field weights? number[] of those rows
+---@field seed? integer of a random target
 ---@field _moments userdata
 local Target = {}
 local meta = class.new("target", Target)
 
+target.methods = Target
 target.check = class.check("target", "bitcorr.target")
 
 moments.add_methods(Target, function(self)
@@ -61,7 +64,8 @@ local function note_degenerate_columns(self)
 end
 
 local CHECKS = {
-    mean = check.any, corr = check.any, moments = check.any, data = check.any,
+    mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any,
+    moments = check.any, data = check.any, weights = check.any,
     dim = check.integer(1, core.max_dim), names = check.table,
 }
 
@@ -70,27 +74,29 @@ local CHECKS = {
 ---@return string
 local function source_of(options)
     local sources = {}
-    sources[1] = (options.mean ~= nil or options.corr ~= nil) and "mean" or nil
+    sources[1] = (options.mean or options.corr or options.odds_ratio or options.latent) and "mean" or nil
     sources[#sources + 1] = options.moments ~= nil and "moments" or nil
     sources[#sources + 1] = options.data ~= nil and "data" or nil
     if #sources ~= 1 then
         check.fail "a target takes exactly one of: mean with corr, moments, data"
+    elseif options.weights ~= nil and options.data == nil then
+        check.fail "weights belong to the rows of data; give data, or leave them out"
     end
     return sources[1]
 end
 
 --- A pair outside its bounds is accepted here, so that it can be looked into; `fit` refuses it.
----@param options {mean: any, corr: any, moments: any, data: any, dim: integer?, names: string[]?}
+---@param options table see docs/lua.md
 ---@return Target
 function target.new(options)
     options = check.options(options, CHECKS, "target")
-    local raw, found, rows = build[source_of(options)](options)
+    local raw, found, rows, weights = build[source_of(options)](options)
     local self = target.wrap(raw, options.names or found)
     if options.dim and options.dim ~= self.dim then
         check.fail("dim is %d, but the target has %s; leave dim out", options.dim,
             text.plural(self.dim, "variable"))
     end
-    self.data = rows
+    self.data, self.weights = rows, weights
     note_degenerate_columns(self)
     return self
 end

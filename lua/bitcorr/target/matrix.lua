@@ -58,7 +58,7 @@ end
 ---@return number
 function matrix.entry(input, i, j, range)
     local lower, upper = cell(input, i, j), cell(input, j, i)
-    if lower and upper and math.abs(lower - upper) > ASYMMETRY_ALLOWED then
+    if lower and upper and math.abs(lower - upper) > ASYMMETRY_ALLOWED * math.max(1, lower) then
         check.fail("%s is %s, but %s is %s; the matrix must be symmetric", matrix.place(input, i, j),
             text.exact(lower), matrix.place(input, j, i), text.exact(upper))
     end

@@ -1,4 +1,4 @@
---- Correlations as a user gives them: one number, a structure by lag, or a matrix.
+--- The dependence of pairs as a user gives it: one number, a structure by lag, or a matrix.
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local matrix = require "bitcorr.target.matrix"
@@ -6,15 +6,26 @@ local text = require "bitcorr.text"
 
 local structure = {}
 
-local CORRELATION = { low = -1, high = 1, noun = "a correlation" }
-local check_correlation = check.number(-1, 1)
+---@class Scale
+---@field noun string
+---@field low number
+---@field high number
+---@field independent number
+---@field diagonal? number
 
---- Each takes the numbers after its colon, and gives the correlation at a lag.
----@type table<string, {count: integer?, at: fun(values: number[], lag: integer): number}>
+---@type table<string, Scale>
+structure.scales = {
+    corr = { noun = "a correlation", low = -1, high = 1, independent = 0, diagonal = 1 },
+    latent = { noun = "a latent correlation", low = -1, high = 1, independent = 0, diagonal = 1 },
+    odds_ratio = { noun = "an odds ratio", low = 0, high = math.huge, independent = 1 },
+}
+
+--- Each takes the numbers after its colon, and gives the value at a lag, or nil for independence.
+---@type table<string, {count: integer?, at: fun(values: number[], lag: integer): number?}>
 local BY_LAG = {
     ar1 = { count = 1, at = function(values, lag) return values[1] ^ lag end },
-    ma1 = { count = 1, at = function(values, lag) return values[lag] or 0 end },
-    toeplitz = { at = function(values, lag) return values[lag] or 0 end },
+    ma1 = { count = 1, at = function(values, lag) return values[lag] end },
+    toeplitz = { at = function(values, lag) return values[lag] end },
 }
 
 --- A decimal number, or nil.
@@ -46,49 +57,55 @@ end
 
 ---@param name string
 ---@param list string
+---@param scale Scale
 ---@return Pairs
-local function by_lag(name, list)
+local function by_lag(name, list, scale)
     local kind, values = BY_LAG[name], structure.numbers(list)
-    if not values or kind.count and #values ~= kind.count then
+    if name == "ar1" and scale.independent ~= 0 then
+        check.fail "odds ratios have no ar1; give one for each lag, as in toeplitz:4,2,1.5"
+    elseif not values or kind.count and #values ~= kind.count then
         check.fail("%s takes %s, as in %s:%s, not %s", name,
             kind.count and "one number" or "numbers between commas", name,
             kind.count and "0.5" or "0.5,0.2", text.quote(list))
     end
     for _, value in ipairs(values) do
-        check_correlation(value, "a correlation")
+        check.number(scale.low, scale.high)(value, scale.noun)
     end
-    return { at = function(i, j) return kind.at(values, i - j) end }
+    return { at = function(i, j) return kind.at(values, i - j) or scale.independent end }
 end
 
 ---@param input MatrixInput
+---@param scale Scale
 ---@return Pairs
-local function from_matrix(input)
-    for i, row in ipairs(input.rows) do
-        if type(row[i]) == "number" and math.abs(row[i] - 1) > 1e-6 then
+local function from_matrix(input, scale)
+    for i, row in ipairs(scale.diagonal and input.rows or {}) do
+        if type(row[i]) == "number" and math.abs(row[i] - scale.diagonal) > 1e-6 then
             check.fail("%s is %s, but correlations have 1 on the diagonal; if these are "
                 .. "cross-moments, give them as moments", matrix.place(input, i, i), text.exact(row[i]))
         end
     end
-    return { input = input, at = function(i, j) return matrix.entry(input, i, j, CORRELATION) end }
+    return { input = input, at = function(i, j) return matrix.entry(input, i, j, scale) end }
 end
 
 ---@param spec number|string|number[][]
+---@param scale_name string
 ---@return Pairs
-function structure.correlations(spec)
+function structure.pairs(spec, scale_name)
+    local scale = structure.scales[scale_name]
     spec = type(spec) == "string" and structure.number(spec) or spec
     if type(spec) == "number" then
-        local value = check_correlation(spec, "a correlation")
+        local value = check.number(scale.low, scale.high)(spec, scale.noun)
         return { at = function() return value end }
     end
     if type(spec) == "string" and not core.exists(spec) then
         local name, list = spec:match "^(%w+):(.*)$"
         if not name then
-            check.fail("the correlation %s is neither a number, a structure such as ar1:0.5, nor a "
-                .. "file that exists", text.quote(spec))
+            check.fail("%s is neither %s, a structure such as ma1:0.5, nor a file that exists",
+                text.quote(spec), scale.noun)
         end
-        return by_lag(check.one_of(check.sorted_keys(BY_LAG))(name:lower(), "a structure"), list)
+        return by_lag(check.one_of(check.sorted_keys(BY_LAG))(name:lower(), "a structure"), list, scale)
     end
-    return from_matrix(matrix.from(spec, "corr"))
+    return from_matrix(matrix.from(spec, scale_name), scale)
 end
 
 return structure

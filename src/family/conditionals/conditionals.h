@@ -21,10 +21,16 @@ static inline double *bc_conditionals_row(const bc_model *model, size_t row) {
     return model->parameter[BC_CONDITIONALS_COEFFICIENTS] + bc_triangle(row);
 }
 
-/* Sets the model's order from the options, and gives the target in that order. */
+/* Sets the model's order from the options. */
+void bc_conditionals_set_order(const bc_fit_options *options, bc_model *model);
+
+/* The same, and gives the target in that order. */
 bc_status bc_conditionals_order(bc_context *context, bc_pool *pool, const bc_moments *target,
                                 const bc_fit_options *options, bc_model *model,
                                 bc_moments *ordered);
+
+bc_status bc_conditionals_fit_data(bc_context *context, const bc_observations *data,
+                                   const bc_fit_options *options, bc_model *model, bc_fit_log *log);
 
 bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
                               const bc_fit_options *options, bc_model *model, bc_fit_log *log);
@@ -33,17 +39,27 @@ bc_status bc_conditionals_prepare(bc_context *context, bc_model *model);
 
 void bc_conditionals_draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
 
-double bc_conditionals_log_prob(const bc_model *model, const uint8_t *pattern, double *scratch);
+bc_mass bc_conditionals_mass(const bc_model *model, const uint8_t *pattern, double *scratch);
 
 bc_status bc_conditionals_moments(bc_context *context, const bc_model *model, bc_moments *moments,
                                   bool *computed);
 
-#define BC_CONDITIONALS_FAMILY(family_name, link, fit_function)                                    \
+bc_status bc_conditionals_tabulate(bc_context *context, const bc_model *model,
+                                   bc_distribution *table);
+
+/* What the families of all links have in common. */
+#define BC_CONDITIONALS_SHARED                                                                     \
+    .max_dim = BC_MAX_DIM, .max_fit_dim = BC_MAX_DIM,                                              \
+    .parameters = {{"order", BC_SHAPE_ORDER}, {"coefficients", BC_SHAPE_TRIANGLE}},                \
+    .prepare = bc_conditionals_prepare, .draw = bc_conditionals_draw,                              \
+    .mass = bc_conditionals_mass, .tabulate = bc_conditionals_tabulate
+
+/* The family of a smooth, strictly increasing link. */
+#define BC_SMOOTH_CONDITIONALS(family_name, link)                                                  \
     {                                                                                              \
-        .name = (family_name), .variant = (link), .max_dim = BC_MAX_DIM,                           \
-        .parameters = {{"order", BC_SHAPE_ORDER}, {"coefficients", BC_SHAPE_TRIANGLE}},            \
-        .fit = (fit_function), .prepare = bc_conditionals_prepare, .draw = bc_conditionals_draw,   \
-        .log_prob = bc_conditionals_log_prob, .moments = bc_conditionals_moments,                  \
+        .name = (family_name), .variant = (link), .fit = bc_conditionals_fit,                      \
+        .fit_data = bc_conditionals_fit_data, .moments = bc_conditionals_moments,                  \
+        BC_CONDITIONALS_SHARED                                                                     \
     }
 
 #endif

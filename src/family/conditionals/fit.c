@@ -6,6 +6,10 @@
 
 enum { EXACT_DIM = 20, USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20 };
 
+/* The known correlations are singular on boundary targets. Any regression makes a valid control
+   variate, so a ridge costs only a little of its power. */
+static const double RIDGE = 1e-3;
+
 typedef struct {
     bc_moments target;
     bc_cloud cloud;
@@ -40,7 +44,7 @@ static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
     const size_t dim = fit->target.dim;
     BC_TRY(bc_cloud_new(context, pool, dim, cloud_budget(dim, options), &fit->cloud));
     fit->cloud.negligible = negligible_weight(&fit->target);
-    BC_TRY(bc_known_new(context, pool, dim, &fit->known));
+    BC_TRY(bc_known_new(context, pool, dim, RIDGE, &fit->known));
     BC_TRY(bc_row_new(context, pool, link, &fit->cloud, dim, &fit->row));
     BC_TRY(bc_newton_new(context, pool, &fit->row, &fit->known, &fit->newton));
     fit->homotopy = (bc_homotopy){.newton = &fit->newton,

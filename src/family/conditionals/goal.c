@@ -36,18 +36,6 @@ void bc_goal_start_independent(bc_row *row) {
     row->theta[row->size - 1] = row->link->quantile(row->mean);
 }
 
-/* Whether the new variable is always `then` where variable j is `given`. */
-static bool implies(const bc_moments *target, size_t j, bool given, size_t i, bool then) {
-    if (bc_moments_constant(target, j))
-        return false;
-    const bc_range range = bc_pair_bounds(target, i, j);
-    const double bound = given == then ? range.high : range.low;
-    const double chance_given = given ? target->mean[j] : 1 - target->mean[j];
-    const double chance_then = then ? target->mean[i] : 1 - target->mean[i];
-    return fabs(bc_moments_corr(target, i, j) - bound) <= BC_BOUND_SLACK * fabs(bound) &&
-           chance_given <= chance_then * (1 + BC_BOUND_SLACK);
-}
-
 /* The indicator of x_j = given is share + slope·z_j. `weights` are the cloud's totals. */
 static void impose(bc_row *row, const bc_moments *target, const double *weights, size_t j,
                    bool given, bool then) {
@@ -70,7 +58,7 @@ void bc_goal_honour_bounds(bc_row *row, const bc_moments *target) {
         bc_cloud_totals(row->context, row->cloud, row->cloud->patterns.weight, weights);
     for (size_t j = 0; j < i; j++) {
         for (int cell = 0; cell < 4; cell++)
-            if (implies(target, j, cell / 2, i, cell % 2))
+            if (bc_implies(target, j, cell / 2, i, cell % 2))
                 impose(row, target, weights, j, cell / 2, cell % 2);
         /* A copy of a variable, or its opposite, is settled by that variable alone. */
         if (fabs(bc_moments_corr(target, i, j)) >= 1 - BC_BOUND_SLACK)

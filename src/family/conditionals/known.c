@@ -6,12 +6,13 @@
 #include "base/linear.h"
 #include "base/numbers.h"
 
-/* The matrix is singular on boundary targets. Any regression makes a valid control variate, so a
-   ridge costs only a little of its power. */
-static const double RIDGE = 1e-3;
+/* A variable with no more variance of its own than this is a function of the others. */
+static const double LEAST_PIVOT = 1e-11;
 
-bc_status bc_known_new(bc_context *context, bc_pool *pool, size_t capacity, bc_known *known) {
+bc_status bc_known_new(bc_context *context, bc_pool *pool, size_t capacity, double ridge,
+                       bc_known *known) {
     *known = (bc_known){.capacity = capacity,
+                        .ridge = ridge,
                         .corr = BC_NEW(pool, double, capacity *capacity),
                         .factor = BC_NEW(pool, double, capacity *capacity),
                         .left_out = BC_NEW(pool, bool, capacity)};
@@ -32,8 +33,8 @@ void bc_known_add(bc_known *known, const double *corr, bool constant) {
     clear_left_out(known, row);
     cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)k, known->factor,
                 (int)known->capacity, row, 1);
-    const double pivot = 1 + RIDGE - bc_dot(row, row, k);
-    known->left_out[k] = constant || !(pivot > RIDGE / 2);
+    const double pivot = 1 + known->ridge - bc_dot(row, row, k);
+    known->left_out[k] = constant || !(pivot > known->ridge / 2 + LEAST_PIVOT);
     if (known->left_out[k])
         memset(row, 0, k * sizeof *row);
     row[k] = known->left_out[k] ? 1 : sqrt(pivot);

@@ -7,12 +7,14 @@
 
 typedef struct {
     size_t size, capacity;
+    double ridge;
     double *corr;   /* lower triangle of a square of side `capacity` */
-    double *factor; /* the Cholesky factor of that, with a small ridge */
+    double *factor; /* the Cholesky factor of that, with the ridge on its diagonal */
     bool *left_out; /* constant, or at odds with the variables before it */
 } bc_known;
 
-bc_status bc_known_new(bc_context *context, bc_pool *pool, size_t capacity, bc_known *known);
+bc_status bc_known_new(bc_context *context, bc_pool *pool, size_t capacity, double ridge,
+                       bc_known *known);
 
 /* Adds a variable with these correlations to those before it. O(size²). */
 void bc_known_add(bc_known *known, const double *corr, bool constant);

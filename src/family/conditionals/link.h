@@ -12,6 +12,7 @@ typedef struct {
     double (*quantile)(double probability);
     double saturation; /* a predictor this far out leaves no chance worth counting */
     bc_noise noise;    /* the same distribution, as the sampler draws it */
+    bool mirror; /* the noise is uniform, so a likely variable is drawn through its opposite */
 } bc_link;
 
 #endif

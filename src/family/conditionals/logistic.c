@@ -27,4 +27,4 @@ static const bc_link LINK = {
     .noise = BC_NOISE_LOGISTIC,
 };
 
-const bc_family bc_family_logistic = BC_CONDITIONALS_FAMILY("logistic", &LINK, bc_conditionals_fit);
+const bc_family bc_family_logistic = BC_SMOOTH_CONDITIONALS("logistic", &LINK);

@@ -1,0 +1,48 @@
+local check = require "bitcorr.check"
+local compare = require "bitcorr.compare"
+local json = require "bitcorr.json"
+local options = require "bitcorr.commands.options"
+local status = require "bitcorr.commands.status"
+
+---@type Command
+local command = {
+    summary = "Fit every family to a target, and show them side by side.",
+    usage = "TARGET [OPTIONS]",
+    example = "compare --mean 0.5 --dim 5 --corr -0.2",
+    misuse = options.target_misuse,
+}
+
+---@param parser table
+function command.configure(parser)
+    options.add_target(parser)
+    options.add(parser, "--families", "LIST", "The families to fit; by default, all.")
+    options.add_fit_settings(parser)
+    parser:flag("--json", "One JSON object, with a list under families.")
+    options.add_unused_seed(parser)
+    options.add_common(parser)
+end
+
+---@param rows Comparison
+---@return string
+local function as_json(rows)
+    local objects = {}
+    for k, row in ipairs(rows) do
+        local fields = {}
+        for _, key in ipairs(compare.keys) do
+            fields[key] = row[key] == nil and json.null or row[key]
+        end
+        objects[k] = json.object(fields, compare.keys)
+    end
+    return json.encode(json.object({ families = objects }, { "families" }))
+end
+
+---@param given table
+---@return integer
+function command.run(given)
+    local chosen = { families = given.families and options.split(given.families) }
+    local rows = compare.compare(options.target(given), check.merge(options.fit(given), chosen))
+    io.write(given.json and as_json(rows) or tostring(rows) .. "\n")
+    return status.DONE
+end
+
+return command

@@ -1,0 +1,53 @@
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local delimited = require "bitcorr.delimited"
+local json = require "bitcorr.json"
+local notes = require "bitcorr.notes"
+local options = require "bitcorr.commands.options"
+local random = require "bitcorr.target.random"
+local status = require "bitcorr.commands.status"
+
+---@type Command
+local command = {
+    summary = "Draw a random cross-moment matrix, as CSV with no header.",
+    usage = "--dim D --difficulty R [OPTIONS]",
+    example = "random --dim 10 --difficulty 0.4 --seed 1 -o moments.csv",
+}
+
+---@param parser table
+function command.configure(parser)
+    options.add(parser, "--dim", "D", "The number of variables.", check.integer(1, core.max_dim)):count(1)
+    options.add(parser, "--difficulty", "R", "From 0 to 1: how much of each entry's range is used.",
+        check.number(0, 1)):count(1)
+    options.add(parser, "--permutations", "N", "How often a variable is redrawn; 10 D by default.",
+        check.integer(0, 1 << 40))
+    options.add(parser, "--sweeps", "N", "Passes over it each time; 500 by default.", check.integer(1, 1 << 40))
+    options.add(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
+    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    parser:flag("--json", "One JSON object, with seed and moments.")
+    options.add_common(parser)
+end
+
+---@param given table
+---@return integer
+function command.run(given)
+    local path, seed = given.output or "-", given.seed or core.fresh_seed()
+    core.check_writable(path)
+    if not given.seed then
+        notes.note("seed %d", seed)
+    end
+    local recipe = options.pick(given, { "dim", "difficulty", "permutations", "sweeps" })
+    local moments, lines = random(check.merge(recipe, { seed = seed })):moments(), {}
+    for i, row in ipairs(moments) do
+        lines[i] = delimited.line(row)
+    end
+    if path ~= "-" or not given.json then
+        core.write_text(path, table.concat(lines))
+    end
+    if given.json then
+        io.write(json.encode(json.object({ seed = seed, moments = moments }, { "seed", "moments" })))
+    end
+    return status.DONE
+end
+
+return command

@@ -1,0 +1,125 @@
+--- Metropolis-Hastings: the independence sampler, and a random walk to compare it with.
+local arrays = require "bitcorr.arrays"
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local distances = require "bitcorr.theory.distances"
+local families = require "bitcorr.families"
+local log_mass = require "bitcorr.theory.log_mass"
+local model = require "bitcorr.model"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
+local sample = require "bitcorr.sample"
+local tables = require "bitcorr.theory.tables"
+local text = require "bitcorr.text"
+local work = require "bitcorr.work"
+
+local MOST_CHECKED_DIM = 16
+
+---@class Chain
+---@field states Sample
+---@field acceptance number
+---@field ess Vector the effective sample size of each variable's mean
+---@field min_ess number
+---@field proposal string its family, or "walk"
+local Chain = {}
+local meta = class.new("chain", Chain)
+
+--- The covariance of x_i at step t + lag with x_j at step t.
+---@param lag? integer 1 by default
+---@return Matrix
+function Chain:autocovariance(lag)
+    lag = check.integer(0, self.states.rows - 1)(lag or 1, "the lag")
+    local bits, means = self.states._bits, self.states:mean()
+    return arrays.square(self.states.names, function(i, j)
+        return core.lagged_moment(bits, i, j, lag) - means[i] * means[j]
+    end)
+end
+
+---@param self Chain
+---@return string
+function meta.__tostring(self)
+    return ("chain of %s, by %s\n%s"):format(text.plural(self.states.rows, "step"),
+        self.proposal == "walk" and "a random walk" or ("independent %s proposals"):format(self.proposal),
+        text.table({ { "  acceptance", ("%.4f"):format(self.acceptance) },
+            { "  least effective size", text.count(self.min_ess) } }, { [2] = true }))
+end
+
+---@param states Sample
+---@param accepted integer
+---@param proposal? Model
+---@return Chain
+local function new_chain(states, accepted, proposal)
+    local ess, least = {}, math.huge
+    for j = 1, states.dim do
+        ess[j] = core.effective_size(states._bits, j)
+        least = math.min(least, ess[j])
+    end
+    return setmetatable({ states = states, acceptance = accepted / states.rows, min_ess = least,
+        ess = arrays.vector(ess, states.names), proposal = proposal and proposal.family or "walk" }, meta)
+end
+
+--- The chain would never visit such patterns, and nothing in it would show that.
+---@param wanted Model|LogMass
+---@param proposal Model
+local function warn_of_unreachable_patterns(wanted, proposal)
+    if proposal.dim > MOST_CHECKED_DIM or families.by_name[proposal.family].mass_is_estimated then
+        return
+    end
+    local holes = {}
+    for k, probability in ipairs(tables.of(proposal):probabilities()) do
+        holes[#holes + 1] = probability == 0 and tables.pattern(k - 1, proposal.dim) or nil
+    end
+    for _, pattern in ipairs(holes) do
+        if (type(wanted) == "function" and wanted(pattern) or wanted:log_mass(pattern)) > -math.huge then
+            notes.warn("the proposal never gives {%s}, which the target allows, so the chain leaves "
+                .. "out part of the target; use a logistic proposal", table.concat(pattern, ", "))
+            return
+        end
+    end
+end
+
+local CHECKS = check.merge(work.checks, {
+    proposal = check.that('a model, or "walk"', function(value)
+        return (value == "walk" or class.of(value) == "model") and value or nil
+    end),
+    steps = check.integer(1, 1 << 53), burn_in = check.row_count, seed = check.seed, start = check.table,
+    dim = check.integer(1, core.max_dim), names = check.table,
+})
+
+---@param wanted Model|LogMass
+---@param proposal? Model
+---@param options table
+---@return string[]
+local function variable_names(wanted, proposal, options)
+    local source = type(wanted) ~= "function" and model.check(wanted, "a target that is no function") or proposal
+    local dim = source and source.dim or options.dim or #(options.names or options.start or {})
+    if dim == 0 then
+        check.fail "a random walk on a function needs the number of variables; give dim"
+    elseif (options.dim or dim) ~= dim or options.start and #options.start ~= dim then
+        check.fail("there are %s, and dim or start has another number", text.plural(dim, "variable"))
+    elseif proposal then
+        distances.check_alike(source, proposal)
+    end
+    return names.complete(options.names or source and source.names, dim)
+end
+
+---@param wanted Model|LogMass
+---@param options? table see docs/theory.md
+---@return Chain
+return function(wanted, options)
+    options = check.options(options, CHECKS, "metropolis")
+    local proposal = options.proposal ~= "walk" and options.proposal or nil
+    local labels, steps = variable_names(wanted, proposal, options), options.steps or 100000
+    local seed = options.seed or core.fresh_seed()
+    local start = options.start and sample.from_rows { options.start }._bits
+    wanted = type(wanted) == "function" and log_mass.checked(wanted) or wanted
+    if proposal then
+        warn_of_unreachable_patterns(wanted, proposal)
+    end
+    local bits, accepted = work.run(check.merge({ burn_in = steps // 10 }, options), function(run)
+        return core.metropolis(type(wanted) == "function" and wanted or wanted._raw,
+            proposal and proposal._raw, start, #labels, steps, seed, run)
+    end)
+    return new_chain(sample.wrap(bits, labels, seed), accepted, proposal)
+end

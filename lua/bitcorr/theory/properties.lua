@@ -1,0 +1,227 @@
+--- Properties of models and samples beyond their pairs. They are exact where every pattern can be
+--- listed. Beyond that a model's are estimated from rows, and come with a standard error.
+local arrays = require "bitcorr.arrays"
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local families = require "bitcorr.families"
+local model = require "bitcorr.model"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
+local sample = require "bitcorr.sample"
+local tables = require "bitcorr.theory.tables"
+local target = require "bitcorr.target"
+local text = require "bitcorr.text"
+
+local ROWS, COSTLY_ROWS = 1 << 20, 1 << 16
+local MOST_INTEGRATED_DIM = 8 -- beyond this, rows beat an integral for each pattern
+
+local shared = {}
+
+---@param self Model|Sample
+---@return boolean
+local function can_list(self)
+    local estimated = class.of(self) == "model" and families.by_name[self.family].mass_is_estimated
+    return self.dim <= (estimated and MOST_INTEGRATED_DIM or core.max_table_dim)
+end
+
+---@param self Model|Sample
+---@param count integer
+---@return Sample rows
+---@return boolean drawn
+local function rows_of(self, count)
+    if class.of(self) == "sample" and self.rows == 0 then
+        check.fail "the sample has no rows, so it has no distribution"
+    elseif class.of(self) == "sample" then
+        return self, false
+    end
+    return self:sample(count, { seed = 0 }), true
+end
+
+---@param list any[]
+---@param indices integer[]
+---@return any[]
+local function pick(list, indices)
+    local picked = {}
+    for k, index in ipairs(indices) do
+        picked[k] = list[index]
+    end
+    return picked
+end
+
+---@param self Model
+---@param indices integer[]
+---@return Model
+local function closed_margin(self, indices)
+    local parameters = { family = self.family, names = pick(self.names, indices) }
+    for key, value in pairs(self._raw:parameters()) do
+        parameters[key] = pick(value, indices)
+        for k, i in ipairs(type(value[1]) == "table" and indices or {}) do
+            parameters[key][k] = {}
+            for l = 1, k do
+                parameters[key][k][l] = value[math.max(i, indices[l])][math.min(i, indices[l])]
+            end
+        end
+    end
+    return model.new(parameters)
+end
+
+--- The distribution of some of the variables: a model of the same family if there is one, and
+--- otherwise a table.
+---@param self Model|Sample
+---@param variables (string|integer)[]
+---@return Model
+function shared.marginal(self, variables)
+    local indices = names.indices(self.names, variables, "the list of variables")
+    if #indices == 0 then
+        check.fail "the list of variables is empty; name at least one"
+    elseif class.of(self) == "model" and families.by_name[self.family].closed_margins then
+        return closed_margin(self, indices)
+    elseif class.of(self) == "model" and can_list(self) then
+        return tables.to_model(tables.of(self):margin(indices), pick(self.names, indices))
+    end
+    local rows, drawn = rows_of(self, ROWS)
+    if drawn then
+        notes.note("this is estimated from %s, so a probability has a standard error of up to %s",
+            text.plural(ROWS, "row"), text.number(0.5 / math.sqrt(ROWS), 1))
+    end
+    return tables.to_model(tables.of(rows:columns(indices)), pick(self.names, indices))
+end
+
+--- The same distribution, as a model that holds every pattern's probability.
+---@param self Model|Sample
+---@return Model
+function shared.table(self)
+    return tables.to_model(tables.of(self), self.names)
+end
+
+--- The probability that all of the variables are 1.
+---@param self Model|Sample
+---@param variables (string|integer)[]
+---@return number
+---@return number? error for a Gaussian copula
+function shared.cross_moment(self, variables)
+    local margin, ones = self:marginal(variables), {}
+    for j = 1, margin.dim do
+        ones[j] = 1
+    end
+    return margin:prob(ones)
+end
+
+--- The mean of the product of the variables' standardised values.
+---@param self Model|Sample
+---@param variables (string|integer)[]
+---@return number
+function shared.correlation(self, variables)
+    local all = tables.of(self:marginal(variables)):correlations()
+    return all[#all]
+end
+
+--- The coefficients of Bahadur's expansion: the generalised correlation of every set of variables,
+--- in the order of `patterns`.
+---@param self Model|Sample
+---@return Vector
+function shared.bahadur(self)
+    local values, labels = tables.of(self):correlations(), { "(none)" }
+    for j = 1, self.dim <= 16 and self.dim or 0 do
+        for low = 1, #labels do
+            labels[#labels + 1] = low == 1 and self.names[j] or labels[low] .. "*" .. self.names[j]
+        end
+    end
+    return arrays.vector(values, #labels == #values and labels or nil)
+end
+
+--- In nats.
+---@param self Model|Sample
+---@return number
+---@return number? standard_error
+function shared.entropy(self)
+    if can_list(self) or class.of(self) == "sample" then
+        return tables.of(self):entropy()
+    end
+    local count = families.by_name[self.family].mass_is_estimated and 256 or COSTLY_ROWS
+    local _, logs = self:sample(count, { seed = 0, log_prob = true })
+    local mean, squares = 0, 0
+    for k, value in ipairs(logs) do
+        local change = value - mean
+        mean = mean + change / k
+        squares = squares + change * (value - mean)
+    end
+    return -mean, math.sqrt(squares / (count - 1) / count)
+end
+
+---@param self Model|Sample
+---@param holds fun(pattern: integer[]): any
+---@return number probability
+---@return integer? rows if they were drawn
+local function chance_by_pattern(self, holds)
+    local total = 0.0
+    if class.of(self) == "model" and can_list(self) then
+        for k, probability in ipairs(tables.of(self):probabilities()) do
+            local pattern = arrays.vector(tables.pattern(k - 1, self.dim), self.names)
+            total = total + (probability > 0 and holds(pattern) and probability or 0)
+        end
+        return total
+    end
+    local rows, drawn = rows_of(self, COSTLY_ROWS)
+    for r = 1, rows.rows do
+        total = total + (holds(rows:row(r)) and 1 or 0)
+    end
+    return total / rows.rows, drawn and rows.rows or nil
+end
+
+local check_ones = check.integer(0, math.maxinteger)
+
+---@param self Model|Sample
+---@param range {at_least: integer?, at_most: integer?, exactly: integer?}
+---@return number probability
+---@return integer? rows if they were drawn
+local function chance_by_count(self, range)
+    range = check.options(range, { at_least = check_ones, at_most = check_ones, exactly = check_ones }, "event")
+    local rows, drawn
+    if class.of(self) == "sample" or not can_list(self) then
+        rows, drawn = rows_of(self, ROWS)
+    end
+    local total = 0.0
+    for k, share in ipairs(rows and rows._bits:counts() or tables.of(self):counts()) do
+        local ones = k - 1
+        local inside = ones >= (range.at_least or 0) and ones <= (range.at_most or ones)
+        total = total + (inside and ones == (range.exactly or ones) and share or 0)
+    end
+    return total / (rows and rows.rows or 1), drawn and rows.rows or nil
+end
+
+--- The probability of an event: a function of the pattern, or limits on its number of ones.
+---@param self Model|Sample
+---@param event function|{at_least: integer?, at_most: integer?, exactly: integer?}
+---@return number
+---@return number? standard_error
+function shared.event(self, event)
+    if type(event) ~= "function" and (type(event) ~= "table" or next(event) == nil) then
+        check.fail "an event is a function of the pattern, or limits such as {at_least = 2}"
+    end
+    local chance, rows = (type(event) == "function" and chance_by_pattern or chance_by_count)(self, event)
+    if rows then
+        return chance, math.sqrt((chance * (1 - chance) + 1 / rows) / rows)
+    end
+    return chance
+end
+
+--- The least and most that the means allow for the probability that all of the variables are 1.
+---@param self Target|Model|Sample
+---@param variables (string|integer)[]
+---@return number low
+---@return number high
+local function frechet_bounds(self, variables)
+    local means, low, high = self:mean(), 1.0, 1.0
+    for _, index in ipairs(names.indices(self.names, variables, "the list of variables")) do
+        low, high = low - (1 - means[index]), math.min(high, means[index])
+    end
+    return math.max(low, 0.0), high
+end
+
+shared.frechet_bounds, target.methods.frechet_bounds = frechet_bounds, frechet_bounds
+
+for name, method in pairs(shared) do
+    model.methods[name], sample.methods[name] = method, method
+end

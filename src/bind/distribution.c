@@ -1,0 +1,172 @@
+#include "bind/objects.h"
+#include "family/mass.h"
+#include "family/tabled/maxent.h"
+#include "target/distance.h"
+
+bc_distribution *bc_check_distribution(lua_State *L, int argument) {
+    return &((bc_distribution_object *)luaL_checkudata(L, argument, BC_DISTRIBUTION_TYPE))->table;
+}
+
+bc_distribution *bc_push_distribution(bc_call *call, size_t dim) {
+    bc_distribution_object *object = bc_object_new(call->L, sizeof *object, BC_DISTRIBUTION_TYPE);
+    bc_call_check(call, bc_distribution_new(&call->context, &object->pool, dim, &object->table));
+    bc_object_weigh(call->L, &object->pool);
+    return &object->table;
+}
+
+/* tabulate(model, options) */
+static int tabulate(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    bc_call call;
+    bc_call_begin(L, 2, &call);
+    bc_distribution_object *object = bc_object_new(L, sizeof *object, BC_DISTRIBUTION_TYPE);
+    bc_call_check(&call, bc_tabulate(&call.context, &object->pool, model, &object->table));
+    bc_object_weigh(L, &object->pool);
+    return 1;
+}
+
+/* count_patterns(bits) */
+static int count_patterns(lua_State *L) {
+    const bc_bits *rows = bc_check_bits(L, 1);
+    luaL_argcheck(L, rows->rows > 0, 1, "no rows");
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_distribution_count(rows, bc_push_distribution(&call, rows->dim));
+    return 1;
+}
+
+/* maximum_entropy(dim, sets, moments, tolerance, options): a distribution and its residual, or
+   nothing if the moments are proved impossible. A set is a number, with a bit a variable. */
+static int maximum_entropy(lua_State *L) {
+    const double tolerance = luaL_checknumber(L, 4);
+    bc_call call;
+    bc_call_begin(L, 5, &call);
+    const double *sets = bc_push_scratch_list(&call, 2, lua_rawlen(L, 2));
+    bc_distribution_object *object = bc_object_new(L, sizeof *object, BC_DISTRIBUTION_TYPE);
+    bc_maxent problem;
+    bc_call_check(&call, bc_maxent_new(&call.context, &object->pool, bc_check_count(L, 1),
+                                       lua_rawlen(L, 2), &problem));
+    luaL_argcheck(L, bc_read_numbers(L, 3, problem.goal, problem.count), 3, "not one for each set");
+    for (size_t k = 0; k < problem.count; k++) {
+        luaL_argcheck(L, sets[k] >= 1 && sets[k] < (double)bc_distribution_size(&problem.work), 2,
+                      "out of range");
+        problem.set[k] = (uint32_t)sets[k];
+        problem.scale[k] = 1;
+    }
+    bc_maxent_result result;
+    bc_call_check(&call, bc_maxent_solve(&problem, tolerance / 1000, tolerance,
+                                         (bc_event){.lambda = 1, .exact = true}, &result));
+    bc_maxent_tabulate(&problem);
+    object->table = problem.work;
+    lua_pushnumber(L, result.residual);
+    return result.impossible ? 0 : 2;
+}
+
+static int probabilities(lua_State *L) {
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    bc_push_numbers(L, table->probability, bc_distribution_size(table));
+    return 1;
+}
+
+static int correlations(lua_State *L) {
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double *values = bc_push_scratch(&call, bc_distribution_size(table), sizeof *values);
+    bc_distribution_correlations(table, values);
+    bc_push_numbers(L, values, bc_distribution_size(table));
+    return 1;
+}
+
+static int moments(lua_State *L) {
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_moments *result = bc_push_moments(&call, table->dim);
+    bc_call_check(&call, bc_distribution_moments(&call.context, table, result));
+    return 1;
+}
+
+/* margin(variables) */
+static int margin(lua_State *L) {
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_distribution *result = bc_push_distribution(&call, lua_rawlen(L, 2));
+    size_t chosen[BC_MAX_TABLE_DIM];
+    for (size_t k = 0; k < result->dim; k++) {
+        lua_rawgeti(L, 2, (lua_Integer)k + 1);
+        chosen[k] = bc_check_index(L, -1, table->dim);
+        lua_pop(L, 1);
+    }
+    bc_distribution_margin(table, chosen, result);
+    return 1;
+}
+
+static int entropy(lua_State *L) {
+    lua_pushnumber(L, bc_distribution_entropy(bc_check_distribution(L, 1)));
+    return 1;
+}
+
+static int counts(lua_State *L) {
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    double chances[BC_MAX_TABLE_DIM + 1];
+    bc_distribution_counts(table, chances);
+    bc_push_numbers(L, chances, table->dim + 1);
+    return 1;
+}
+
+static const bc_distribution *check_partner(lua_State *L) {
+    const bc_distribution *other = bc_check_distribution(L, 2);
+    luaL_argcheck(L, other->dim == bc_check_distribution(L, 1)->dim, 2, "of another size");
+    return other;
+}
+
+/* power_distance(other, p) */
+static int power_distance(lua_State *L) {
+    const double p = luaL_checknumber(L, 3);
+    lua_pushnumber(L, bc_power_distance(bc_check_distribution(L, 1), check_partner(L), p));
+    return 1;
+}
+
+/* kullback_leibler(other) */
+static int kullback_leibler(lua_State *L) {
+    lua_pushnumber(L, bc_kullback_leibler(bc_check_distribution(L, 1), check_partner(L)));
+    return 1;
+}
+
+/* power_distance_bounds(other, p) */
+static int power_distance_bounds(lua_State *L) {
+    const double p = luaL_checknumber(L, 3);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_distance_bounds bounds;
+    bc_call_check(&call, bc_power_distance_bounds(&call.context, bc_check_distribution(L, 1),
+                                                  check_partner(L), p, &bounds));
+    lua_newtable(L);
+    bc_set_number(L, "by_correlations", bounds.by_correlations);
+    bc_set_number(L, "by_radius", bounds.by_radius);
+    bc_set_number(L, "radius", bounds.radius);
+    bc_set_boolean(L, "same_pairs", bounds.same_pairs);
+    return 1;
+}
+
+void bc_open_distribution(lua_State *L) {
+    static const luaL_Reg methods[] = {{"probabilities", probabilities},
+                                       {"correlations", correlations},
+                                       {"moments", moments},
+                                       {"margin", margin},
+                                       {"entropy", entropy},
+                                       {"counts", counts},
+                                       {"power_distance", power_distance},
+                                       {"kullback_leibler", kullback_leibler},
+                                       {"power_distance_bounds", power_distance_bounds},
+                                       {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"tabulate", tabulate},
+                                         {"count_patterns", count_patterns},
+                                         {"maximum_entropy", maximum_entropy},
+                                         {NULL, NULL}};
+    bc_define_type(L, BC_DISTRIBUTION_TYPE, methods);
+    luaL_setfuncs(L, functions, 0);
+}

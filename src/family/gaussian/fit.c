@@ -1,0 +1,72 @@
+/* Fits a Gaussian copula a pair at a time, then mends the latent matrix if it needs it. */
+#include <string.h>
+
+#include "base/linear.h"
+#include "base/normal.h"
+#include "family/gaussian/gaussian.h"
+#include "target/nearest_corr.h"
+#include "target/scales.h"
+
+/* An eigenvalue this little below 0 is rounding. It is shifted away, and is no repair. */
+static const double ROUNDING = 1e-9;
+
+static bc_status solve_pairs(bc_context *context, const bc_moments *target, double *latent) {
+    const size_t dim = target->dim;
+    for (size_t i = 0; i < dim; i++) {
+        latent[i * dim + i] = 1;
+#pragma omp parallel for schedule(dynamic, 8) num_threads(context->threads) if (i > 32)
+        for (size_t j = 0; j < i; j++)
+            latent[i * dim + j] = latent[j * dim + i] = bc_latent(target, i, j);
+        BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)i + 1, (double)dim));
+    }
+    return BC_OK;
+}
+
+/* 0 if the matrix is positive definite, which is much cheaper to tell. */
+static bc_status negative_eigenvalue(bc_context *context, const double *latent, size_t dim,
+                                     double *least) {
+    BC_SCRATCH(pool);
+    double *copy = BC_NEW(&pool, double, dim *dim);
+    double *values = BC_NEW(&pool, double, dim);
+    BC_TRY(bc_pool_check(context, &pool));
+    if (!bc_cholesky(memcpy(copy, latent, dim * dim * sizeof *copy), dim))
+        BC_TRY(
+            bc_eigen(context, memcpy(copy, latent, dim * dim * sizeof *copy), dim, false, values));
+    *least = fmin(values[0], 0);
+    return BC_OK;
+}
+
+static void log_repair(bc_fit_log *log, double least) {
+    log->repaired = true;
+    bc_log_fact(log, (bc_fact){"least_eigenvalue", least, false});
+    bc_log_reason(log,
+                  "no normals have the latent correlations that the pairs need: their matrix "
+                  "has the eigenvalue %.6g",
+                  least);
+}
+
+bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
+                          const bc_fit_options *options, bc_model *model, bc_fit_log *log) {
+    const size_t dim = model->dim;
+    BC_SCRATCH(pool);
+    double *latent = BC_NEW(&pool, double, dim *dim);
+    double least = 0;
+    BC_TRY(bc_pool_check(context, &pool));
+    BC_TRY(solve_pairs(context, target, latent));
+    BC_TRY(negative_eigenvalue(context, latent, dim, &least));
+    if (least < -ROUNDING)
+        log_repair(log, least);
+    if (least < -ROUNDING && options->repair == BC_REPAIR_NEAREST) {
+        BC_TRY(bc_nearest_correlation_matrix(context, latent, dim));
+        least = 0;
+    }
+    /* Correlations of ±1 are left alone if they can be: the pair's own is most sensitive there. */
+    const double divisor = least < -1e-13 * (double)dim ? 1 - least : 1;
+    for (size_t i = 0; i < dim; i++) {
+        double *row = model->parameter[BC_GAUSSIAN_LATENT] + bc_triangle(i);
+        model->parameter[BC_GAUSSIAN_THRESHOLDS][i] = bc_normal_quantile(target->mean[i]);
+        for (size_t j = 0; j <= i; j++)
+            row[j] = j == i ? 1 : latent[i * dim + j] / divisor;
+    }
+    return BC_OK;
+}

@@ -1,0 +1,23 @@
+/* The Gaussian copula: variable i is 1 when the ith of some correlated normals is at most its
+   threshold. */
+#ifndef BC_FAMILY_GAUSSIAN_GAUSSIAN_H
+#define BC_FAMILY_GAUSSIAN_GAUSSIAN_H
+
+#include "base/numbers.h"
+#include "family/family.h"
+
+enum { BC_GAUSSIAN_THRESHOLDS, BC_GAUSSIAN_LATENT };
+
+/* A normal with no more variance of its own than this is a mix of the others. */
+#define BC_GAUSSIAN_LEAST_VARIANCE 1e-11
+
+static inline double bc_gaussian_latent(const bc_model *model, size_t i, size_t j) {
+    return model->parameter[BC_GAUSSIAN_LATENT][bc_triangle(bc_max(i, j)) + bc_min(i, j)];
+}
+
+bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
+                          const bc_fit_options *options, bc_model *model, bc_fit_log *log);
+
+bc_mass bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, double *scratch);
+
+#endif

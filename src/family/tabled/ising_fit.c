@@ -1,0 +1,189 @@
+/* Fits the Ising family exactly. It reaches every possible target, so a miss means that the target
+   is impossible. */
+#include <string.h>
+
+#include "base/numbers.h"
+#include "family/tabled/ising.h"
+#include "family/tabled/maxent.h"
+#include "target/bounds.h"
+
+static const double SATURATION = 60;
+static const double DEFAULT_MIN_STEP = 1.0 / 64;
+
+/* Powers of ten for the penalty of `nearest`. */
+enum { FIRST_POWER = -2, USUAL_LAST_POWER = -7, LAST_POWER = -13 };
+
+/* The fit leaves out the constants, and flips the variables whose mean is above 1/2: cross-moments
+   near 1 would lose their correlations to rounding. */
+typedef struct {
+    const bc_moments *given;
+    size_t variable[BC_MAX_TABLE_DIM]; /* which of the given each one is */
+    bc_moments target;
+    bc_maxent problem;
+    bc_fit_log *log;
+    double aim, enough;
+} fitter;
+
+static bool is_flipped(const fitter *fit, size_t k) {
+    return fit->given->mean[fit->variable[k]] > 0.5;
+}
+
+static bc_status recode(bc_context *context, bc_pool *pool, size_t dim, fitter *fit) {
+    BC_TRY(bc_moments_new(context, pool, dim, &fit->target));
+    BC_TRY(bc_maxent_new(context, pool, dim, bc_triangle(dim), &fit->problem));
+    fit->problem.triangular = true;
+    for (size_t k = 0; k < dim; k++) {
+        const double mean = fit->given->mean[fit->variable[k]];
+        bc_moments_set_mean(&fit->target, k, fmin(mean, 1 - mean));
+        for (size_t l = 0; l <= k; l++) {
+            const double corr = bc_moments_corr(fit->given, fit->variable[k], fit->variable[l]);
+            bc_moments_set_corr(&fit->target, k, l,
+                                is_flipped(fit, k) == is_flipped(fit, l) ? corr : -corr);
+            fit->problem.set[bc_triangle(k) + l] = 1U << k | 1U << l;
+            fit->problem.scale[bc_triangle(k) + l] =
+                fit->target.sd[k] * (l < k ? fit->target.sd[l] : 1);
+        }
+    }
+    return BC_OK;
+}
+
+/* Adds amount × [x_i = a] × [x_j = b] to a triangle, less its constant term. */
+static void add_cell(double *triangle, size_t i, bool a, size_t j, bool b, double amount) {
+    triangle[bc_triangle(i) + j] += a == b ? amount : -amount;
+    triangle[bc_triangle(i) + i] += b ? 0 : a ? amount : -amount;
+    triangle[bc_triangle(j) + j] += a ? 0 : b ? amount : -amount;
+}
+
+static void start_independent(fitter *fit) {
+    memset(fit->problem.theta, 0, fit->problem.count * sizeof(double));
+    for (size_t k = 0; k < fit->target.dim; k++)
+        fit->problem.theta[bc_triangle(k) + k] =
+            log(fit->target.mean[k] / (1 - fit->target.mean[k]));
+}
+
+static void empty_cells_on_bounds(fitter *fit) {
+    for (size_t k = 0; k < fit->target.dim; k++)
+        for (size_t l = 0; l < k; l++)
+            for (int cell = 0; cell < 4; cell++)
+                if (bc_implies(&fit->target, l, cell / 2, k, cell % 2))
+                    add_cell(fit->problem.theta, k, !(cell % 2), l, cell / 2, -SATURATION);
+}
+
+static bc_status attempt(fitter *fit, double lambda, double epsilon, bc_maxent_result *result) {
+    bc_maxent *problem = &fit->problem;
+    const bc_moments *target = &fit->target;
+    for (size_t k = 0; k < target->dim; k++) {
+        for (size_t l = 0; l < k; l++) {
+            problem->goal[bc_triangle(k) + l] =
+                target->mean[k] * target->mean[l] + lambda * bc_moments_covariance(target, k, l);
+            problem->penalty[bc_triangle(k) + l] = epsilon;
+        }
+        problem->goal[bc_triangle(k) + k] = target->mean[k];
+    }
+    const bc_event event = {.kind = BC_EVENT_TRIED,
+                            .lambda = lambda,
+                            .epsilon = epsilon,
+                            .exact = true,
+                            .patterns = (size_t)1 << target->dim};
+    BC_TRY(bc_notify(problem->context, &event));
+    BC_TRY(bc_maxent_solve(problem, epsilon > 0 ? fit->enough / 10 : fit->aim, fit->enough, event,
+                           result));
+    const bc_step step = {.lambda = lambda,
+                          .epsilon = epsilon,
+                          .accepted = result->solved,
+                          .iterations = result->iterations,
+                          .residual = result->residual,
+                          .largest_coefficient =
+                              bc_largest_magnitude(problem->theta, problem->count)};
+    return bc_log_step(problem->context, fit->log, &step);
+}
+
+/* Bisects for the largest λ that can be met. */
+static bc_status shrink(fitter *fit, double min_step, double *accepted) {
+    const size_t bytes = fit->problem.count * sizeof(double);
+    double reached = 0;
+    for (int halvings = 1; ldexp(1, -halvings) >= min_step; halvings++) {
+        bc_maxent_result result;
+        memcpy(accepted, fit->problem.theta, bytes);
+        BC_TRY(attempt(fit, reached + ldexp(1, -halvings), 0, &result));
+        if (result.solved)
+            reached += ldexp(1, -halvings);
+        else
+            memcpy(fit->problem.theta, accepted, bytes);
+    }
+    return BC_OK;
+}
+
+/* As the penalty falls, the pairs' cross-moments tend to the nearest possible ones. */
+static bc_status approach_nearest(fitter *fit, double *accepted) {
+    const size_t bytes = fit->problem.count * sizeof(double);
+    const double unit = 4 * bc_square(bc_largest_magnitude(fit->target.sd, fit->target.dim));
+    double distance = INFINITY;
+    for (int power = FIRST_POWER; power >= LAST_POWER; power--) {
+        bc_maxent_result result;
+        memcpy(accepted, fit->problem.theta, bytes);
+        BC_TRY(attempt(fit, 1, unit * pow(10, power), &result));
+        if (!result.solved)
+            memcpy(fit->problem.theta, accepted, bytes);
+        if (!result.solved || result.residual <= fit->enough ||
+            (power <= USUAL_LAST_POWER && result.residual > distance / 2))
+            break;
+        distance = result.residual;
+    }
+    return BC_OK;
+}
+
+static bc_status solve(fitter *fit, const bc_fit_options *options) {
+    double accepted[BC_MAX_TABLE_DIM * BC_MAX_TABLE_DIM];
+    bc_maxent_result result;
+    start_independent(fit);
+    empty_cells_on_bounds(fit);
+    BC_TRY(attempt(fit, 1, 0, &result));
+    if (result.solved)
+        return BC_OK;
+    fit->log->repaired = true;
+    bc_log_reason(fit->log, result.impossible
+                                ? "the target is impossible: no distribution has these moments"
+                                : "the ising fit did not converge");
+    start_independent(fit);
+    if (options->repair == BC_REPAIR_NEAREST)
+        return approach_nearest(fit, accepted);
+    return shrink(fit, options->min_step > 0 ? options->min_step : DEFAULT_MIN_STEP, accepted);
+}
+
+static void decode(const fitter *fit, double *coefficients) {
+    for (size_t k = 0; k < fit->target.dim; k++) {
+        const double *row = fit->problem.theta + bc_triangle(k);
+        const size_t i = fit->variable[k];
+        for (size_t l = 0; l < k; l++)
+            add_cell(coefficients, i, !is_flipped(fit, k), fit->variable[l], !is_flipped(fit, l),
+                     row[l]);
+        coefficients[bc_triangle(i) + i] += is_flipped(fit, k) ? -row[k] : row[k];
+    }
+}
+
+bc_status bc_ising_fit(bc_context *context, const bc_moments *target, const bc_fit_options *options,
+                       bc_model *model, bc_fit_log *log) {
+    const double tolerance =
+        options->tolerance > 0 ? fmin(options->tolerance, BC_EXACT_TOLERANCE) : BC_EXACT_TOLERANCE;
+    fitter fit = {.given = target,
+                  .log = log,
+                  .aim = fmax(tolerance * 1e-4, 1e-15),
+                  .enough = fmax(tolerance / 10, 1e-13)};
+    double *coefficients = model->parameter[BC_ISING_COEFFICIENTS];
+    size_t dim = 0;
+    memset(coefficients, 0, bc_triangle(model->dim) * sizeof *coefficients);
+    for (size_t i = 0; i < model->dim; i++) {
+        if (bc_moments_constant(target, i))
+            coefficients[bc_triangle(i) + i] = copysign(SATURATION, target->mean[i] - 0.5);
+        else
+            fit.variable[dim++] = i;
+    }
+    if (dim == 0)
+        return BC_OK;
+    BC_SCRATCH(pool);
+    BC_TRY(recode(context, &pool, dim, &fit));
+    BC_TRY(solve(&fit, options));
+    decode(&fit, coefficients);
+    return BC_OK;
+}

@@ -1,0 +1,55 @@
+/* Draws a Gaussian copula: a tile of independent normals, then their mixes against thresholds. */
+#include <string.h>
+
+#include "kernel/loops.h"
+#include "kernel/noise.h"
+
+/* One normal, in each row of a strip. */
+typedef struct {
+    vfloat value[STRIP];
+} strip_normal;
+
+static void draw_normals(const bc_tile *tile, size_t count, size_t strip, strip_normal *normals) {
+    for (size_t first = 0; first < count; first += BC_GROUP) {
+        UNROLLED
+        for (size_t v = 0; v < STRIP; v++) {
+            vuniform uniform[BC_GROUP];
+            const uint64_t row = tile->first_row + strip * STRIP_ROWS + v * LANES;
+            group_uniforms(&tile->key, row, first / BC_GROUP, uniform);
+            UNROLLED
+            for (size_t k = 0; k < BC_GROUP; k++)
+                normals[first + k].value[v] = normal_noise(uniform[k]);
+        }
+    }
+}
+
+VECTOR_INLINE void draw_strip(const bc_copula_group *group, const strip_normal *normals,
+                              size_t first, uint64_t words[BC_GROUP][BC_TILE_WORDS]) {
+    vfloat mix[STRIP * BC_GROUP] = {0};
+    for (size_t j = 0; j < group->normals; j++) {
+        UNROLLED
+        for (size_t k = 0; k < STRIP * BC_GROUP; k++)
+            mix[k] += group->loadings[j * BC_GROUP + k % BC_GROUP] * normals[j].value[k / BC_GROUP];
+    }
+    UNROLLED
+    for (size_t k = 0; k < STRIP * BC_GROUP; k++) {
+        const size_t row = first + k / BC_GROUP * LANES;
+        const vint one = mix[k] < group->threshold[k % BC_GROUP];
+        words[k % BC_GROUP][row / 64] |= mask_bits(one) << (row % 64);
+    }
+}
+
+void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile) {
+    const size_t stride = copula->rank + BC_GROUP;
+    strip_normal *normals = tile->scratch;
+    for (size_t strip = 0; strip < STRIPS; strip++)
+        draw_normals(tile, copula->rank, strip, normals + strip * stride);
+    for (size_t index = 0; index < copula->group_count; index++) {
+        const bc_copula_group *group = &copula->groups[index];
+        uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
+        for (size_t strip = 0; strip < STRIPS; strip++)
+            draw_strip(group, normals + strip * stride, strip * STRIP_ROWS, words);
+        for (size_t k = 0; k < group->members; k++)
+            memcpy(bc_bits_column(&tile->out, group->column[k]), words[k], sizeof words[k]);
+    }
+}

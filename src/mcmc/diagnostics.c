@@ -1,0 +1,110 @@
+#include "mcmc/diagnostics.h"
+
+#include <gsl/gsl_sort_double.h>
+
+#include "base/numbers.h"
+
+double bc_lagged_moment(const bc_bits *states, size_t i, size_t j, size_t lag) {
+    const uint64_t *later = bc_bits_column(states, i) + lag / 64;
+    const uint64_t *earlier = bc_bits_column(states, j);
+    const size_t words = bc_divide_up(states->rows, 64) - lag / 64;
+    uint64_t count = 0;
+    for (size_t w = 0; w < words; w++) {
+        const uint64_t carried =
+            lag % 64 > 0 && w + 1 < words ? later[w + 1] << (64 - lag % 64) : 0;
+        count += (uint64_t)__builtin_popcountll((later[w] >> lag % 64 | carried) & earlier[w]);
+    }
+    return (double)count / (double)(states->rows - lag);
+}
+
+static double ones_among_first(const bc_bits *states, size_t variable, size_t rows) {
+    const uint64_t *column = bc_bits_column(states, variable);
+    uint64_t count = 0;
+    for (size_t w = 0; w < rows / 64; w++)
+        count += (uint64_t)__builtin_popcountll(column[w]);
+    for (size_t row = rows / 64 * 64; row < rows; row++)
+        count += bc_bits_get(states, row, variable);
+    return (double)count;
+}
+
+/* The mean product of deviations, over all the steps. */
+static double autocovariance(const bc_bits *states, size_t variable, double mean, size_t lag) {
+    const double rows = (double)states->rows;
+    const double pairs = rows - (double)lag;
+    const double ends = ones_among_first(states, variable, states->rows - lag) + mean * rows -
+                        ones_among_first(states, variable, lag);
+    return (pairs * (bc_lagged_moment(states, variable, variable, lag) + mean * mean) -
+            mean * ends) /
+           rows;
+}
+
+double bc_effective_size(const bc_bits *states, size_t variable) {
+    const double rows = (double)states->rows;
+    const double mean = bc_lagged_moment(states, variable, variable, 0);
+    const double variance = mean * (1 - mean);
+    double sum = -variance;
+    double last = INFINITY;
+    /* Far out the sequence is smooth, so one pair of lags stands for several. */
+    for (size_t lag = 0, span = 1; lag + 1 < states->rows; lag += 2 * span, span = 1 + lag / 128) {
+        last = fmin(last, autocovariance(states, variable, mean, lag) +
+                              autocovariance(states, variable, mean, lag + 1));
+        if (last <= 0)
+            break;
+        sum += 2 * (double)span * last;
+    }
+    if (variance == 0)
+        return 1;
+    /* A chain that alternates can give a sum near 0, and no honest size that large. */
+    return bc_clamp(rows * variance / fmax(sum, 0), 1, rows * fmax(1, log10(rows)));
+}
+
+/* Sums over the patterns passed so far, under the target. */
+typedef struct {
+    size_t dim;
+    double total;
+    double ones[BC_MAX_TABLE_DIM];
+} passed;
+
+/* Between a pattern x and one y of larger target / proposal, the chain's flow each way is
+   target(x) proposal(y). The lagged moments are the target's, less the sum of that flow times
+   (y_i - x_i)(y_j - x_j). Here are one pattern's terms, as y for all before it and as x after. */
+static void add_terms(const passed *before, size_t pattern, double target, double proposal,
+                      double proposal_after, double *lagged) {
+    const double both = target * (1 - proposal_after) - proposal * before->total;
+    for (size_t i = 0; i < before->dim; i++) {
+        for (size_t j = 0; (pattern >> i & 1) != 0 && j < before->dim; j++) {
+            lagged[i * before->dim + j] +=
+                proposal * before->ones[j] + ((pattern >> j & 1) != 0 ? both : 0);
+            lagged[j * before->dim + i] += proposal * before->ones[j];
+        }
+    }
+}
+
+bc_status bc_exact_step(bc_context *context, const bc_distribution *target,
+                        const bc_distribution *proposal, double *lagged, double *acceptance) {
+    const size_t size = bc_distribution_size(target);
+    BC_SCRATCH(pool);
+    double *ratio = BC_NEW(&pool, double, size);
+    size_t *order = BC_NEW(&pool, size_t, size);
+    BC_TRY(bc_pool_check(context, &pool));
+    for (size_t x = 0; x < size; x++)
+        ratio[x] =
+            target->probability[x] > 0 ? target->probability[x] / proposal->probability[x] : 0;
+    gsl_sort_index(order, ratio, 1, size);
+    passed before = {.dim = target->dim};
+    double proposal_after = 1;
+    *acceptance = 0;
+    for (size_t k = 0; k < size; k++) {
+        const double own = target->probability[order[k]];
+        const double offered = proposal->probability[order[k]];
+        proposal_after -= offered;
+        add_terms(&before, order[k], own, offered, proposal_after, lagged);
+        *acceptance += offered * (own + 2 * before.total);
+        before.total += own;
+        for (size_t j = 0; j < before.dim; j++)
+            before.ones[j] += (order[k] >> j & 1) != 0 ? own : 0;
+        if (k % 65536 == 0)
+            BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)k, (double)size));
+    }
+    return BC_OK;
+}

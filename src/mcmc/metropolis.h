@@ -1,0 +1,25 @@
+/* Metropolis-Hastings on patterns. */
+#ifndef BC_MCMC_METROPOLIS_H
+#define BC_MCMC_METROPOLIS_H
+
+#include "family/family.h"
+
+/* The log of the target's mass, up to a constant: a number, or -infinity. */
+typedef bc_status (*bc_log_mass)(void *client, const uint8_t *pattern, double *value);
+
+typedef struct {
+    const bc_model *target; /* or NULL, and then: */
+    bc_log_mass log_mass;
+    void *client;
+    const bc_model *proposal; /* independent draws; NULL for a walk that flips one variable */
+    const bc_bits *start;     /* one row; NULL for a draw from the proposal, or a uniform one */
+    size_t burn_in;
+    uint64_t seed;
+} bc_metropolis;
+
+/* Fills `states`, which are all zeros, with the chain after its burn-in, and counts the moves
+   accepted among them. */
+bc_status bc_metropolis_run(bc_context *context, const bc_metropolis *plan, bc_bits *states,
+                            size_t *accepted);
+
+#endif

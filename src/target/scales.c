@@ -1,0 +1,75 @@
+#include "target/scales.h"
+
+#include "base/normal.h"
+#include "base/numbers.h"
+#include "target/bounds.h"
+
+/* atanh of the last double below 1 is less than this. */
+static const double LARGEST_U = 18.5;
+
+double bc_odds_ratio(const bc_moments *moments, size_t i, size_t j) {
+    const bc_range range = bc_pair_bounds(moments, i, j);
+    const double corr = bc_moments_corr(moments, i, j);
+    if (corr <= range.low || corr >= range.high)
+        return corr > 0 ? INFINITY : 0;
+    const double a = moments->mean[i];
+    const double b = moments->mean[j];
+    const double c = bc_moments_covariance(moments, i, j);
+    return fmax((a * b + c) * ((1 - a) * (1 - b) + c), 0) /
+           fmax((a * (1 - b) - c) * ((1 - a) * b - c), 0);
+}
+
+/* With ψ the odds ratio, the covariance c solves (ψ - 1) c² - (ψ unlike + alike) c + (ψ - 1) v = 0,
+   where v is the product of the variances. */
+double bc_corr_from_odds_ratio(const bc_moments *moments, size_t i, size_t j, double odds_ratio) {
+    const bc_range range = bc_pair_bounds(moments, i, j);
+    if (odds_ratio == 0 || isinf(odds_ratio))
+        return odds_ratio > 1 ? range.high : range.low;
+    const double a = moments->mean[i];
+    const double b = moments->mean[j];
+    const double share = odds_ratio / (1 + odds_ratio);
+    const double middle =
+        share * (a * (1 - b) + (1 - a) * b) + (a * b + (1 - a) * (1 - b)) / (1 + odds_ratio);
+    const double end = 2 * (odds_ratio - 1) / (1 + odds_ratio) * moments->sd[i] * moments->sd[j];
+    const double corr = end / (middle + sqrt(fmax((middle - end) * (middle + end), 0)));
+    return bc_clamp(corr, range.low, range.high);
+}
+
+/* Plackett's distribution with the same odds ratio is close to the normal one. */
+static double plackett_start(const bc_moments *moments, size_t i, size_t j) {
+    const double rho = cos(M_PI / (1 + sqrt(bc_odds_ratio(moments, i, j))));
+    return atanh(bc_clamp(rho, -0.999, 0.999));
+}
+
+/* Newton's method in u = atanh(latent), with bisection whenever it leaves the bracket or is slow.
+ */
+double bc_latent(const bc_moments *moments, size_t i, size_t j) {
+    const bc_range range = bc_pair_bounds(moments, i, j);
+    const double corr = bc_moments_corr(moments, i, j);
+    if (corr == 0 || corr <= range.low || corr >= range.high)
+        return corr == 0 ? 0 : copysign(1, corr);
+    const double h = bc_normal_quantile(moments->mean[i]);
+    const double k = bc_normal_quantile(moments->mean[j]);
+    const double wanted = bc_moments_covariance(moments, i, j);
+    bc_range bracket = {corr > 0 ? 0 : -LARGEST_U, corr > 0 ? LARGEST_U : 0};
+    double u = plackett_start(moments, i, j);
+    double excess = bc_bivariate_change(h, k, 0, u) - wanted;
+    for (int step = 0; step < 100 && fabs(excess) > 1e-13 * fabs(wanted); step++) {
+        *(excess > 0 ? &bracket.high : &bracket.low) = u;
+        double next = u - excess / bc_bivariate_rate(h, k, u);
+        if (!(next > bracket.low && next < bracket.high) || (step > 8 && step % 2 == 0))
+            next = (bracket.low + bracket.high) / 2;
+        /* After a large change, carrying the sum on would keep its rounding error. */
+        excess = fabs(excess) > fabs(wanted) ? bc_bivariate_change(h, k, 0, next) - wanted
+                                             : excess + bc_bivariate_change(h, k, u, next);
+        u = next;
+    }
+    return tanh(u);
+}
+
+double bc_corr_from_latent(const bc_moments *moments, size_t i, size_t j, double latent) {
+    const bc_range range = bc_pair_bounds(moments, i, j);
+    const double covariance = bc_bivariate_covariance(bc_normal_quantile(moments->mean[i]),
+                                                      bc_normal_quantile(moments->mean[j]), latent);
+    return bc_clamp(covariance / (moments->sd[i] * moments->sd[j]), range.low, range.high);
+}
