@@ -103,8 +103,8 @@ bitcorr_la_LDFLAGS = -module -avoid-version -export-symbols-regex '^luaopen_' $(
 
 check_PROGRAMS = tests/unit/unit
 tests_unit_unit_SOURCES = \
-    tests/unit/base.c tests/unit/cloud.c tests/unit/main.c tests/unit/observer.c \
-    tests/unit/sampler.c tests/unit/unit.h
+    tests/unit/base.c tests/unit/cloud.c tests/unit/main.c tests/unit/normal.c \
+    tests/unit/observer.c tests/unit/sampler.c tests/unit/unit.h
 tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
 tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS)
 

@@ -91,9 +91,9 @@ local function cell_format(matrix)
             largest = math.max(largest, value < math.huge and math.abs(value) or 0)
         end
     end
-    local format = (largest >= 0.01 and largest < 1e5 or largest == 0) and "%.4f" or "%.1e"
+    local plain = largest >= 0.01 and largest < 1e5 or largest == 0
     return function(value)
-        return (format:format(value):gsub("^%-(0%.0+)$", "%1"))
+        return plain and text.fixed(value, 4) or ("%.1e"):format(value)
     end
 end
 

@@ -44,7 +44,7 @@ function meta.__tostring(self)
     for _, row in ipairs(self) do
         local mark = row.exact == false and "~" or ""
         rows[#rows + 1] = { row.family, row.model and row.model.report.outcome or "no fit",
-            cell(row.tau, mark .. "%.4f"), cell(row.max_corr_error, mark .. "%.2g"),
+            row.tau and mark .. text.fixed(row.tau, 4) or "-", cell(row.max_corr_error, mark .. "%.2g"),
             cell(row.max_mean_error, mark .. "%.2g"), cell(row.entropy, "%.4f"), cell(row.seconds, "%.3f") }
         reasons[#reasons + 1] = row.reason and ("\n%s: %s"):format(row.family, row.reason)
         estimated = estimated or mark ~= ""

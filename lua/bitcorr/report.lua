@@ -124,7 +124,7 @@ function meta.__tostring(self)
     rows[#rows + 1] = { "  tolerance", text.number(self.tolerance) }
     rows[#rows + 1] = { "  errors are",
         self.exact and "exact" or "estimated from " .. text.plural(self.rows, "fresh row") }
-    rows[#rows + 1] = { "  figure of merit τ", self.tau and ("%.4f"):format(self.tau) or "undefined" }
+    rows[#rows + 1] = { "  figure of merit τ", self.tau and text.fixed(self.tau, 4) or "undefined" }
     if self.never_truncated ~= nil then
         rows[#rows + 1] = { "  truncation", self.never_truncated and "can never occur" or "can occur" }
     end

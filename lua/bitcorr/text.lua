@@ -11,6 +11,14 @@ function text.number(value, digits)
     return (("%%.%dg"):format(digits or 6):format(value == 0 and 0 or value))
 end
 
+--- With a fixed number of decimals, and no minus sign on a zero.
+---@param value number
+---@param decimals integer
+---@return string
+function text.fixed(value, decimals)
+    return (("%%.%df"):format(decimals):format(value):gsub("^%-(0%.0+)$", "%1"))
+end
+
 --- The shortest text that reads back as the same number.
 ---@param value number
 ---@return string

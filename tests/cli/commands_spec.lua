@@ -114,6 +114,39 @@ describe("prob", function()
     end)
 end)
 
+describe("compare", function()
+    it("gives every family a row, with a reason where it does not apply", function()
+        local rows = json.decode(succeed "bitcorr compare --json --mean 0.5 --dim 30 --corr ar1:0.5".out).families
+        local by_name = {}
+        for _, row in ipairs(rows) do
+            by_name[row.family] = row
+        end
+        assert.equal(8, #rows)
+        assert.is_true(by_name.logistic.met and by_name.linear.exact)
+        h.contains(by_name.ising.reason, "at most 24 variables")
+        h.near({ 0, 0.5 }, { by_name.product.tau, by_name.product.max_corr_error }, 1e-12)
+    end)
+end)
+
+describe("random", function()
+    it("writes a matrix that a seed repeats and that --moments reads", function()
+        local result = succeed [[bitcorr random --dim 6 --difficulty 0.2 --seed 3 | tee m.csv
+            bitcorr random --dim 6 --difficulty 0.2 --seed 3 | cmp - m.csv
+            bitcorr fit --moments m.csv >/dev/null]]
+        assert.same({ 6, 30 }, { select(2, result.out:gsub("\n", "")), (select(2, result.out:gsub(",", ""))) })
+        h.contains(succeed "bitcorr random --dim 2 --difficulty 1".err, "seed ")
+    end)
+end)
+
+describe("a fit by likelihood", function()
+    it("succeeds, and says how far its moments are from the data's", function()
+        local result = succeed(("bitcorr fit --data %s --weights count --method likelihood -o m.json")
+            :format(h.quote(h.tests .. "/data/lsat.csv")))
+        h.contains(result.out, "log-likelihood")
+        h.contains(result.err, "missed by")
+    end)
+end)
+
 describe("the exit status", function()
     for command, expected in pairs {
         ["bitcorr smaple"] = { 2, "did you mean 'sample'?" },
@@ -128,6 +161,10 @@ describe("the exit status", function()
         ["bitcorr fit --mean 0.5,0.5 --corr 1.5"] = { 1, "from -1 to 1" },
         ["bitcorr fit --data none.csv"] = { 1, "cannot read none.csv" },
         ["bitcorr fit -o no/folder.json" .. TARGET] = { 1, "cannot write no/folder.json" },
+        ["bitcorr fit --family ising --mean 0.5 --dim 60 --corr 0.1"] = { 1, "at most 24 variables" },
+        ["bitcorr sample -n 1 --family bahadur --mean 0.5 --dim 5 --corr -0.2"] = { 3, "pattern 00000" },
+        ["bitcorr fit --method likelihood" .. TARGET] = { 2, "needs --data" },
+        ["bitcorr random --dim 3 --difficulty 2"] = { 2, "from 0 to 1" },
         ["bitcorr none.lua"] = { 1, "none.lua" },
         ["BITCORR_KERNEL=sse bitcorr --version"] = { 1, "BITCORR_KERNEL" },
         ["bitcorr -e 'error(\"boom\")'"] = { 1, "boom" },

@@ -93,12 +93,15 @@ describe("a model file", function()
         assert.same(m:residuals(), loaded:residuals())
     end)
 
-    it("of version 1 opens, and gives the rows that it gave when written", function()
-        local m, path = bc.load(h.tests .. "/data/v1/logistic.json"), h.file ""
-        h.near(2.780488, m.coefficients[3][1], 1e-6)
-        m:stream(64, path, { seed = 1 })
-        assert.equal(h.read(h.tests .. "/data/v1/logistic-seed-1.csv"), h.read(path))
-    end)
+    for _, family in ipairs { "table", table.unpack(bc.families) } do
+        it("of version 1 opens, and gives the rows that it gave when written: " .. family, function()
+            local stem, path = h.tests .. "/data/v1/" .. family, h.file ""
+            local m = bc.load(stem .. ".json")
+            h.near({ 0.2, 0.5, 0.7 }, h.enumerate_model(m).mean, family == "linear" and 0.01 or 1e-4)
+            m:stream(64, path, { seed = 1 })
+            assert.equal(h.read(stem .. "-seed-1.csv"), h.read(path))
+        end)
+    end
 
     local bare = '{"format": "bitcorr-model", "version": 1, "family": "logistic", '
         .. '"names": ["a", "b"], "order": [2, 1], "coefficients": [[0], [2, -1]]}'

@@ -18,6 +18,22 @@ describe("a target", function()
         h.near(0.2, bc.target { moments = t:moments() }:corr(1, 2), 1e-15)
     end)
 
+    it("converts to and from odds ratios and latent correlations", function()
+        local t = bc.target { mean = { 0.5, 0.3 }, corr = 0.2 }
+        h.near({ 2.446195, 0.326049 }, { t:odds_ratio(1, 2), t:latent(1, 2) }, 5e-7)
+        h.near(0.2, bc.target { mean = { 0.5, 0.3 }, odds_ratio = 2.446195 }:corr(1, 2), 1e-7)
+        h.near(0.707107, bc.target { mean = { 0.5, 0.5 }, corr = 0.5 }:latent(1, 2), 5e-7)
+        h.near(1 / 3, bc.target { mean = { 0.5, 0.5 }, latent = 0.5 }:corr(1, 2), 1e-15)
+        h.near(0.953075, bc.target { mean = { 0.5, 0.53 }, corr = 0.8 }:latent(1, 2), 5e-7)
+        h.near(0.024133, bc.target { mean = { 0.01, 0.01 }, latent = 0.2 }:corr(1, 2), 5e-7)
+        h.near({ 1, 0.5, 0 }, bc.target { mean = 0.5, dim = 3, odds_ratio = "ma1:9" }:corr()[1], 1e-15)
+    end)
+
+    it("weighs rows of data like repeats", function()
+        local weighted = bc.target { data = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 1 } }, weights = { 2, 1, 1, 0 } }
+        h.near({ { 0.5, 0.25 }, { 0.25, 0.25 } }, weighted:moments(), 1e-15)
+    end)
+
     it("gives each pair's range", function()
         h.near({ -0.654654, 0.654654 }, { bc.target { mean = { 0.5, 0.3 }, corr = 0 }:bounds(1, 2) }, 5e-7)
         h.near(-0.111111, bc.target { mean = { 0.1, 0.1 }, corr = 0 }:bounds().low[1][2], 5e-7)
@@ -61,6 +77,8 @@ describe("a target", function()
         ["did you mean 'corr'?"] = { mean = 0.5, dim = 2, cor = 0.1 },
         ["did you mean 'ar1'?"] = { mean = 0.5, dim = 2, corr = "ar2:0.1" },
         ["ar1 takes one number"] = { mean = 0.5, dim = 2, corr = "ar1:" },
+        ["odds ratios have no ar1"] = { mean = 0.5, dim = 2, odds_ratio = "ar1:2" },
+        ["corr or latent, not both"] = { mean = 0.5, dim = 2, corr = 0.1, latent = 0.1 },
         ["give dim"] = { mean = 0.5, corr = 0.1 },
         ["dim is 3"] = { mean = { 0.5, 0.5 }, corr = 0.1, dim = 3 },
         ["must be symmetric"] = { mean = 0.5, corr = { { 1, 0.2 }, { 0.3, 1 } } },

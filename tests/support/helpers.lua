@@ -127,6 +127,68 @@ function helpers.largest_gap(a, b)
     return largest
 end
 
+-- Cross-moments from a file of pair counts in tests/data.
+function helpers.pair_counts(name, rows)
+    local moments = {}
+    for line in helpers.read(("%s/data/%s-pairs.csv"):format(helpers.tests, name)):gmatch "\n(%d[^\n]*)" do
+        moments[#moments + 1] = {}
+        for count in line:gmatch "%d+" do
+            table.insert(moments[#moments], tonumber(count) / rows)
+        end
+    end
+    return moments
+end
+
+-- Seed math.random first. Some patterns are much likelier than others.
+function helpers.random_probabilities(dim)
+    local values, total = {}, 0
+    for k = 1, 1 << dim do
+        values[k] = math.random() ^ 3
+        total = total + values[k]
+    end
+    for k, value in ipairs(values) do
+        values[k] = value / total
+    end
+    return values
+end
+
+function helpers.random_triangle(dim, size)
+    local rows = {}
+    for i = 1, dim do
+        rows[i] = {}
+        for j = 1, i do
+            rows[i][j] = size * (2 * math.random() - 1)
+        end
+    end
+    return rows
+end
+
+-- By Gaussian elimination, which destroys the matrix.
+function helpers.is_positive_definite(matrix)
+    for k = 1, #matrix do
+        if matrix[k][k] <= 0 then
+            return false
+        end
+        for i = k + 1, #matrix do
+            for j = k + 1, #matrix do
+                matrix[i][j] = matrix[i][j] - matrix[i][k] * matrix[k][j] / matrix[k][k]
+            end
+        end
+    end
+    return true
+end
+
+-- The mean of f over the patterns.
+function helpers.expectation(probabilities, dim, f)
+    local sum = 0
+    for k, pattern in ipairs(helpers.patterns(dim)) do
+        sum = sum + probabilities[k] * f(pattern, k)
+    end
+    return sum
+end
+
+helpers.ising_example = { { -0.5 }, { 0.4, 0.2 }, { -0.3, 0.5, 0.1 }, { 0.6, -0.4, 0.3, -0.2 } }
+
 -- Possible, with reach 1.044287; logistic meets it in the order 1, 2, 4, 3 but not as given.
 helpers.order_matters = { { .38 }, { .24, .60 }, { .18, .18, .43 }, { .20, .10, .02, .26 } }
 

@@ -50,11 +50,33 @@ static void a_tally_gives_the_correlations_of_multiples(void **state) {
     assert_near(bc_moments_corr(&moments, 1, 2), sqrt(2.0 / 5), 1e-15);
 }
 
+/* Over the subsets of x, the sum of 2^|s| is 3^|x|. Over its supersets, it is 2^|x| 3^(dim - |x|).
+ */
+static void subset_sums_have_the_binomial_form(void **state) {
+    (void)state;
+    bc_context context = test_context();
+    for (int dim = 1; dim <= 18; dim++) {
+        BC_SCRATCH(pool);
+        double *below = BC_NEW(&pool, double, 1U << dim);
+        double *above = BC_NEW(&pool, double, 1U << dim);
+        for (unsigned x = 0; x < 1U << dim; x++)
+            below[x] = above[x] = 1 << __builtin_popcount(x);
+        bc_sum_subsets(&context, below, (size_t)dim);
+        bc_sum_supersets(&context, above, (size_t)dim);
+        for (unsigned x = 0; x < 1U << dim; x++) {
+            const int ones = __builtin_popcount(x);
+            assert_near(below[x], pow(3, ones), 0.1);
+            assert_near(above[x], pow(2, ones) * pow(3, dim - ones), 0.1);
+        }
+    }
+}
+
 int run_base_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threefry_matches_the_reference),
         cmocka_unit_test(cleaning_keeps_letters_and_drops_controls),
         cmocka_unit_test(a_pool_refuses_more_than_the_machine_has),
+        cmocka_unit_test(subset_sums_have_the_binomial_form),
         cmocka_unit_test(a_tally_gives_the_correlations_of_multiples),
     };
     return cmocka_run_group_tests_name("base", tests, NULL, NULL);

@@ -115,11 +115,21 @@ static void a_mean_of_one_in_ten_million_is_not_biased(void **state) {
     assert_unbiased("logistic", 1 - 1e-7);
 }
 
+/* Each has noise of its own: one tail of a symmetric one, and both tails of the others. */
+static void rare_events_are_not_biased_in_other_families(void **state) {
+    (void)state;
+    assert_unbiased("gaussian", 1e-7);
+    assert_unbiased("cloglog", 1e-7);
+    assert_unbiased("cloglog", 1 - 1e-7);
+    assert_unbiased("linear", 1 - 1e-7);
+}
+
 int run_sampler_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_depend_only_on_the_model_and_the_seed),
         cmocka_unit_test(frequencies_pass_a_chi_square_test_on_each_path),
         cmocka_unit_test(a_mean_of_one_in_ten_million_is_not_biased),
+        cmocka_unit_test(rare_events_are_not_biased_in_other_families),
     };
     return cmocka_run_group_tests_name("sampler", tests, NULL, NULL);
 }

@@ -11,7 +11,7 @@ static const double SATURATION = 60;
 static const double DEFAULT_MIN_STEP = 1.0 / 64;
 
 /* Powers of ten for the penalty of `nearest`. */
-enum { FIRST_POWER = -2, USUAL_LAST_POWER = -7, LAST_POWER = -13 };
+enum { FIRST_POWER = -2, USUAL_LAST_POWER = -6, LAST_POWER = -13 };
 
 /* The fit leaves out the constants, and flips the variables whose mean is above 1/2: cross-moments
    near 1 would lose their correlations to rounding. */
@@ -114,14 +114,27 @@ static bc_status shrink(fitter *fit, double min_step, double *accepted) {
     return BC_OK;
 }
 
+/* Keeps θ in `accepted`. Outside the possible targets θ grows like 1 / ε, and then the last change
+   foretells the next. */
+static void predict_next(bc_maxent *problem, double *accepted) {
+    const bool growing = bc_largest_magnitude(problem->theta, problem->count) >
+                         5 * bc_largest_magnitude(accepted, problem->count);
+    for (size_t k = 0; k < problem->count; k++) {
+        const double change = problem->theta[k] - accepted[k];
+        accepted[k] = problem->theta[k];
+        problem->theta[k] += growing ? 10 * change : 0;
+    }
+}
+
 /* As the penalty falls, the pairs' cross-moments tend to the nearest possible ones. */
 static bc_status approach_nearest(fitter *fit, double *accepted) {
     const size_t bytes = fit->problem.count * sizeof(double);
     const double unit = 4 * bc_square(bc_largest_magnitude(fit->target.sd, fit->target.dim));
     double distance = INFINITY;
+    memcpy(accepted, fit->problem.theta, bytes);
     for (int power = FIRST_POWER; power >= LAST_POWER; power--) {
         bc_maxent_result result;
-        memcpy(accepted, fit->problem.theta, bytes);
+        predict_next(&fit->problem, accepted);
         BC_TRY(attempt(fit, 1, unit * pow(10, power), &result));
         if (!result.solved)
             memcpy(fit->problem.theta, accepted, bytes);
