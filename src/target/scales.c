@@ -4,8 +4,8 @@
 #include "base/numbers.h"
 #include "target/bounds.h"
 
-/* atanh of the last double below 1 is less than this. */
-static const double LARGEST_U = 18.5;
+/* tanh rounds to 1 before this. */
+static const double LARGEST_U = 20;
 
 double bc_odds_ratio(const bc_moments *moments, size_t i, size_t j) {
     const bc_range range = bc_pair_bounds(moments, i, j);
