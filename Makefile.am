@@ -50,18 +50,22 @@ libnumerics_la_SOURCES = \
     src/io/input.c src/io/input.h src/io/output.c src/io/output.h src/io/rows.c src/io/rows.h \
     src/io/table.c src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h \
     src/mcmc/diagnostics.c src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h \
-    src/target/bounds.c src/target/bounds.h src/target/distance.c src/target/distance.h \
-    src/target/distribution.c src/target/distribution.h src/target/merit.c src/target/merit.h \
-    src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
-    src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
-    src/target/scales.h src/target/tally.c src/target/tally.h
-libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(CSV_LIBS) -lm
+    src/reach/certificate.c src/reach/certificate.h src/reach/master.c src/reach/master.h \
+    src/reach/program.c src/reach/program.h src/reach/refute.h src/reach/subsets.c \
+    src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c \
+    src/target/bounds.h src/target/distance.c src/target/distance.h src/target/distribution.c \
+    src/target/distribution.h src/target/merit.c src/target/merit.h src/target/moments.c \
+    src/target/moments.h src/target/nearest_corr.c src/target/nearest_corr.h \
+    src/target/random.c src/target/random.h src/target/scales.c src/target/scales.h \
+    src/target/tally.c src/target/tally.h
+libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(GLPK_LIBS) \
+    $(CSV_LIBS) -lm
 
 libbind_la_SOURCES = \
     src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/distribution.c src/bind/files.c \
     src/bind/fit.c src/bind/ising.c src/bind/json.c src/bind/mcmc.c src/bind/model.c \
-    src/bind/module.c src/bind/module.h src/bind/moments.c src/bind/objects.h src/bind/values.c \
-    src/bind/values.h
+    src/bind/module.c src/bind/module.h src/bind/moments.c src/bind/objects.h src/bind/reach.c \
+    src/bind/values.c src/bind/values.h
 nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 

@@ -33,6 +33,7 @@ PKG_CHECK_MODULES([GSL], [gsl >= 2.0], [], [BC_MISSING([GSL], [libgsl-dev])])
 dnl GSL's own CBLAS is slow, and would win over OpenBLAS.
 GSL_LIBS=`echo "$GSL_LIBS" | sed 's/-lgslcblas//'`
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.7], [], [BC_MISSING([Jansson], [libjansson-dev])])
+BC_LIBRARY([GLPK], [glpk.h], [glpk], [glp_error_hook], [GLPK], [libglpk-dev])
 BC_LIBRARY([CSV], [csv.h], [csv], [csv_parse], [libcsv], [libcsv-dev])
 BC_LIBRARY([READLINE], [readline/readline.h], [readline], [rl_callback_sigcleanup],
            [readline 7 or later], [libreadline-dev])

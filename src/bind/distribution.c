@@ -95,11 +95,7 @@ static int margin(lua_State *L) {
     bc_call_begin(L, 0, &call);
     bc_distribution *result = bc_push_distribution(&call, lua_rawlen(L, 2));
     size_t chosen[BC_MAX_TABLE_DIM];
-    for (size_t k = 0; k < result->dim; k++) {
-        lua_rawgeti(L, 2, (lua_Integer)k + 1);
-        chosen[k] = bc_check_index(L, -1, table->dim);
-        lua_pop(L, 1);
-    }
+    bc_read_indices(L, 2, table->dim, chosen, result->dim);
     bc_distribution_margin(table, chosen, result);
     return 1;
 }

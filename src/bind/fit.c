@@ -11,11 +11,7 @@ static const size_t *read_order(bc_call *call, bc_pool *pool, int options, size_
     if (lua_getfield(L, options, "order") == LUA_TTABLE) {
         order = BC_NEW(pool, size_t, dim);
         bc_call_check(call, bc_pool_check(&call->context, pool));
-        for (size_t k = 0; k < dim; k++) {
-            lua_rawgeti(L, -1, (lua_Integer)k + 1);
-            order[k] = bc_check_index(L, -1, dim);
-            lua_pop(L, 1);
-        }
+        bc_read_indices(L, -1, dim, order, dim);
     }
     lua_pop(L, 1);
     return order;
@@ -49,15 +45,6 @@ static void set_steps(lua_State *L, const bc_fit_log *log) {
     lua_setfield(L, -2, "steps");
 }
 
-static void set_worst_pair(lua_State *L, const size_t pair[2]) {
-    lua_createtable(L, 2, 0);
-    for (int k = 0; k < 2; k++) {
-        lua_pushinteger(L, (lua_Integer)pair[k] + 1);
-        lua_rawseti(L, -2, k + 1);
-    }
-    lua_setfield(L, -2, "worst_pair");
-}
-
 static void set_measurement(lua_State *L, const bc_measurement *measured) {
     static const char *const outcomes[] = {"met", "missed", "undecided"};
     bc_set_string(L, "outcome", outcomes[measured->outcome]);
@@ -67,8 +54,10 @@ static void set_measurement(lua_State *L, const bc_measurement *measured) {
     bc_set_number(L, "max_corr_error", measured->corr.size);
     bc_set_number(L, "max_mean_error", measured->mean.size);
     bc_set_integer(L, "worst_mean", measured->mean.where[0] + 1);
-    if (measured->achieved.dim > 1)
-        set_worst_pair(L, measured->corr.where);
+    if (measured->achieved.dim > 1) {
+        bc_push_indices(L, measured->corr.where, 2);
+        lua_setfield(L, -2, "worst_pair");
+    }
     if (measured->exact)
         return;
     bc_set_number(L, "corr_standard_error", measured->corr.standard_error);

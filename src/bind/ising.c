@@ -37,11 +37,7 @@ static int cox_wermuth(lua_State *L) {
     bc_call_begin(L, 0, &call);
     double *triangle = bc_push_scratch(&call, bc_triangle(model->dim), sizeof *triangle);
     bc_call_check(&call, bc_cox_wermuth(&call.context, model, triangle));
-    lua_newtable(L);
-    for (size_t i = 0; i < model->dim; i++) {
-        bc_push_numbers(L, triangle + bc_triangle(i), i + 1);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
+    bc_push_triangle(L, triangle, model->dim);
     return 1;
 }
 

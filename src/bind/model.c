@@ -43,16 +43,13 @@ static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t d
 }
 
 static void push_parameter(lua_State *L, bc_shape shape, size_t dim, const double *values) {
-    if (shape != BC_SHAPE_ORDER && shape != BC_SHAPE_TRIANGLE) {
-        bc_push_numbers(L, values, bc_parameter_length(shape, dim));
+    if (shape == BC_SHAPE_TRIANGLE) {
+        bc_push_triangle(L, values, dim);
         return;
     }
-    lua_createtable(L, (int)dim, 0);
-    for (size_t i = 0; i < dim; i++) {
-        if (shape == BC_SHAPE_ORDER)
-            lua_pushinteger(L, (lua_Integer)values[i]);
-        else
-            bc_push_numbers(L, values + bc_triangle(i), i + 1);
+    bc_push_numbers(L, values, bc_parameter_length(shape, dim));
+    for (size_t i = 0; shape == BC_SHAPE_ORDER && i < dim; i++) {
+        lua_pushinteger(L, (lua_Integer)values[i]);
         lua_rawseti(L, -2, (lua_Integer)i + 1);
     }
 }

@@ -136,6 +136,24 @@ static int random_moments(lua_State *L) {
     return 1;
 }
 
+/* subset(variables, lambda): new moments of those, with their correlations times lambda */
+static int subset(lua_State *L) {
+    const bc_moments *whole = bc_check_moments(L, 1);
+    const double lambda = luaL_optnumber(L, 3, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    size_t *chosen = bc_push_scratch(&call, lua_rawlen(L, 2), sizeof *chosen);
+    bc_moments *part = bc_push_moments(&call, lua_rawlen(L, 2));
+    bc_read_indices(L, 2, whole->dim, chosen, part->dim);
+    bc_moments_reorder(whole, chosen, part);
+    for (size_t i = 0; i < part->dim; i++)
+        for (size_t j = 0; j < i; j++)
+            bc_moments_set_corr(part, i, j, lambda * bc_moments_corr(part, i, j));
+    bc_snap_to_bounds(part);
+    return 1;
+}
+
 static int snap_to_bounds(lua_State *L) {
     bc_snap_to_bounds(bc_check_moments(L, 1));
     return 0;
@@ -158,6 +176,7 @@ void bc_open_moments(lua_State *L) {
                                        {"set_odds_ratio", set_odds_ratio},
                                        {"set_latent", set_latent},
                                        {"merit", merit},
+                                       {"subset", subset},
                                        {"cross", cross},
                                        {"bounds", bounds},
                                        {"set_corr", set_corr},

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/numbers.h"
+
 void bc_set_number(lua_State *L, const char *key, double value) {
     lua_pushnumber(L, value);
     lua_setfield(L, -2, key);
@@ -58,6 +60,30 @@ size_t bc_check_index(lua_State *L, int argument, size_t count) {
     const lua_Integer index = luaL_checkinteger(L, argument);
     luaL_argcheck(L, index >= 1 && (uint64_t)index <= count, argument, "out of range");
     return (size_t)index - 1;
+}
+
+void bc_read_indices(lua_State *L, int list, size_t limit, size_t *indices, size_t count) {
+    for (size_t k = 0; k < count; k++) {
+        lua_rawgeti(L, list, (lua_Integer)k + 1);
+        indices[k] = bc_check_index(L, -1, limit);
+        lua_pop(L, 1);
+    }
+}
+
+void bc_push_indices(lua_State *L, const size_t *indices, size_t count) {
+    lua_createtable(L, (int)count, 0);
+    for (size_t k = 0; k < count; k++) {
+        lua_pushinteger(L, (lua_Integer)indices[k] + 1);
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
+}
+
+void bc_push_triangle(lua_State *L, const double *triangle, size_t dim) {
+    lua_createtable(L, (int)dim, 0);
+    for (size_t i = 0; i < dim; i++) {
+        bc_push_numbers(L, triangle + bc_triangle(i), i + 1);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
 }
 
 size_t bc_check_count(lua_State *L, int argument) {

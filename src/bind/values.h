@@ -27,6 +27,15 @@ bool bc_read_numbers(lua_State *L, int list, double *numbers, size_t count);
 /* An argument from 1 to `count`, as an index from 0. */
 size_t bc_check_index(lua_State *L, int argument, size_t count);
 
+/* Reads `count` numbers from 1 to `limit` from the list at `list`, as indices from 0. */
+void bc_read_indices(lua_State *L, int list, size_t limit, size_t *indices, size_t count);
+
+/* The other way. */
+void bc_push_indices(lua_State *L, const size_t *indices, size_t count);
+
+/* As a list of rows. */
+void bc_push_triangle(lua_State *L, const double *triangle, size_t dim);
+
 /* An argument of at least 0. */
 size_t bc_check_count(lua_State *L, int argument);
 

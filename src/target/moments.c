@@ -39,3 +39,10 @@ void bc_moments_reorder(const bc_moments *moments, const size_t *order, bc_momen
             bc_moments_set_corr(result, k, l, bc_moments_corr(moments, order[k], order[l]));
     }
 }
+
+bc_status bc_moments_subset(bc_context *context, bc_pool *pool, const bc_moments *moments,
+                            const size_t *chosen, size_t count, bc_moments *result) {
+    BC_TRY(bc_moments_new(context, pool, count, result));
+    bc_moments_reorder(moments, chosen, result);
+    return BC_OK;
+}

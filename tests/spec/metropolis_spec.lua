@@ -53,7 +53,8 @@ describe("a chain", function()
 
     for _, family in ipairs(bc.families) do
         it("has the exact acceptance and autocovariance with a proposal that is " .. family, function()
-            local proposal = bc.fit(bc.target { mean = 0.45, dim = 4, corr = 0.1 }, { family = family, approximate = true })
+            local proposal = bc.fit(bc.target { mean = 0.45, dim = 4, corr = 0.1 },
+                { family = family, approximate = true })
             local chain = bc.metropolis(ising, { proposal = proposal, steps = steps, seed = 1 })
             local exact, noise = bc.exact_autocovariance(ising, proposal), 4.5 * 0.5 / math.sqrt(chain.min_ess)
             h.near(means, chain.states:mean(), noise)

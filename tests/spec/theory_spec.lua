@@ -224,7 +224,8 @@ describe("a conditionals family", function()
         property("is the only one with its moments: " .. family, function(dim)
             local a = h.random_triangle(dim, 0.6)
             local found = h.enumerate_model(bc.model { family = family, coefficients = a })
-            h.near(a, bc.fit(bc.target { mean = found.mean, corr = found.corr }, { family = family }).coefficients, 1e-6)
+            local t = bc.target { mean = found.mean, corr = found.corr }
+            h.near(a, bc.fit(t, { family = family }).coefficients, 1e-6)
         end)
     end
 

@@ -21,7 +21,8 @@ function command.configure(parser)
         check.number(0, 1)):count(1)
     options.add(parser, "--permutations", "N", "How often a variable is redrawn; 10 D by default.",
         check.integer(0, 1 << 40))
-    options.add(parser, "--sweeps", "N", "Passes over it each time; 500 by default.", check.integer(1, 1 << 40))
+    options.add(parser, "--sweeps", "N", "Passes over it each time; 500 by default.",
+        check.integer(1, 1 << 40))
     options.add(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
     options.add(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("--json", "One JSON object, with seed and moments.")

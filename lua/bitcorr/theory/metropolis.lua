@@ -92,7 +92,8 @@ local CHECKS = check.merge(work.checks, {
 ---@param options table
 ---@return string[]
 local function variable_names(wanted, proposal, options)
-    local source = type(wanted) ~= "function" and model.check(wanted, "a target that is no function") or proposal
+    local source = type(wanted) ~= "function" and model.check(wanted, "a target that is no function")
+        or proposal
     local dim = source and source.dim or options.dim or #(options.names or options.start or {})
     if dim == 0 then
         check.fail "a random walk on a function needs the number of variables; give dim"

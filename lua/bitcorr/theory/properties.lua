@@ -171,13 +171,14 @@ local function chance_by_pattern(self, holds)
 end
 
 local check_ones = check.integer(0, math.maxinteger)
+local COUNT_CHECKS = { at_least = check_ones, at_most = check_ones, exactly = check_ones }
 
 ---@param self Model|Sample
 ---@param range {at_least: integer?, at_most: integer?, exactly: integer?}
 ---@return number probability
 ---@return integer? rows if they were drawn
 local function chance_by_count(self, range)
-    range = check.options(range, { at_least = check_ones, at_most = check_ones, exactly = check_ones }, "event")
+    range = check.options(range, COUNT_CHECKS, "event")
     local rows, drawn
     if class.of(self) == "sample" or not can_list(self) then
         rows, drawn = rows_of(self, ROWS)

@@ -33,7 +33,8 @@ end
 ---@param variable_names? string[]
 ---@return Model
 function tables.to_model(distribution, variable_names)
-    return model.new { family = "table", probabilities = distribution:probabilities(), names = variable_names }
+    local probabilities = distribution:probabilities()
+    return model.new { family = "table", probabilities = probabilities, names = variable_names }
 end
 
 --- The pattern with this number, counted from 0.
@@ -79,7 +80,8 @@ local function read_moments(given, variable_names)
             sets[k] = sets[k] | 1 << (index - 1)
         end
         if sets[k] == 0 or seen[sets[k]] then
-            check.fail("%s is %s; give each set of variables once", what, sets[k] == 0 and "empty" or "a repeat")
+            check.fail("%s is %s; give each set of variables once", what,
+                sets[k] == 0 and "empty" or "a repeat")
         end
         seen[sets[k]] = true
     end

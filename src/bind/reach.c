@@ -1,0 +1,92 @@
+#include "bind/objects.h"
+#include "reach/program.h"
+#include "reach/refute.h"
+
+static int push_certificate(lua_State *L, const bc_certificate *proof) {
+    if (proof->size == 0)
+        return 0;
+    lua_newtable(L);
+    bc_push_indices(L, proof->variables, proof->size);
+    lua_setfield(L, -2, "variables");
+    bc_push_triangle(L, proof->coefficients, proof->size);
+    lua_setfield(L, -2, "coefficients");
+    if (proof->weights != NULL) {
+        bc_push_numbers(L, proof->weights, proof->size);
+        lua_setfield(L, -2, "weights");
+    }
+    bc_set_number(L, "constant", proof->constant);
+    bc_set_number(L, "value", proof->value);
+    bc_set_number(L, "independent", proof->independent);
+    bc_set_number(L, "least_miss", proof->least_miss);
+    return 1;
+}
+
+/* refute(moments, method, options): a certificate, or nothing */
+static int refute(lua_State *L) {
+    static const char *const names[] = {"triples", "eigenvalue", "subsets", NULL};
+    static bc_status (*const methods[])(bc_context *, bc_pool *, const bc_moments *,
+                                        bc_certificate *) = {
+        bc_refute_by_triples, bc_refute_by_eigenvalue, bc_refute_by_subsets};
+    const bc_moments *target = bc_check_moments(L, 1);
+    const int method = luaL_checkoption(L, 2, NULL, names);
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    bc_certificate proof = {0};
+    bc_pool *pool = bc_push_pool(L);
+    bc_call_check(&call, methods[method](&call.context, pool, target, &proof));
+    return push_certificate(L, &proof);
+}
+
+/* refute_among(moments, variables, options): the same, by the linear program on rising variables */
+static int refute_among(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    const size_t count = lua_rawlen(L, 2);
+    size_t variables[BC_MAX_PROGRAM_DIM];
+    luaL_argcheck(L, lua_istable(L, 2) && count <= BC_MAX_PROGRAM_DIM, 2, "too many");
+    bc_read_indices(L, 2, target->dim, variables, count);
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    bc_certificate proof = {0};
+    bc_pool *pool = bc_push_pool(L);
+    bc_call_check(&call,
+                  bc_refute_by_program(&call.context, pool, target, variables, count, &proof));
+    return push_certificate(L, &proof);
+}
+
+/* reach(moments, verdict_only, options): a lower and an upper bound */
+static int reach(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    bc_reach found;
+    bc_call_check(&call, bc_solve_reach(&call.context, target, lua_toboolean(L, 2), &found));
+    lua_pushnumber(L, found.low);
+    lua_pushnumber(L, found.high);
+    return 2;
+}
+
+/* pair_range(moments, i, j, options): its ends, or nothing */
+static int pair_range(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    const size_t i = bc_check_index(L, 2, target->dim);
+    const size_t j = bc_check_index(L, 3, target->dim);
+    luaL_argcheck(L, i != j, 3, "on the diagonal");
+    bc_call call;
+    bc_call_begin(L, 4, &call);
+    bool found = false;
+    bc_range range;
+    bc_call_check(&call, bc_solve_pair_range(&call.context, target, i, j, &found, &range));
+    lua_pushnumber(L, range.low);
+    lua_pushnumber(L, range.high);
+    return found ? 2 : 0;
+}
+
+void bc_open_reach(lua_State *L) {
+    static const luaL_Reg functions[] = {{"refute", refute},
+                                         {"refute_among", refute_among},
+                                         {"reach", reach},
+                                         {"pair_range", pair_range},
+                                         {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+    bc_set_integer(L, "max_program_dim", BC_MAX_PROGRAM_DIM);
+}
