@@ -71,21 +71,25 @@ libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
 lua_sources = \
     lua/bitcorr/arrays.lua lua/bitcorr/check.lua lua/bitcorr/class.lua \
-    lua/bitcorr/commands/compare.lua lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua \
-    lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
-    lua/bitcorr/commands/prob.lua lua/bitcorr/commands/random.lua \
-    lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua \
-    lua/bitcorr/data.lua lua/bitcorr/delimited.lua lua/bitcorr/families.lua lua/bitcorr/fit.lua \
+    lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
+    lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua lua/bitcorr/commands/options.lua \
+    lua/bitcorr/commands/outcome.lua lua/bitcorr/commands/prob.lua \
+    lua/bitcorr/commands/random.lua lua/bitcorr/commands/sample.lua \
+    lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua lua/bitcorr/data.lua \
+    lua/bitcorr/delimited.lua lua/bitcorr/families.lua lua/bitcorr/fit/auto.lua \
+    lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua lua/bitcorr/fit/order.lua \
     lua/bitcorr/init.lua lua/bitcorr/json.lua lua/bitcorr/main.lua lua/bitcorr/model.lua \
     lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua \
-    lua/bitcorr/notes.lua lua/bitcorr/prompt.lua lua/bitcorr/report.lua \
-    lua/bitcorr/row_file.lua lua/bitcorr/sample.lua lua/bitcorr/script.lua \
-    lua/bitcorr/target/build.lua lua/bitcorr/target/files.lua lua/bitcorr/target/init.lua \
-    lua/bitcorr/target/matrix.lua lua/bitcorr/target/random.lua \
-    lua/bitcorr/target/structure.lua lua/bitcorr/text.lua lua/bitcorr/theory/distances.lua \
-    lua/bitcorr/theory/exact_step.lua lua/bitcorr/theory/ising.lua \
-    lua/bitcorr/theory/log_mass.lua lua/bitcorr/theory/metropolis.lua \
-    lua/bitcorr/theory/properties.lua lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua
+    lua/bitcorr/notes.lua lua/bitcorr/prompt.lua lua/bitcorr/reach/check.lua \
+    lua/bitcorr/reach/explain.lua lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua \
+    lua/bitcorr/reach/verdict.lua lua/bitcorr/report.lua lua/bitcorr/row_file.lua \
+    lua/bitcorr/sample.lua lua/bitcorr/script.lua lua/bitcorr/target/build.lua \
+    lua/bitcorr/target/files.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
+    lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua lua/bitcorr/text.lua \
+    lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
+    lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
+    lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
+    lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua
 
 embedded_lua.c: $(lua_sources) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) >$@.new && mv $@.new $@

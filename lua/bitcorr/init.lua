@@ -6,6 +6,9 @@ local families = require "bitcorr.families"
 local tables = require "bitcorr.theory.tables"
 
 -- These add methods to models, samples and targets.
+require "bitcorr.reach.check"
+require "bitcorr.reach.limits"
+require "bitcorr.reach.nearest"
 require "bitcorr.theory.ising"
 require "bitcorr.theory.properties"
 

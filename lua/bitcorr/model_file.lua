@@ -118,6 +118,9 @@ local function read_report(fields, self)
     for k = 1, fields.worst_pair and 2 or 0 do
         fields.worst_pair[k] = variable(fields.worst_pair[k], "report.worst_pair")
     end
+    for k, line in ipairs(optional(check.table)(fields.tried, "report.tried") or {}) do
+        fields.tried[k] = core.clean(check.string(line, "each of report.tried"))
+    end
     for _, step in ipairs(fields.steps) do
         check_fields(step, { variable = optional(variable), lambda = check_finite }, "a step")
     end

@@ -16,12 +16,14 @@ local report = {}
 ---@field tau? number
 ---@field seconds number
 ---@field steps table[]
+---@field miss? "impossible"|"beyond_family"|"undecided"
 ---@field reason? string
+---@field tried? string[]
 
 --- In the order that JSON gives them. A family's own keys come before the last.
 report.keys = {
     "family", "met", "outcome", "exact", "tolerance", "max_corr_error", "max_mean_error", "tau",
-    "seconds", "reason", "worst_pair", "worst_mean", "corr_standard_error", "mean_standard_error",
+    "seconds", "miss", "reason", "tried", "worst_pair", "worst_mean", "corr_standard_error", "mean_standard_error",
     "standard_errors_allowed", "rows", "patterns", "method", "repair", "repaired", "steps",
 }
 
@@ -55,9 +57,9 @@ end
 
 --- The variables whose row was not solved in full, and how far in λ the first of them got.
 ---@param self Report
----@return string[]
+---@return integer[]
 ---@return number?
-local function short_rows(self)
+function report.short_rows(self)
     local order, reached, short = {}, {}, {}
     for _, step in ipairs(self.steps) do
         if step.variable then
@@ -69,7 +71,7 @@ local function short_rows(self)
     local first_reach
     for _, variable in ipairs(order) do
         if reached[variable] < 1 then
-            short[#short + 1] = names_of[self][variable]
+            short[#short + 1] = variable
             first_reach = first_reach or reached[variable]
         end
     end
@@ -86,7 +88,10 @@ function report.explain(self)
             text.number(math.max(self.corr_standard_error, self.mean_standard_error), 2),
             text.number(self.tolerance))
     end
-    local short, reach = short_rows(self)
+    local short, reach = report.short_rows(self)
+    for k, variable in ipairs(short) do
+        short[k] = names_of[self][variable]
+    end
     if self.reason then
         return self.reason
     elseif #short > 0 then
@@ -130,9 +135,13 @@ function meta.__tostring(self)
     end
     rows[#rows + 1] = self.log_likelihood and { "  log-likelihood", text.number(self.log_likelihood, 9) }
     rows[#rows + 1] = { "  time", ("%.3f s"):format(self.seconds) }
+    local remarks = { self.reason and "\n" .. text.wrap("  why: " .. self.reason, "    ") }
+    if self.tried and #self.tried > 1 then
+        remarks[#remarks + 1] = "\n  auto tried:\n    " .. table.concat(self.tried, "\n    ")
+    end
     return ("%s model of %s: %s\n%s%s"):format(self.family, text.plural(#names_of[self], "variable"),
         report.headline(self), text.table(rows, { [2] = true }),
-        self.reason and "\n  why: " .. self.reason or "")
+        table.concat(remarks))
 end
 
 ---@param fields table becomes the report

@@ -3,6 +3,8 @@ local core = require "bitcorr.core"
 
 local text = {}
 
+local LINE_WIDTH = 80
+
 --- The fewest digits, up to `digits`, that say the number.
 ---@param value number
 ---@param digits? integer significant digits; 6 by default
@@ -52,7 +54,7 @@ end
 ---@param most? integer
 ---@return string
 function text.list(items, conjunction, most)
-    local shown = table.move(items, 1, math.min(#items, most or #items), 1, {})
+    local shown = table.move(items, 1, most and #items > most + 1 and most or #items, 1, {})
     if #shown < #items then
         shown[#shown + 1] = (#items - #shown) .. " more"
     end
@@ -84,6 +86,21 @@ function text.quote(value)
     end
     local meta = getmetatable(value)
     return "a " .. (type(meta) == "table" and meta.__name or type(value))
+end
+
+--- Broken into lines at spaces, each but the first with an indent.
+---@param paragraph string
+---@param indent string
+---@return string
+function text.wrap(paragraph, indent)
+    local lines = { "" }
+    for space, word in paragraph:gmatch "( *)([^ ]+)" do
+        if lines[#lines] ~= "" and core.width(lines[#lines] .. space .. word) > LINE_WIDTH then
+            lines[#lines + 1], space = indent, ""
+        end
+        lines[#lines] = lines[#lines] .. space .. word
+    end
+    return table.concat(lines, "\n")
 end
 
 --- Aligned columns: to the right, but for the first and those marked in `left`.

@@ -20,7 +20,14 @@ static const size_t *read_order(bc_call *call, bc_pool *pool, int options, size_
 static bc_fit_options read_options(bc_call *call, bc_pool *pool, int options, size_t dim) {
     static const char *const repairs[] = {"nearest", "shrink", NULL};
     lua_State *L = call->L;
-    return (bc_fit_options){.repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
+    const bc_moments *aim =
+        lua_getfield(L, options, "aim") == LUA_TNIL ? NULL : bc_check_moments(L, -1);
+    const bool exact_only = lua_getfield(L, options, "exact_only") != LUA_TNIL;
+    lua_pop(L, 2);
+    luaL_argcheck(L, aim == NULL || aim->dim == dim, options, "aim is of another size");
+    return (bc_fit_options){.aim = aim,
+                            .exact_only = exact_only,
+                            .repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
                             .tolerance = bc_get_number(L, options, "tolerance"),
                             .min_step = bc_get_number(L, options, "min_step"),
                             .patterns = (size_t)bc_get_number(L, options, "patterns"),

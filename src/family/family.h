@@ -42,6 +42,8 @@ typedef struct {
     double min_step; /* the shortest step in λ */
     size_t patterns; /* the most that an estimated fit works on */
     const size_t *order;
+    const bc_moments *aim; /* fitted in place of the target, which still judges the result */
+    bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */
 } bc_fit_options;
 
 #define BC_EXACT_TOLERANCE 1e-6

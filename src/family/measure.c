@@ -124,14 +124,15 @@ static bc_status estimate(bc_context *context, const bc_model *model, const bc_m
 }
 
 bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
-                     double tolerance, bool try_exact, bc_measurement *result) {
-    *result = (bc_measurement){.tolerance = tolerance, .achieved = result->achieved};
-    if (try_exact)
+                     double tolerance, bc_measuring how, bc_measurement *result) {
+    *result = (bc_measurement){
+        .outcome = BC_UNDECIDED, .tolerance = tolerance, .achieved = result->achieved};
+    if (how != BC_ESTIMATE)
         BC_TRY(model->family->moments(context, model, &result->achieved, &result->exact));
     if (tolerance == 0)
         result->tolerance = result->exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
     if (!result->exact)
-        return estimate(context, model, target, result);
+        return how == BC_EXACT_ONLY ? BC_OK : estimate(context, model, target, result);
     judge(target, NULL, result);
     return BC_OK;
 }

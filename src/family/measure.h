@@ -23,9 +23,11 @@ typedef struct {
     bc_moments achieved;
 } bc_measurement;
 
-/* `result->achieved` is allocated already. A tolerance of 0 asks for the default. Exact moments
-   are used if `try_exact` is set and the family can compute them. */
+/* With BC_EXACT_ONLY, a model too large for exact moments is left undecided. */
+typedef enum { BC_EXACT_IF_POSSIBLE, BC_EXACT_ONLY, BC_ESTIMATE } bc_measuring;
+
+/* `result->achieved` is allocated already. A tolerance of 0 asks for the default. */
 bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
-                     double tolerance, bool try_exact, bc_measurement *result);
+                     double tolerance, bc_measuring how, bc_measurement *result);
 
 #endif

@@ -73,7 +73,7 @@ function options.add_fit_settings(parser)
         options.add(parser, "--tolerance", "T",
             "The largest error that counts as met: 1e-6 if exact, 0.01 if estimated.",
             fit.checks.tolerance),
-        options.add(parser, "--order", "LIST", "The order in which to fit the variables.")
+        options.add(parser, "--order", "LIST|best", "The order in which to fit the variables.")
 end
 
 ---@param parser table
@@ -87,7 +87,7 @@ end
 
 ---@param parser table
 function options.add_unused_seed(parser)
-    options.add(parser, "--seed", "S", "Has no effect: a fit is repeatable without one.", check.seed)
+    options.add(parser, "--seed", "S", "Has no effect: the result is repeatable without one.", check.seed)
 end
 
 ---@param parser table
@@ -139,7 +139,7 @@ end
 ---@return table
 function options.fit(given)
     local picked = options.pick(given, options.fit_keys)
-    picked.order = picked.order and options.split(picked.order, true)
+    picked.order = picked.order == "best" and "best" or picked.order and options.split(picked.order, true)
     return picked
 end
 

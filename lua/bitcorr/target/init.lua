@@ -21,6 +21,7 @@ local PAIRS_SHOWN = 45
 ---@field data? Sample the rows that it was taken from
 ---@field weights? number[] of those rows
 ---@field seed? integer of a random target
+---@field _remark? string printed below it
 ---@field _moments userdata
 local Target = {}
 local meta = class.new("target", Target)
@@ -187,8 +188,9 @@ function meta.__tostring(self)
     rows[2] = self.dim > 1 and { "  correlations", span(low, high) } or nil
     local reason = target.impossible_pair(self)
     rows[3] = reason and { "  impossible", reason }
-    return ("target of %s: %s\n%s"):format(text.plural(self.dim, "variable"),
-        text.list(self.names, "and", 6), text.table(rows, { [2] = true }))
+    return ("target of %s: %s\n%s%s"):format(text.plural(self.dim, "variable"),
+        text.list(self.names, "and", 6), text.table(rows, { [2] = true }),
+        self._remark and "\n" .. self._remark or "")
 end
 
 return target

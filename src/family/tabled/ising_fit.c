@@ -155,9 +155,7 @@ static bc_status solve(fitter *fit, const bc_fit_options *options) {
     if (result.solved)
         return BC_OK;
     fit->log->repaired = true;
-    bc_log_reason(fit->log, result.impossible
-                                ? "the target is impossible: no distribution has these moments"
-                                : "the ising fit did not converge");
+    bc_log_reason(fit->log, "the ising fit did not reach it");
     start_independent(fit);
     if (options->repair == BC_REPAIR_NEAREST)
         return approach_nearest(fit, accepted);

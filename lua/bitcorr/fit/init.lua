@@ -1,13 +1,17 @@
 --- Fitting a family to a target.
+local auto = require "bitcorr.fit.auto"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
+local explain = require "bitcorr.reach.explain"
 local families = require "bitcorr.families"
-local model = require "bitcorr.model"
+local family = require "bitcorr.fit.family"
 local names = require "bitcorr.names"
 local notes = require "bitcorr.notes"
+local order = require "bitcorr.fit.order"
 local report = require "bitcorr.report"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
+local verdict = require "bitcorr.reach.verdict"
 local work = require "bitcorr.work"
 
 local fit = {}
@@ -22,19 +26,23 @@ fit.checks = check.merge(work.checks, {
     approximate = check.boolean,
     repair = check.one_of(fit.repairs),
     tolerance = check.number(1e-14, 2),
-    order = check.table,
+    order = check.that('a list of the variables, or "best"', function(value)
+        return (value == "best" or type(value) == "table") and value or nil
+    end),
     min_step = check.number(1e-12, 0.5),
     patterns = check.integer(16, 1 << 26),
 })
 
 ---@param wanted Target
----@param order? (string|integer)[]
+---@param given? (string|integer)[]|"best"
 ---@return integer[]?
-local function read_order(wanted, order)
-    if order and #order ~= wanted.dim then
-        check.fail("order has %d entries; give each of the %d variables once", #order, wanted.dim)
+local function read_order(wanted, given)
+    if type(given) ~= "table" then
+        return nil
+    elseif #given ~= wanted.dim then
+        check.fail("order has %d entries; give each of the %d variables once, or best", #given, wanted.dim)
     end
-    return order and names.indices(wanted.names, order, "order")
+    return names.indices(wanted.names, given, "order")
 end
 
 ---@param fitted Model
@@ -50,28 +58,41 @@ local function note_separation(fitted)
     end
 end
 
+--- Says which kind of miss it is, ahead of the family's own reason.
+---@param fitted Model
+---@param options table
+local function diagnose(fitted, options)
+    local found, finding = fitted.report, verdict.quick(fitted.target, options)
+    if finding.certificate then
+        found.miss = "impossible"
+        found.reason = "the target is impossible: " .. explain.why(fitted.target, finding.certificate)
+            .. (found.refused and ". Also, " .. found.reason or "")
+    elseif found.outcome == "undecided" then
+        found.miss = "undecided"
+    elseif finding.witness then
+        found.miss = "beyond_family"
+        found.reason = "the target is possible, but " .. found.reason
+    else
+        found.miss = "undecided"
+        found.reason = "it is undecided whether the target is possible, and " .. found.reason
+    end
+end
+
 --- The closest model that the options allow. It neither warns nor refuses.
 ---@param wanted Target
 ---@param options table checked already
 ---@return Model
 function fit.closest(wanted, options)
-    local family = (options.family or "auto") == "auto" and "logistic" or options.family
-    local by_likelihood = options.method == "likelihood"
-    if by_likelihood and not wanted.data then
-        check.fail "a fit by likelihood needs the rows themselves; make the target from data"
+    local start, name, run = core.seconds(), options.family or "auto", check.merge(options)
+    run.order = read_order(wanted, options.order)
+    local fitted = name == "auto" and auto(wanted, run) or family.fit(wanted, name, run)
+    if name ~= "auto" and options.order == "best" and fitted.order and not fitted.report.met then
+        fitted = order.improve(fitted, run, verdict.quick(wanted, options).certificate ~= nil)
     end
-    local raw, achieved, fields = work.run(options, function(run)
-        run.order = read_order(wanted, options.order)
-        return core.fit(wanted._moments, family, run, by_likelihood and wanted.data._bits or nil,
-            wanted.weights)
-    end)
-    local fitted = model.wrap(raw, family, wanted.names)
-    fitted.target, fitted._achieved = wanted, achieved
-    fitted.report = report.wrap(fields, wanted.names)
-    fields.method, fields.repair = options.method or "moments", options.repair or "nearest"
-    local impossible = not fields.met and target.impossible_pair(wanted)
-    fields.reason = impossible and "the target is impossible: " .. impossible
-        or not fields.met and report.explain(fitted.report) or nil
+    fitted.report.seconds = core.seconds() - start
+    if not fitted.report.met then
+        diagnose(fitted, options)
+    end
     note_separation(fitted)
     return fitted
 end

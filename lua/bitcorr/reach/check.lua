@@ -1,0 +1,67 @@
+--- `target:check()`: a verdict, with its proof and its reason.
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local explain = require "bitcorr.reach.explain"
+local target = require "bitcorr.target"
+local text = require "bitcorr.text"
+local verdict = require "bitcorr.reach.verdict"
+local work = require "bitcorr.work"
+
+---@class Verdict: Finding
+---@field reason string
+local meta = { __name = "verdict" }
+
+local target_of = setmetatable({}, { __mode = "k" })
+
+local UNKNOWN = "every pair and triple is possible, no sum was found with too small a variance, and the most "
+    .. "suspicious small sets are possible. But no exact fit has these moments, and a full answer takes at "
+    .. "most %d variables. A fit may still come close"
+
+---@param self Verdict
+---@return string
+function meta.__tostring(self)
+    local lines = { text.wrap(self.verdict .. ": " .. self.reason, "  ") }
+    if self.reach and self.reach < math.huge then
+        lines[2] = ("reach: %s (the correlations are possible up to this multiple)"):format(
+            text.number(self.reach, 7))
+    end
+    local formula = self.certificate and explain.quadratic(target_of[self], self.certificate)
+    if formula and not self.reason:find(formula, 1, true) then
+        lines[#lines + 1] = text.wrap(("certificate: %s is never negative, and its mean would be %s"):format(
+            formula, text.number(self.certificate.value)), "  ")
+    end
+    return table.concat(lines, "\n")
+end
+
+---@param found Certificate
+---@return table
+local function public_certificate(found)
+    local rows = {}
+    for k, row in ipairs(found.coefficients) do
+        rows[k] = {}
+        for l, value in ipairs(row) do
+            rows[k][l] = math.tointeger(value) or value
+        end
+    end
+    return { variables = table.move(found.variables, 1, #found.variables, 1, {}), coefficients = rows,
+        constant = math.tointeger(found.constant) or found.constant, value = found.value }
+end
+
+---@param self Target
+---@param options? {threads: integer?, on_progress: function?}
+---@return Verdict
+function target.methods.check(self, options)
+    local finding = verdict.full(self, check.options(options, work.checks, "check"))
+    local result = { verdict = finding.verdict, reach = finding.reach }
+    if finding.certificate then
+        result.certificate = public_certificate(finding.certificate)
+        result.reason = ("%s. %s."):format(explain.why(self, finding.certificate), explain.remedy(self, finding))
+    elseif finding.witness then
+        local on_edge = finding.reach == 1 and "; they lie on the edge of what is possible" or ""
+        result.reason = finding.witness .. on_edge .. "."
+    else
+        result.reason = UNKNOWN:format(core.max_program_dim) .. "."
+    end
+    target_of[result] = self
+    return setmetatable(result, meta)
+end
