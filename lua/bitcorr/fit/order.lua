@@ -78,8 +78,8 @@ function order.improve(first, options, hopeless)
         end
         return seen[key]
     end
-    try(order.most_correlated_first(wanted))
     local rarest = try(order.rarest_first(wanted))
+    try(order.most_correlated_first(wanted))
     for retry = 1, hopeless and 0 or wanted.dim <= MOST_SMALL_DIM and SMALL_RETRIES or LARGE_RETRIES do
         try(short_rows_first(retry == 1 and best or last))
     end

@@ -7,6 +7,8 @@
 
 static const double DEFAULT_MIN_STEP = 1.0 / 64;
 
+enum { MOST_CHEAP_SIZE = 20 };
+
 /* Powers of ten for the penalty of `nearest`, at a mean of 1/2. */
 enum { FIRST_POWER = -3, USUAL_LAST_POWER = -5, LAST_POWER = -12 };
 
@@ -121,8 +123,8 @@ bc_status bc_homotopy_fit_row(bc_homotopy *homotopy) {
         return BC_OK;
     const bool shrink = homotopy->options->repair == BC_REPAIR_SHRINK;
     double reached = 0;
-    /* `nearest` does not need λ, but where it is exact it tells the user how far off the row is. */
-    if (shrink || row->cloud->exact)
+    /* `nearest` does not need λ, but where it is cheap it tells the user how far off the row is. */
+    if (shrink || (row->cloud->exact && row->size <= MOST_CHEAP_SIZE))
         BC_TRY(follow_lambda(homotopy, kind == BC_OUT_OF_REACH ? 1 : INFINITY, &reached));
     if (reached == 1)
         return BC_OK;

@@ -139,9 +139,11 @@ static bool advance(bc_newton *newton) {
     return step > 0;
 }
 
-/* A Hessian costs about as much as a tenth of `size` gradients. */
+/* A Hessian costs about as much as a tenth of `size` gradients. An exact fit aims higher, and so
+   gains more from one. */
 static size_t hessian_interval(const bc_row *row) {
-    return row->cloud->exact || row->size <= ALWAYS_NEWTON_SIZE ? 1 : bc_max(4, row->size / 10);
+    const bool cheap = row->size <= ALWAYS_NEWTON_SIZE || row->cloud->size <= 4 * row->size;
+    return cheap ? 1 : bc_max(4, row->size / (row->cloud->exact ? 20 : 10));
 }
 
 typedef struct {
