@@ -30,8 +30,8 @@ libnumerics_la_SOURCES = \
     src/base/text.c src/base/text.h src/base/threefry.h src/family/conditionals/cloglog.c \
     src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
     src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
-    src/family/conditionals/conditionals.h src/family/conditionals/fit.c \
-    src/family/conditionals/goal.c src/family/conditionals/goal.h \
+    src/family/conditionals/conditionals.h src/family/conditionals/draw.c \
+    src/family/conditionals/fit.c src/family/conditionals/goal.c src/family/conditionals/goal.h \
     src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
     src/family/conditionals/known.c src/family/conditionals/known.h \
     src/family/conditionals/likelihood.c src/family/conditionals/linear.c \

@@ -46,6 +46,9 @@ typedef struct {
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */
 } bc_fit_options;
 
+/* Where larger coefficients cancel, rounding would decide the probabilities. */
+#define BC_LARGEST_PARAMETER 1e9
+
 #define BC_EXACT_TOLERANCE 1e-6
 #define BC_ESTIMATED_TOLERANCE 0.01
 

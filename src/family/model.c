@@ -2,9 +2,6 @@
 
 #include "base/numbers.h"
 
-/* Far beyond any fit, and small enough that sums of parameters stay finite in single precision. */
-static const double LARGEST_PARAMETER = 1e30;
-
 size_t bc_parameter_count(const bc_family *family) {
     size_t count = 0;
     while (count < BC_MAX_PARAMETERS && family->parameters[count].key != NULL)
@@ -44,9 +41,9 @@ static bool is_order(const double *values, size_t dim) {
 static bc_status check_parameter(bc_context *context, const bc_parameter *parameter,
                                  const double *values, size_t dim) {
     for (size_t k = 0; k < bc_parameter_length(parameter->shape, dim); k++)
-        if (!(fabs(values[k]) <= LARGEST_PARAMETER))
+        if (!(fabs(values[k]) <= BC_LARGEST_PARAMETER))
             return bc_fail(context, BC_BAD_INPUT, "%s holds %g; its numbers must lie within ±%g",
-                           parameter->key, values[k], LARGEST_PARAMETER);
+                           parameter->key, values[k], BC_LARGEST_PARAMETER);
     if (parameter->shape == BC_SHAPE_ORDER && !is_order(values, dim))
         return bc_fail(context, BC_BAD_INPUT, "%s must hold each of 1 to %zu once", parameter->key,
                        dim);

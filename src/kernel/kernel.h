@@ -29,7 +29,7 @@ typedef struct {
     float sum[BC_GROUP][BC_GROUP_PATTERNS];
 } bc_group_table;
 
-typedef struct {
+typedef struct bc_group {
     float intercept[BC_GROUP];
     float within[BC_GROUP][BC_GROUP]; /* slopes on earlier members of the same group */
     size_t column[BC_GROUP];
@@ -37,6 +37,9 @@ typedef struct {
     size_t members;
     size_t first_parent;          /* groups before this one have no say */
     const bc_group_table *tables; /* one for each earlier group, from the first parent */
+    /* If not NULL, the leading digits of large coefficients, which this group's then leave out.
+       They are multiples of one power of two, so their sums are exact however much cancels. */
+    const struct bc_group *coarse;
 } bc_group;
 
 /* A conditionals model, laid out for drawing. */

@@ -30,6 +30,14 @@ describe("a model", function()
         end
     end)
 
+    it("draws truly where large coefficients cancel", function()
+        local rows, big = 1e6, 3e8
+        local m = bc.model { family = "logistic", coefficients = { { 0 }, { 200, -100 }, { 0, 0, 0 },
+            { big, 1 - big, 0.5, -0.3 }, { 0, 0, 0, 0, 40 }, { 0, 0, 0, 0.7, big, 0.2 - big } } }
+        local shares = m:sample(rows, { seed = 1 }):table().probabilities
+        h.near(m:prob(h.patterns(6)), shares, 4.5 * 0.5 / math.sqrt(rows))
+    end)
+
     it("keeps a fresh seed, which gives the same rows again", function()
         local m = example()
         local x = m:sample(500)

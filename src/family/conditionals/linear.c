@@ -35,6 +35,10 @@ static void regress(const bc_known *known, const bc_moments *target, size_t k, d
     bc_known_solve(known, row);
     for (size_t j = 0; j < k; j++)
         row[j] = bc_moments_constant(target, j) ? 0 : row[j] * target->sd[k] / target->sd[j];
+    /* A nearly singular target can ask for any slopes. Truncation makes large ones all alike. */
+    const double excess = bc_largest_magnitude(row, k) / (BC_LARGEST_PARAMETER / BC_MAX_DIM);
+    for (size_t j = 0; excess > 1 && j < k; j++)
+        row[j] /= excess;
     row[k] = target->mean[k] - bc_dot(row, target->mean, k);
 }
 

@@ -21,9 +21,10 @@ bc_status bc_newton_new(bc_context *context, bc_pool *pool, bc_row *row, const b
     return bc_pool_check(context, pool);
 }
 
-/* How far a coefficient may move in one step. It lets them double on the way to a boundary. */
+/* How far a coefficient may move in one step. It lets them double on the way to a boundary, but not
+   run off to where rounding rules. */
 static double trust_radius(const bc_row *row) {
-    return 8 + bc_row_largest_coefficient(row, row->theta);
+    return 8 + fmin(bc_row_largest_coefficient(row, row->theta), 256);
 }
 
 /* x ← H⁻¹ x, for the last Hessian, or for the one at independence. */

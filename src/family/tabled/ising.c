@@ -42,7 +42,7 @@ bc_status bc_cox_wermuth(bc_context *context, const bc_model *model, double *log
             bc_add_scaled(row, variance * slope[i], slope, i);
             row[i] += chance * slope[i] + variance * slope[i] * slope[i] / 2;
         }
-        if (!(bc_largest_magnitude(logistic + bc_triangle(last - 1), last) < 1e15))
+        if (!(bc_largest_magnitude(logistic + bc_triangle(last - 1), last) < BC_LARGEST_PARAMETER))
             return bc_fail(context, BC_NUMERIC_FAILURE,
                            "the reduction blows up at variable %zu: it suits weak couplings only; "
                            "use a random walk",

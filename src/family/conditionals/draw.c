@@ -1,0 +1,105 @@
+/* Lays a conditionals model out for the vector loops, in single precision. */
+#include <string.h>
+
+#include "family/conditionals/conditionals.h"
+
+/* While a row's coefficients add up to less than this in size, rounding moves its predictor by less
+   than about 1e-4. A larger row is split into a coarse and a fine part. */
+static const double LARGEST_PLAIN_ROW = 2048;
+
+/* Row k for the variables as the chain draws them. A float cannot hold a probability next to 1, so
+   a mirrored link flips each variable that is likely when those before it take their likely values.
+   Returns whether this one is flipped. */
+static bool row_as_drawn(const bc_model *model, const bc_group *groups, size_t k, double *row) {
+    memcpy(row, bc_conditionals_row(model, k), (k + 1) * sizeof *row);
+    if (!bc_conditionals_link(model)->mirror)
+        return false;
+    for (size_t j = 0; j < k; j++) {
+        if (groups[j / BC_GROUP].flipped[j % BC_GROUP]) {
+            row[k] += row[j];
+            row[j] = -row[j];
+        }
+    }
+    const bool flipped = row[k] > 0.5;
+    for (size_t j = 0; flipped && j <= k; j++)
+        row[j] = (j == k) - row[j];
+    return flipped;
+}
+
+static void fill_table(const double *slopes, float sums[BC_GROUP_PATTERNS]) {
+    for (unsigned pattern = 0; pattern < BC_GROUP_PATTERNS; pattern++) {
+        double sum = 0;
+        for (unsigned k = 0; k < BC_GROUP; k++)
+            sum += (pattern >> k & 1) != 0 ? slopes[k] : 0;
+        sums[pattern] = (float)sum;
+    }
+}
+
+static double row_size(const double *row, size_t k) {
+    double size = 0;
+    for (size_t j = 0; j <= k; j++)
+        size += fabs(row[j]);
+    return size;
+}
+
+/* Moves the leading 22 bits of the row's size from `row` to `coarse`. */
+static void split_row(double *row, size_t k, double *coarse) {
+    const double unit = ldexp(1, ilogb(fmax(row_size(row, k), 1)) - 21);
+    for (size_t j = 0; j <= k; j++) {
+        coarse[j] = unit * round(row[j] / unit);
+        row[j] -= coarse[j];
+    }
+}
+
+static void fill_member(const double *row, size_t index, size_t member, bc_group_table *tables,
+                        bc_group *group) {
+    const size_t first = index * BC_GROUP;
+    group->tables = tables;
+    group->intercept[member] = (float)row[first + member];
+    for (size_t earlier = 0; earlier < member; earlier++)
+        group->within[member][earlier] = (float)row[first + earlier];
+    for (size_t g = 0; g < index; g++)
+        fill_table(row + g * BC_GROUP, tables[g].sum[member]);
+}
+
+static bc_status fill_group(bc_context *context, const bc_model *model, size_t index,
+                            bc_group *groups) {
+    const size_t first = index * BC_GROUP;
+    bc_group *group = &groups[index];
+    bool split = false;
+    group->members = bc_min(BC_GROUP, model->dim - first);
+    for (size_t k = first; k < first + group->members; k++)
+        split = split || row_size(bc_conditionals_row(model, k), k) > LARGEST_PLAIN_ROW;
+    bc_group *coarse = split ? BC_NEW(model->pool, bc_group, 1) : NULL;
+    bc_group_table *tables = BC_NEW(model->pool, bc_group_table, split ? 2 * index : index);
+    BC_TRY(bc_pool_check(context, model->pool));
+    group->coarse = coarse;
+    for (size_t member = 0; member < group->members; member++) {
+        double row[BC_MAX_DIM];
+        double leading[BC_MAX_DIM];
+        group->flipped[member] = row_as_drawn(model, groups, first + member, row);
+        group->column[member] = bc_conditionals_variable(model, first + member);
+        if (split) {
+            split_row(row, first + member, leading);
+            fill_member(leading, index, member, tables + index, coarse);
+        }
+        fill_member(row, index, member, tables, group);
+    }
+    return BC_OK;
+}
+
+bc_status bc_conditionals_prepare(bc_context *context, bc_model *model) {
+    const size_t count = bc_divide_up(model->dim, BC_GROUP);
+    bc_chain *chain = BC_NEW(model->pool, bc_chain, 1);
+    bc_group *groups = BC_NEW(model->pool, bc_group, count);
+    BC_TRY(bc_pool_check(context, model->pool));
+    for (size_t index = 0; index < count; index++)
+        BC_TRY(fill_group(context, model, index, groups));
+    *chain = (bc_chain){bc_conditionals_link(model)->noise, count, groups};
+    model->prepared = chain;
+    return BC_OK;
+}
+
+void bc_conditionals_draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile) {
+    kernel->draw_chain(model->prepared, tile);
+}
