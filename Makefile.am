@@ -112,9 +112,9 @@ bitcorr_la_LDFLAGS = -module -avoid-version -export-symbols-regex '^luaopen_' $(
 check_PROGRAMS = tests/unit/unit
 tests_unit_unit_SOURCES = \
     tests/unit/base.c tests/unit/cloud.c tests/unit/main.c tests/unit/normal.c \
-    tests/unit/observer.c tests/unit/sampler.c tests/unit/unit.h
+    tests/unit/observer.c tests/unit/reach.c tests/unit/sampler.c tests/unit/unit.h
 tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
-tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS)
+tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS) $(GLPK_LIBS)
 
 check-local: $(check_PROGRAMS)
 	$(srcdir)/tests/run $(abs_builddir)

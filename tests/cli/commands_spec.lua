@@ -10,6 +10,21 @@ local function succeed(command, folder)
     return result
 end
 
+describe("check", function()
+    it("exits 0, 3 or 4 by its verdict, which it prints as JSON", function()
+        local possible = json.decode(succeed("bitcorr check --json" .. TARGET).out)
+        assert.same({ "feasible", nil }, { possible.verdict, possible.certificate })
+        h.near(1.091089, possible.reach, 5e-7)
+        local refuted = h.shell("bitcorr check --json" .. COINS)
+        local certificate = json.decode(refuted.out).certificate
+        assert.same({ 3, { 1, 2, 3 }, 1, { { -1 }, { 1, -1 }, { 1, 1, -1 } } },
+            { refuted.status, certificate.variables, certificate.constant, certificate.coefficients })
+        local unknown = h.shell "bitcorr random --dim 30 --difficulty 0.25 --seed 1 | bitcorr check --moments - --json"
+        assert.same({ 4, "unknown" }, { unknown.status, json.decode(unknown.out).verdict })
+        h.contains(unknown.out, '"reach": null')
+    end)
+end)
+
 describe("fit", function()
     it("prints its report as JSON", function()
         local report = json.decode(succeed("bitcorr fit --json" .. TARGET).out)

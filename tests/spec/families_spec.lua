@@ -184,7 +184,7 @@ describe("compare", function()
         local rows = bc.compare(bc.target { mean = 0.5, dim = 5, corr = -0.2 })
         h.near({ math.log(20), math.log(32) }, { rows.ising.entropy, rows.product.entropy }, 1e-7)
         assert.is_nil(rows.gaussian.entropy)
-        h.contains(tostring(rows), "gaussian: no normals")
+        h.contains(tostring(rows), "gaussian: the target is possible, but no normals")
     end)
 
     it("stops when asked, and does not take that for a family's failure", function()

@@ -132,7 +132,9 @@ describe("a miss", function()
     it("warns with its size and its reason", function()
         local said = h.capture(logistic, coins)
         h.contains(said, "warning: target missed by 0.1 at")
-        h.contains(said, "cannot give x3")
+        h.contains(said, "the target is impossible")
+        h.contains(h.capture(logistic, { moments = h.order_matters }), "possible, but the logistic family, in this "
+            .. "order, cannot give x4 the correlations asked for (x4 gets to λ = 0.844)")
     end)
 
     it("is accepted in silence with approximate", function()

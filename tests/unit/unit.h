@@ -28,6 +28,7 @@ bc_model fit_family(bc_pool *pool, const char *family, const bc_moments *target,
 
 int run_base_tests(void);
 int run_normal_tests(void);
+int run_reach_tests(void);
 int run_cloud_tests(void);
 int run_sampler_tests(void);
 int run_observer_tests(void);
