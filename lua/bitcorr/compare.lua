@@ -46,7 +46,7 @@ function meta.__tostring(self)
         rows[#rows + 1] = { row.family, row.model and row.model.report.outcome or "no fit",
             row.tau and mark .. text.fixed(row.tau, 4) or "-", cell(row.max_corr_error, mark .. "%.2g"),
             cell(row.max_mean_error, mark .. "%.2g"), cell(row.entropy, "%.4f"), cell(row.seconds, "%.3f") }
-        reasons[#reasons + 1] = row.reason and ("\n%s: %s"):format(row.family, row.reason)
+        reasons[#reasons + 1] = row.reason and "\n" .. text.wrap(row.family .. ": " .. row.reason, "  ")
         estimated = estimated or mark ~= ""
     end
     return text.table(rows, { [2] = true }) .. (estimated and "\n~ estimated from fresh rows" or "")

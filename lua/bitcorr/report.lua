@@ -23,8 +23,9 @@ local report = {}
 --- In the order that JSON gives them. A family's own keys come before the last.
 report.keys = {
     "family", "met", "outcome", "exact", "tolerance", "max_corr_error", "max_mean_error", "tau",
-    "seconds", "miss", "reason", "tried", "worst_pair", "worst_mean", "corr_standard_error", "mean_standard_error",
-    "standard_errors_allowed", "rows", "patterns", "method", "repair", "repaired", "steps",
+    "seconds", "miss", "reason", "tried", "worst_pair", "worst_mean", "corr_standard_error",
+    "mean_standard_error", "standard_errors_allowed", "rows", "patterns", "method", "repair",
+    "repaired", "steps",
 }
 
 report.step_keys = {

@@ -107,12 +107,12 @@ static prices blend(const bc_master *master, const prices *own, const prices *be
 }
 
 /* False if no pattern would improve the program. */
-static bool extend(bc_master *master, search *state) {
+static bool extend(bc_master *master, bool smooth, search *state) {
     prices own = {.value = state->low};
     for (size_t row = 0; row < master->rows; row++)
         own.row[row] = glp_get_row_dual(master->problem, (int)row + 1);
     bc_master_prune(master);
-    for (int misses = isinf(state->best.value) ? 4 : 0; misses <= 4; misses++) {
+    for (int misses = smooth ? 0 : 4; misses <= 4; misses++) {
         const prices at = blend(master, &own, &state->best, SMOOTHING * (4 - misses) / 4);
         candidates found = {0};
         find_cheapest(master, state, &at, &found);
@@ -137,9 +137,10 @@ static bc_status optimise(bc_master *master, search *state) {
         BC_TRY(bc_master_solve(master));
         BC_TRY(bc_progress(master->context, BC_EVENT_WORK, round, 0));
         state->low = glp_get_obj_val(master->problem);
-        /* New columns that the solver leaves alone gain less than its tolerance. */
+        /* New columns that the solver leaves alone gain less than its tolerance. Its own prices
+           then give the closest bound. */
         idle = glp_get_it_cnt(master->problem) == pivots ? idle + 1 : 0;
-        if (!extend(master, state) || settled(state) || idle > 5)
+        if (!extend(master, round > 0 && idle == 0, state) || settled(state) || idle > 5)
             return BC_OK;
     }
     return bc_fail(master->context, BC_NUMERIC_FAILURE, "the linear program did not converge");

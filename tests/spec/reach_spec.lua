@@ -135,7 +135,7 @@ describe("check", function()
 
     it("calls a large target feasible only with a witness", function()
         h.contains(coins(60, 0.3):check().reason, "a linear model")
-        h.contains(bc.target { mean = 0.3, dim = 60, latent = "toeplitz:0.5,0.3,0.1" }:check().reason, "Gaussian")
+        h.contains(bc.target { mean = 0.3, dim = 60, latent = "ma1:0.48" }:check().reason, "Gaussian")
         assert.equal("unknown", bc.target { moments = h.pair_counts("dna", 3186) }:check().verdict)
     end)
 

@@ -41,8 +41,8 @@ end
 ---@type {label: string, fit: fun(search: Search): Model?}[]
 local STAGES = {
     { label = "logistic in a better order", fit = function(search)
-        local listable = search.wanted.dim <= core.max_program_dim
-        if search.first.report.repaired and not search.options.order and not (search.hopeless and listable) then
+        local left_to_ising = search.hopeless and search.wanted.dim <= core.max_program_dim
+        if search.first.report.repaired and not search.options.order and not left_to_ising then
             local best
             best, search.rarest = order.improve(search.first, search.options, search.hopeless)
             return best
@@ -73,7 +73,8 @@ return function(wanted, options)
     local first = family.fit(wanted, "logistic", options)
     local best, tried = first, { "logistic: " .. report.headline(first.report) }
     if not first.report.met and options.method ~= "likelihood" then
-        local search = { wanted = wanted, options = options, first = first, hopeless = is_hopeless(wanted, options) }
+        local search = { wanted = wanted, options = options, first = first }
+        search.hopeless = is_hopeless(wanted, options)
         for _, stage in ipairs((options.approximate or not search.hopeless) and STAGES or {}) do
             local fitted = not best.report.met and stage.fit(search)
             if fitted then

@@ -55,7 +55,8 @@ function target.methods.check(self, options)
     local result = { verdict = finding.verdict, reach = finding.reach }
     if finding.certificate then
         result.certificate = public_certificate(finding.certificate)
-        result.reason = ("%s. %s."):format(explain.why(self, finding.certificate), explain.remedy(self, finding))
+        result.reason = ("%s. %s."):format(explain.why(self, finding.certificate),
+            explain.remedy(self, finding))
     elseif finding.witness then
         local on_edge = finding.reach == 1 and "; they lie on the edge of what is possible" or ""
         result.reason = finding.witness .. on_edge .. "."

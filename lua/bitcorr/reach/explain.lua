@@ -116,7 +116,8 @@ local function explain_sum(wanted, certificate)
     local low, given = apart(least, variance)
     local start = ("%s is a whole number with mean %s, which gives it a variance of at least %s, "):format(
         formula(terms), text.number(mean), low)
-    return start .. (as_sum_of_correlations(wanted, certificate) or "and these correlations make it " .. given)
+    return start .. (as_sum_of_correlations(wanted, certificate)
+        or "and these correlations make it " .. given)
 end
 
 ---@param certificate Certificate

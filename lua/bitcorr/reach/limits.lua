@@ -115,7 +115,8 @@ local STRUCTURES = {
 ---@return number
 ---@return number
 function Target:structure_range(structure)
-    return STRUCTURES[check.one_of(check.sorted_keys(STRUCTURES))(structure or "exchangeable", "the structure")](self)
+    structure = check.one_of(check.sorted_keys(STRUCTURES))(structure or "exchangeable", "the structure")
+    return STRUCTURES[structure](self)
 end
 
 ---@param self Target

@@ -78,7 +78,8 @@ function target.methods.nearest(self, options)
         fitted = small and family.fit(self, "ising", check.merge(options, { tolerance = TOLERANCE }))
             or auto(self, check.merge(options, { approximate = true }))
     end
-    local new = target.wrap(build.from_pairs(self._moments:means(), correlations_of(self, fitted)), self.names)
+    local raw = build.from_pairs(self._moments:means(), correlations_of(self, fitted))
+    local new = target.wrap(raw, self.names)
     new.exact = small or not fitted
     new.changes = arrays.symmetric(self.names, function(i, j)
         return new._moments:corr(i, j) - self._moments:corr(i, j)

@@ -66,8 +66,7 @@ function verdict.reach(raw, verdict_only, run)
     local least, tightest = math.huge, nil
     for _, block in ipairs(blocks) do
         local low, high = core.reach(raw:subset(block), verdict_only, run)
-        -- The upper bound is proved, but only the lower one is sure to have converged.
-        local reach = (high < SHORT_OF_ONE or high - low < 1e-12) and high or low
+        local reach = verdict_only and high < SHORT_OF_ONE and high or low
         if reach < least then
             least, tightest = reach, block
         end
@@ -97,7 +96,9 @@ local WITNESSES = {
     { family = "linear", says = "a linear model has these moments" },
     { family = "gaussian", says = "a Gaussian copula has these moments" },
 }
-local DEAR_WITNESSES = { { family = "ising", says = "an Ising model has these moments", most = core.max_table_dim } }
+local DEAR_WITNESSES = {
+    { family = "ising", says = "an Ising model has these moments", most = core.max_table_dim },
+}
 
 --- Only an exact fit proves anything near the edge.
 ---@param wanted Target
@@ -105,9 +106,11 @@ local DEAR_WITNESSES = { { family = "ising", says = "an Ising model has these mo
 ---@param run table
 ---@return string?
 local function find_witness(wanted, candidates, run)
-    local options = check.merge(run, { tolerance = WITNESS_TOLERANCE, repair = "shrink", min_step = 1, exact_only = true })
+    local options = check.merge(run,
+        { tolerance = WITNESS_TOLERANCE, repair = "shrink", min_step = 1, exact_only = true })
     for _, candidate in ipairs(candidates) do
-        if wanted.dim <= (candidate.most or math.huge) and family.fit(wanted, candidate.family, options).report.met then
+        local applies = wanted.dim <= (candidate.most or math.huge)
+        if applies and family.fit(wanted, candidate.family, options).report.met then
             return candidate.says
         end
     end
@@ -146,7 +149,8 @@ end
 ---@return Finding
 local function decide_by_reach(wanted, reach, block, run)
     local raw = wanted._moments
-    local certificate = reach < 1 and (core.refute(raw, "triples", run) or dearer_certificate(raw, block, run))
+    local certificate = reach < 1
+        and (core.refute(raw, "triples", run) or dearer_certificate(raw, block, run))
     if certificate then
         return { verdict = "infeasible", reach = reach, certificate = certificate }
     elseif not is_within_slack(wanted, reach) then
@@ -179,7 +183,8 @@ end
 ---@param job fun(run: table): Finding
 ---@return Finding
 local function run_with(options, job)
-    return work.run({ threads = options and options.threads, on_progress = options and options.on_progress }, job)
+    options = options or {}
+    return work.run({ threads = options.threads, on_progress = options.on_progress }, job)
 end
 
 --- With the exact reach, where it can be had.
