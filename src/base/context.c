@@ -6,14 +6,13 @@
 
 #include "base/text.h"
 
-bc_status bc_fail(bc_context *context, bc_status status, const char *format, ...) {
+void bc_set_message(bc_context *context, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(context->message, sizeof context->message, format, arguments);
     va_end(arguments);
     /* Messages quote users' text and end up on a terminal. */
     bc_text_clean(context->message);
-    return status;
 }
 
 bc_status bc_notify(bc_context *context, const bc_event *event) {

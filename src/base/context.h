@@ -53,9 +53,11 @@ typedef struct {
     char message[BC_MESSAGE_SIZE]; /* a sentence for the user, after a failure */
 } bc_context;
 
-/* Records why the call failed, and returns `status`. */
-bc_status bc_fail(bc_context *context, bc_status status, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void bc_set_message(bc_context *context, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Records why the call failed, and gives `status`. As a macro, it lets analysers see that value. */
+#define bc_fail(context, status, ...) (bc_set_message(context, __VA_ARGS__), (status))
 
 /* Tells the observer. Returns BC_STOPPED if it asks to stop. */
 bc_status bc_notify(bc_context *context, const bc_event *event);

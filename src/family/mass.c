@@ -40,8 +40,7 @@ static bc_mass row_mass(const bc_weigher *weigher, const bc_bits *rows, size_t r
 /* Where a block that starts at `first` ends: after a fraction of a second's work. */
 static size_t block_end(const bc_context *context, const bc_weigher *weigher, const bc_bits *rows,
                         size_t first) {
-    const size_t each =
-        weigher->model->family->mass_is_estimated ? 2 : bc_max(1, 16384 / rows->dim);
+    const size_t each = weigher->model->family->mass_is_estimated ? 2 : 16384 / (rows->dim + 1);
     size_t end = first;
     for (size_t left = each * (size_t)context->threads; left > 0 && end < rows->rows; end++)
         left -= weigher->known == NULL || !weigher->known[bc_bits_pattern(rows, end)];

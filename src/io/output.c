@@ -10,8 +10,7 @@
 enum { NAME_ROOM = 64, NAMES_TRIED = 1000 };
 
 static bc_status fail_to_write(bc_context *context, const bc_output *output) {
-    (void)bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
-    return BC_IO_FAILED;
+    return bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
 }
 
 static bool is_standard_output(const char *path) {

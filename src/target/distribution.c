@@ -7,11 +7,11 @@
 bc_status bc_distribution_new(bc_context *context, bc_pool *pool, size_t dim,
                               bc_distribution *table) {
     if (dim > BC_MAX_TABLE_DIM) {
-        (void)bc_fail(context, BC_OVER_LIMIT,
-                      "this lists every pattern, so it takes at most %d variables, not %zu; take a "
-                      "marginal, or work from a sample",
-                      BC_MAX_TABLE_DIM, dim);
-        return BC_OVER_LIMIT;
+        return bc_fail(
+            context, BC_OVER_LIMIT,
+            "this lists every pattern, so it takes at most %d variables, not %zu; take a "
+            "marginal, or work from a sample",
+            BC_MAX_TABLE_DIM, dim);
     }
     *table = (bc_distribution){dim, BC_NEW(pool, double, (size_t)1 << dim)};
     return bc_pool_check(context, pool);

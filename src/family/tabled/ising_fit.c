@@ -147,7 +147,7 @@ static bc_status approach_nearest(fitter *fit, double *accepted) {
 }
 
 static bc_status solve(fitter *fit, const bc_fit_options *options) {
-    double accepted[BC_MAX_TABLE_DIM * BC_MAX_TABLE_DIM];
+    double accepted[BC_MAX_TABLE_DIM * BC_MAX_TABLE_DIM] = {0};
     bc_maxent_result result;
     start_independent(fit);
     empty_cells_on_bounds(fit);
