@@ -135,7 +135,11 @@ describe("check", function()
 
     it("calls a large target feasible only with a witness", function()
         h.contains(coins(60, 0.3):check().reason, "a linear model")
-        h.contains(bc.target { mean = 0.3, dim = 60, latent = "ma1:0.48" }:check().reason, "Gaussian")
+        local means = {}
+        for i = 1, 60 do
+            means[i] = i / 61
+        end
+        h.contains(bc.target { mean = means, latent = 0.5 }:check().reason, "Gaussian")
         assert.equal("unknown", bc.target { moments = h.pair_counts("dna", 3186) }:check().verdict)
     end)
 
