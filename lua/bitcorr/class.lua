@@ -12,9 +12,12 @@ local class = {}
 ---@param method function
 ---@return function
 local function guarded(meta, key, method)
+    local taken = debug.getinfo(method, "u").nparams - 1
     return function(self, ...)
         if getmetatable(self) ~= meta then
             check.fail("call this method with a colon: %s:%s(...)", meta.__name, key)
+        elseif type((select(taken + 1, ...))) == "table" then
+            check.fail("%s:%s takes no options there; leave the table out", meta.__name, key)
         end
         return method(self, ...)
     end

@@ -61,7 +61,7 @@ function data.weighted(source, given)
     if given == nil then
         return rows
     elseif #check.table(given, "weights") ~= rows.rows then
-        check.fail("there are %s for %s; give one for each", text.plural(#given, "weight"),
+        check.fail("the list has %s for %s; give one for each", text.plural(#given, "weight"),
             text.plural(rows.rows, "row"))
     end
     local weights, total = {}, 0

@@ -48,7 +48,7 @@ end
 ---@return string[]
 function names.complete(given, dim)
     if given and #check.table(given, "names") ~= dim then
-        check.fail("there are %s for %s; give one for each", text.plural(#given, "name"),
+        check.fail("the list has %s for %s; give one for each", text.plural(#given, "name"),
             text.plural(dim, "variable"))
     end
     local complete, taken = {}, {}

@@ -44,6 +44,11 @@ describe("fit", function()
         end
     end)
 
+    it("never reports as met what it refuses", function()
+        local result = h.shell "bitcorr fit --json --mean 0.5,0.3 --corr 0.6546537"
+        assert.same({ 3, false }, { result.status, json.decode(result.out).met })
+    end)
+
     it("says by how much it missed, even with --quiet, and again when the model is used", function()
         local result = succeed("bitcorr fit --approximate --quiet -o m.json" .. COINS)
         h.contains(result.err, "missed by")

@@ -110,6 +110,11 @@ describe("an estimated logistic fit", function()
         end)
     end
 
+    it("solves every row for rare events that come together", function()
+        local m = logistic({ mean = 1e-4, corr = 0.3, dim = 26 }, { tolerance = 0.1 })
+        assert.is_true(m.report.met and not m.report.repaired)
+    end)
+
     it("reports an error that enumeration confirms, within its standard errors", function()
         local m = logistic({ mean = 0.3, corr = 0.4, dim = 12 }, { patterns = 16, approximate = true })
         local report = m.report

@@ -192,6 +192,16 @@ describe("the nearest target", function()
         end
     end)
 
+    it("leaves rare pairs alone, or mends them, beside common ones", function()
+        local near = bc.target { mean = { 1e-6, 1e-6, 0.5, 0.3 },
+            corr = { { 1 }, { 0.5, 1 }, { 0, 0, 1 }, { 0, 0, 0.9, 1 } } }:nearest()
+        h.near({ 0.5, 0.654654 }, { near:corr(1, 2), near:corr(3, 4) }, 1e-5)
+        -- For rare events r12 + r23 - r13 is at most 1, so each moves by a third of the excess.
+        near = bc.target { mean = { 1e-6, 1e-6, 1e-6, 0.5 },
+            corr = { { 1 }, { 0.9, 1 }, { 0.1, 0.9, 1 }, { 0, 0, 0, 1 } } }:nearest()
+        h.near({ 2 / 3, 1 / 3, 2 / 3 }, { near:corr(1, 2), near:corr(1, 3), near:corr(2, 3) }, 1e-3)
+    end)
+
     it("of a large target is labelled as attained", function()
         local near = hide({ 2, 9, 20 }, -0.4, 22):nearest()
         assert.is_false(near.exact)

@@ -10,6 +10,19 @@ local outcome = {}
 
 local WAY_OUT = "Nothing was written; --approximate accepts the closest model"
 
+--- A pair out of range is refused even if a model comes within the tolerance, and the report agrees.
+---@param wanted Target
+---@param given table
+---@param why string
+---@return Model
+local function refused_fit(wanted, given, why)
+    local fitted = fit.closest(wanted, options.fit(given))
+    local found = fitted.report
+    found.met, found.outcome, found.miss = false, "missed", "impossible"
+    found.reason = "the target is impossible: " .. why
+    return fitted
+end
+
 --- An impossible pair is refused without a fit, unless --json wants the size of the miss. A fit by
 --- likelihood was not asked to meet the moments, so its miss is only reported.
 ---@param given table
@@ -20,7 +33,7 @@ function outcome.fit(given)
     local impossible = not given.approximate and target.impossible_pair(wanted)
     if impossible then
         notes.say("the target is impossible: %s. %s", impossible, WAY_OUT)
-        return given.json and fit.closest(wanted, options.fit(given)), false
+        return given.json and refused_fit(wanted, given, impossible), false
     end
     local fitted = fit.closest(wanted, options.fit(given))
     if not fitted.report.met and not given.approximate and given.method ~= "likelihood" then

@@ -23,7 +23,7 @@ function meta.__tostring(self)
     local lines = { text.wrap(self.verdict .. ": " .. self.reason, "  ") }
     if self.reach and self.reach < math.huge then
         lines[2] = ("reach: %s (the correlations are possible up to this multiple)"):format(
-            text.number(self.reach, 7))
+            text.number(self.reach, math.abs(self.reach - 1) < 1e-6 and 11 or 7))
     end
     local formula = self.certificate and explain.quadratic(target_of[self], self.certificate)
     if formula and not self.reason:find(formula, 1, true) then

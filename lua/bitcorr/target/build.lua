@@ -25,7 +25,7 @@ local function read_means(given)
         return given, arrays.names(given)
     elseif type(given) ~= "string" then
         check.fail("mean must be a number, a list of numbers or a file's name, not %s",
-            type(given) == "table" and "an empty list" or text.quote(given))
+            type(given) == "table" and "a table with no list in it (names go in names)" or text.quote(given))
     end
     local list = structure.numbers(given)
     if not list and not core.exists(given) then

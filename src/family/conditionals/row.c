@@ -112,7 +112,7 @@ static double search(bc_row *row, double first_slope, double longest) {
     double high = INFINITY;
     double high_slope = 0;
     double step = fmin(1, longest);
-    for (int trial = 0; trial < 30; trial++) {
+    for (int trial = 0; trial < 60; trial++) {
         const double slope = probe(row, step);
         const double overshoot = step * reach < 1 ? 0.25 : 0.02; /* short steps are quadratic */
         if (slope <= -overshoot * first_slope && (slope >= 0.25 * first_slope || step >= longest))
@@ -120,7 +120,9 @@ static double search(bc_row *row, double first_slope, double longest) {
         *(slope <= 0 ? &low : &high) = step;
         *(slope <= 0 ? &low_slope : &high_slope) = slope;
         const double secant = bc_clamp(low_slope / (low_slope - high_slope), 0.1, 0.97);
-        step = isinf(high) ? fmin(2 * step, longest) : low + (high - low) * secant;
+        /* The secant crawls where the slope levels off, so after two tries it bisects. */
+        const double share = trial < 2 ? secant : 0.5;
+        step = isinf(high) ? fmin(2 * step, longest) : low + (high - low) * share;
     }
     (void)probe(row, low);
     return low;

@@ -11,7 +11,11 @@ static const double SATURATION = 60;
 static const double DEFAULT_MIN_STEP = 1.0 / 64;
 
 /* Powers of ten for the penalty of `nearest`. */
-enum { FIRST_POWER = -2, USUAL_LAST_POWER = -6, LAST_POWER = -13 };
+enum { FIRST_POWER = -2, LAST_POWER = -26 };
+
+/* Sizes of θ: no pair that can be met needs the first, and at the second a miss has converged. */
+static const double PRESSED = 100;
+static const double CONVERGED = 5000;
 
 /* The fit leaves out the constants, and flips the variables whose mean is above 1/2: cross-moments
    near 1 would lose their correlations to rounding. */
@@ -69,17 +73,24 @@ static void empty_cells_on_bounds(fitter *fit) {
                     add_cell(fit->problem.theta, k, !(cell % 2), l, cell / 2, -SATURATION);
 }
 
+static void set_goal(fitter *fit, double lambda) {
+    const bc_moments *target = &fit->target;
+    for (size_t k = 0; k < target->dim; k++) {
+        double *row = fit->problem.goal + bc_triangle(k);
+        for (size_t l = 0; l < k; l++)
+            row[l] =
+                target->mean[k] * target->mean[l] + lambda * bc_moments_covariance(target, k, l);
+        row[k] = target->mean[k];
+    }
+}
+
+/* Solves for the goal that is set, and logs the step. */
 static bc_status attempt(fitter *fit, double lambda, double epsilon, bc_maxent_result *result) {
     bc_maxent *problem = &fit->problem;
     const bc_moments *target = &fit->target;
-    for (size_t k = 0; k < target->dim; k++) {
-        for (size_t l = 0; l < k; l++) {
-            problem->goal[bc_triangle(k) + l] =
-                target->mean[k] * target->mean[l] + lambda * bc_moments_covariance(target, k, l);
+    for (size_t k = 0; k < target->dim; k++)
+        for (size_t l = 0; l < k; l++)
             problem->penalty[bc_triangle(k) + l] = epsilon;
-        }
-        problem->goal[bc_triangle(k) + k] = target->mean[k];
-    }
     const bc_event event = {.kind = BC_EVENT_TRIED,
                             .lambda = lambda,
                             .epsilon = epsilon,
@@ -105,6 +116,7 @@ static bc_status shrink(fitter *fit, double min_step, double *accepted) {
     for (int halvings = 1; ldexp(1, -halvings) >= min_step; halvings++) {
         bc_maxent_result result;
         memcpy(accepted, fit->problem.theta, bytes);
+        set_goal(fit, reached + ldexp(1, -halvings));
         BC_TRY(attempt(fit, reached + ldexp(1, -halvings), 0, &result));
         if (result.solved)
             reached += ldexp(1, -halvings);
@@ -114,34 +126,43 @@ static bc_status shrink(fitter *fit, double min_step, double *accepted) {
     return BC_OK;
 }
 
-/* Keeps θ in `accepted`. Outside the possible targets θ grows like 1 / ε, and then the last change
-   foretells the next. */
-static void predict_next(bc_maxent *problem, double *accepted) {
-    const bool growing = bc_largest_magnitude(problem->theta, problem->count) >
-                         5 * bc_largest_magnitude(accepted, problem->count);
-    for (size_t k = 0; k < problem->count; k++) {
-        const double change = problem->theta[k] - accepted[k];
-        accepted[k] = problem->theta[k];
-        problem->theta[k] += growing ? 10 * change : 0;
+/* Pairs whose miss has converged take what they attained as their goal. Their θ then stops growing,
+   and the penalty can go on down to the scale of much rarer pairs. */
+static void concede(bc_maxent *problem) {
+    double furthest = 0;
+    for (size_t k = 0; k < problem->count; k++)
+        if (problem->penalty[k] > 0)
+            furthest = fmax(furthest, fabs(problem->theta[k] - problem->centre[k]));
+    for (size_t k = 0; furthest > CONVERGED && k < problem->count; k++) {
+        if (problem->penalty[k] > 0 && fabs(problem->theta[k] - problem->centre[k]) > PRESSED) {
+            problem->goal[k] = problem->attained[k];
+            problem->centre[k] = problem->theta[k];
+        }
     }
+}
+
+static bool is_settled(const bc_maxent *problem, double accuracy) {
+    for (size_t k = 0; k < problem->count; k++)
+        if (fabs(problem->attained[k] - problem->goal[k]) > accuracy * problem->scale[k])
+            return false;
+    return true;
 }
 
 /* As the penalty falls, the pairs' cross-moments tend to the nearest possible ones. */
 static bc_status approach_nearest(fitter *fit, double *accepted) {
     const size_t bytes = fit->problem.count * sizeof(double);
     const double unit = 4 * bc_square(bc_largest_magnitude(fit->target.sd, fit->target.dim));
-    double distance = INFINITY;
-    memcpy(accepted, fit->problem.theta, bytes);
     for (int power = FIRST_POWER; power >= LAST_POWER; power--) {
         bc_maxent_result result;
-        predict_next(&fit->problem, accepted);
+        memcpy(accepted, fit->problem.theta, bytes);
         BC_TRY(attempt(fit, 1, unit * pow(10, power), &result));
-        if (!result.solved)
+        if (!result.solved) {
             memcpy(fit->problem.theta, accepted, bytes);
-        if (!result.solved || result.residual <= fit->enough ||
-            (power <= USUAL_LAST_POWER && result.residual > distance / 2))
             break;
-        distance = result.residual;
+        }
+        concede(&fit->problem);
+        if (is_settled(&fit->problem, 5 * fit->enough))
+            break;
     }
     return BC_OK;
 }
@@ -151,6 +172,7 @@ static bc_status solve(fitter *fit, const bc_fit_options *options) {
     bc_maxent_result result;
     start_independent(fit);
     empty_cells_on_bounds(fit);
+    set_goal(fit, 1);
     BC_TRY(attempt(fit, 1, 0, &result));
     if (result.solved)
         return BC_OK;

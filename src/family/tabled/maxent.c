@@ -14,9 +14,9 @@ bc_status bc_maxent_new(bc_context *context, bc_pool *pool, size_t dim, size_t c
     if (count > BC_MAXENT_MOST_SETS)
         return bc_fail(context, BC_OVER_LIMIT, "there are %zu cross-moments; give at most %d",
                        count, BC_MAXENT_MOST_SETS);
-    double **vectors[] = {&problem->goal,  &problem->scale,    &problem->penalty,
-                          &problem->theta, &problem->attained, &problem->gradient,
-                          &problem->step,  &problem->trial,    &problem->best};
+    double **vectors[] = {
+        &problem->goal,     &problem->scale, &problem->penalty, &problem->theta, &problem->attained,
+        &problem->gradient, &problem->step,  &problem->trial,   &problem->best,  &problem->centre};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = BC_NEW(pool, double, count);
     problem->set = BC_NEW(pool, uint32_t, count);
@@ -49,7 +49,7 @@ static height evaluate(bc_maxent *problem, const double *theta) {
     height at = {.value = log_total - wanted, .rounding = 1e-15};
     double length = 0;
     for (size_t k = 0; k < problem->count; k++) {
-        at.value += problem->penalty[k] * theta[k] * theta[k] / 2;
+        at.value += problem->penalty[k] * bc_square(theta[k] - problem->centre[k]) / 2;
         at.rounding += 1e-15 * fabs(theta[k]) * problem->goal[k];
         length += fabs(theta[k]) * problem->scale[k];
     }
@@ -68,8 +68,8 @@ static double differentiate(bc_maxent *problem) {
     bc_sum_supersets(problem->context, problem->work.probability, problem->work.dim);
     for (size_t k = 0; k < problem->count; k++) {
         problem->attained[k] = moment[problem->set[k]];
-        problem->gradient[k] =
-            problem->attained[k] - problem->goal[k] + problem->penalty[k] * problem->theta[k];
+        problem->gradient[k] = problem->attained[k] - problem->goal[k] +
+                               problem->penalty[k] * (problem->theta[k] - problem->centre[k]);
         size = fmax(size, fabs(problem->gradient[k]) / problem->scale[k]);
         double *row = problem->hessian + k * problem->count;
         for (size_t l = 0; l <= k; l++)

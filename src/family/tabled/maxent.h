@@ -15,7 +15,8 @@ typedef struct {
     uint32_t *set;
     double *goal;
     double *scale;   /* residuals are judged in these units */
-    double *penalty; /* the function gains penalty θ² / 2 */
+    double *penalty; /* the function gains penalty (θ - centre)² / 2 */
+    double *centre;
     double *theta;   /* the start, and then the result */
     bool triangular; /* the sets are all pairs and singles, in the order of a triangle */
 
