@@ -28,6 +28,10 @@ static inline double bc_square(double x) {
     return x * x;
 }
 
+static inline double bc_logit(double probability) {
+    return log(probability) - log1p(-probability);
+}
+
 /* A triangle is stored row after row, each with its diagonal last. This is where row `i` starts,
    and so also the size of a triangle of `i` rows. */
 static inline size_t bc_triangle(size_t i) {

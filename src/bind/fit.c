@@ -145,4 +145,6 @@ static int fit(lua_State *L) {
 void bc_open_fit(lua_State *L) {
     static const luaL_Reg functions[] = {{"fit", fit}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
+    bc_set_number(L, "exact_tolerance", BC_EXACT_TOLERANCE);
+    bc_set_number(L, "estimated_tolerance", BC_ESTIMATED_TOLERANCE);
 }

@@ -11,6 +11,7 @@ typedef struct bc_family bc_family;
 
 typedef enum {
     BC_SHAPE_VECTOR,   /* a number for each variable */
+    BC_SHAPE_MEANS,    /* the same, from 0 to 1 */
     BC_SHAPE_ORDER,    /* each of 1 to dim, once */
     BC_SHAPE_TRIANGLE, /* see bc_triangle */
     BC_SHAPE_TABLE     /* a number for each pattern; see target/distribution.h */
@@ -49,6 +50,7 @@ typedef struct {
 /* Where larger coefficients cancel, rounding would decide the probabilities. */
 #define BC_LARGEST_PARAMETER 1e9
 
+#define BC_DEFAULT_MIN_STEP (1.0 / 64)
 #define BC_EXACT_TOLERANCE 1e-6
 #define BC_ESTIMATED_TOLERANCE 0.01
 

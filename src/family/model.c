@@ -44,6 +44,10 @@ static bc_status check_parameter(bc_context *context, const bc_parameter *parame
         if (!(fabs(values[k]) <= BC_LARGEST_PARAMETER))
             return bc_fail(context, BC_BAD_INPUT, "%s holds %g; its numbers must lie within ±%g",
                            parameter->key, values[k], BC_LARGEST_PARAMETER);
+    for (size_t k = 0; parameter->shape == BC_SHAPE_MEANS && k < dim; k++)
+        if (values[k] < 0 || values[k] > 1)
+            return bc_fail(context, BC_BAD_INPUT, "%s holds %g; a mean lies in [0, 1]",
+                           parameter->key, values[k]);
     if (parameter->shape == BC_SHAPE_ORDER && !is_order(values, dim))
         return bc_fail(context, BC_BAD_INPUT, "%s must hold each of 1 to %zu once", parameter->key,
                        dim);

@@ -21,13 +21,10 @@ static bc_status prepare(bc_context *context, bc_model *model) {
     bc_group *groups = BC_NEW(model->pool, bc_group, count);
     BC_TRY(bc_pool_check(context, model->pool));
     for (size_t i = 0; i < model->dim; i++) {
-        const double mean = model->parameter[MEANS][i];
-        if (mean < 0 || mean > 1)
-            return bc_fail(context, BC_BAD_INPUT, "means holds %g; a mean lies in [0, 1]", mean);
         bc_group *group = &groups[i / BC_GROUP];
         group->first_parent = i / BC_GROUP;
         group->column[group->members] = i;
-        group->intercept[group->members++] = (float)(log(mean) - log1p(-mean));
+        group->intercept[group->members++] = (float)bc_logit(model->parameter[MEANS][i]);
     }
     *chain = (bc_chain){.noise = BC_NOISE_LOGISTIC, .group_count = count, .groups = groups};
     model->prepared = chain;
@@ -70,7 +67,7 @@ const bc_family bc_family_product = {
     .max_dim = BC_MAX_DIM,
     .max_fit_dim = BC_MAX_DIM,
     .closed_margins = true,
-    .parameters = {{"means", BC_SHAPE_VECTOR}},
+    .parameters = {{"means", BC_SHAPE_MEANS}},
     .fit = fit,
     .prepare = prepare,
     .draw = draw,

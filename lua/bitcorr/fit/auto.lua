@@ -7,15 +7,13 @@ local order = require "bitcorr.fit.order"
 local report = require "bitcorr.report"
 local verdict = require "bitcorr.reach.verdict"
 
-local ESTIMATED_TOLERANCE, EXACT_TOLERANCE = 0.01, 1e-6
-
 --- Whether a certificate shows that no model can come within the tolerance.
 ---@param wanted Target
 ---@param options table
 ---@return boolean
 local function is_hopeless(wanted, options)
     local certificate = verdict.quick(wanted, options).certificate
-    local usual = wanted.dim <= core.max_program_dim and EXACT_TOLERANCE or ESTIMATED_TOLERANCE
+    local usual = wanted.dim <= core.max_program_dim and core.exact_tolerance or core.estimated_tolerance
     return certificate ~= nil and certificate.least_miss > 2 * (options.tolerance or usual)
 end
 

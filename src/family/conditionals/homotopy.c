@@ -5,8 +5,6 @@
 #include "base/numbers.h"
 #include "family/conditionals/goal.h"
 
-static const double DEFAULT_MIN_STEP = 1.0 / 64;
-
 enum { MOST_CHEAP_SIZE = 20 };
 
 /* Powers of ten for the penalty of `nearest`, at a mean of 1/2. */
@@ -67,7 +65,7 @@ static bc_status follow_lambda(bc_homotopy *homotopy, double ceiling, double *re
     double step = 0.5;
     *reached = 0;
     bc_goal_start_independent(row);
-    while (*reached < 1 && step >= (given > 0 ? given : DEFAULT_MIN_STEP)) {
+    while (*reached < 1 && step >= (given > 0 ? given : BC_DEFAULT_MIN_STEP)) {
         const double lambda = fmin(1, *reached + step);
         bc_solution_kind kind = BC_OUT_OF_REACH;
         memcpy(homotopy->accepted, row->theta, bytes);

@@ -14,15 +14,11 @@ static double density(double predictor) {
     return tail / bc_square(1 + tail);
 }
 
-static double quantile(double mean) {
-    return log(mean) - log1p(-mean);
-}
-
 static const bc_link LINK = {
     .probability = probability,
     .log_probability = log_probability,
     .density = density,
-    .quantile = quantile,
+    .quantile = bc_logit,
     .saturation = 60,
     .noise = BC_NOISE_LOGISTIC,
 };

@@ -86,9 +86,6 @@ static bc_status fit(bc_context *context, const bc_moments *target, const bc_fit
 
 static bc_status prepare(bc_context *context, bc_model *model) {
     const double *mean = model->parameter[MEANS];
-    for (size_t i = 0; i < model->dim; i++)
-        if (mean[i] < 0 || mean[i] > 1)
-            return bc_fail(context, BC_BAD_INPUT, "means holds %g; a mean lies in [0, 1]", mean[i]);
     BC_SCRATCH(pool);
     expansion whole;
     bc_tabled *tabled = NULL;
@@ -107,7 +104,7 @@ static bc_status prepare(bc_context *context, bc_model *model) {
 const bc_family bc_family_bahadur = {
     .name = "bahadur",
     .max_dim = BC_MAX_TABLE_DIM,
-    .parameters = {{"means", BC_SHAPE_VECTOR}, {"correlations", BC_SHAPE_TRIANGLE}},
+    .parameters = {{"means", BC_SHAPE_MEANS}, {"correlations", BC_SHAPE_TRIANGLE}},
     .closed_margins = true,
     .fit = fit,
     .prepare = prepare,

@@ -8,7 +8,6 @@
 #include "target/bounds.h"
 
 static const double SATURATION = 60;
-static const double DEFAULT_MIN_STEP = 1.0 / 64;
 
 /* Powers of ten for the penalty of `nearest`. */
 enum { FIRST_POWER = -2, LAST_POWER = -26 };
@@ -61,8 +60,7 @@ static void add_cell(double *triangle, size_t i, bool a, size_t j, bool b, doubl
 static void start_independent(fitter *fit) {
     memset(fit->problem.theta, 0, fit->problem.count * sizeof(double));
     for (size_t k = 0; k < fit->target.dim; k++)
-        fit->problem.theta[bc_triangle(k) + k] =
-            log(fit->target.mean[k] / (1 - fit->target.mean[k]));
+        fit->problem.theta[bc_triangle(k) + k] = bc_logit(fit->target.mean[k]);
 }
 
 static void empty_cells_on_bounds(fitter *fit) {
@@ -181,7 +179,7 @@ static bc_status solve(fitter *fit, const bc_fit_options *options) {
     start_independent(fit);
     if (options->repair == BC_REPAIR_NEAREST)
         return approach_nearest(fit, accepted);
-    return shrink(fit, options->min_step > 0 ? options->min_step : DEFAULT_MIN_STEP, accepted);
+    return shrink(fit, options->min_step > 0 ? options->min_step : BC_DEFAULT_MIN_STEP, accepted);
 }
 
 static void decode(const fitter *fit, double *coefficients) {
