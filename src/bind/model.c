@@ -152,6 +152,29 @@ static int log_probs(lua_State *L) {
     return push_masses(L, model, masses, rows->rows);
 }
 
+/* energies(bits): a list, or nothing if the family has none */
+static int energies(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    const bc_bits *rows = bc_check_bits(L, 2);
+    luaL_argcheck(L, rows->dim == model->dim, 2, "of another size");
+    if (model->family->energy == NULL)
+        return 0;
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    uint8_t pattern[BC_MAX_DIM];
+    lua_newtable(L);
+    for (size_t row = 0; row < rows->rows; row++) {
+        for (size_t j = 0; j < model->dim; j++)
+            pattern[j] = bc_bits_get(rows, row, j);
+        lua_pushnumber(L, model->family->energy(model, pattern));
+        lua_rawseti(L, -2, (lua_Integer)row + 1);
+        if (row % 64 == 0)
+            bc_call_check(
+                &call, bc_progress(&call.context, BC_EVENT_WORK, (double)row, (double)rows->rows));
+    }
+    return 1;
+}
+
 /* moments(options): nothing, if the model is too large for exact ones */
 static int moments(lua_State *L) {
     const bc_model *model = bc_check_model(L, 1);
@@ -164,9 +187,13 @@ static int moments(lua_State *L) {
 }
 
 void bc_open_model(lua_State *L) {
-    static const luaL_Reg methods[] = {{"parameters", parameters}, {"moments", moments},
-                                       {"sample", sample},         {"stream", stream},
-                                       {"log_probs", log_probs},   {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"parameters", parameters},
+                                       {"moments", moments},
+                                       {"energies", energies},
+                                       {"sample", sample},
+                                       {"stream", stream},
+                                       {"log_probs", log_probs},
+                                       {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"model", new_model}, {"families", families}, {NULL, NULL}};
     bc_define_type(L, BC_MODEL_TYPE, methods);

@@ -84,6 +84,10 @@ struct bc_family {
     /* `pattern` has a 0 or 1 for each variable. `scratch` has room for dim numbers, and for
        dim (dim + 8) if the mass is estimated. */
     bc_mass (*mass)(const bc_model *model, const uint8_t *pattern, double *scratch);
+    /* For a family whose normalising constant is the hard part, and otherwise NULL: the log of the
+       mass without it, and the log-odds of x_i = 1 given the rest. They serve at any size. */
+    double (*energy)(const bc_model *model, const uint8_t *pattern);
+    double (*field)(const bc_model *model, const uint8_t *pattern, size_t i);
     /* Sets `computed` to false if the model is too large for exact moments. */
     bc_status (*moments)(bc_context *context, const bc_model *model, bc_moments *moments,
                          bool *computed);

@@ -6,7 +6,6 @@
 #include "base/random.h"
 #include "family/mass.h"
 #include "family/sample.h"
-#include "family/tabled/ising.h"
 
 enum { BLOCK_ROWS = 4 * BC_TILE_ROWS };
 
@@ -27,16 +26,16 @@ typedef struct {
     bc_weigher target_weigher;
 } chain;
 
-static bool has_ising_target(const bc_metropolis *plan) {
-    return plan->target != NULL && plan->target->family == &bc_family_ising;
+static bool has_energy(const bc_metropolis *plan) {
+    return plan->target != NULL && plan->target->family->energy != NULL;
 }
 
 static bc_status target_mass(const chain *run, const uint8_t *pattern, double *value) {
     const bc_model *target = run->plan->target;
     if (target == NULL)
         return run->plan->log_mass(run->plan->client, pattern, value);
-    *value = has_ising_target(run->plan)
-                 ? bc_ising_energy(target, pattern)
+    *value = has_energy(run->plan)
+                 ? target->family->energy(target, pattern)
                  : target->family->mass(target, pattern, run->target_weigher.scratch).log_prob;
     return BC_OK;
 }
@@ -63,9 +62,9 @@ static bc_status propose_flip(chain *run, double *weight) {
     const size_t i = bc_random_below(&run->random, run->dim);
     memcpy(run->candidate, run->state, run->dim);
     run->candidate[i] ^= 1;
-    if (!has_ising_target(run->plan))
+    if (!has_energy(run->plan))
         return target_mass(run, run->candidate, weight);
-    const double field = bc_ising_field(run->plan->target, run->state, i);
+    const double field = run->plan->target->family->field(run->plan->target, run->state, i);
     *weight = run->weight + (run->candidate[i] ? field : -field);
     return BC_OK;
 }
@@ -91,7 +90,7 @@ static bc_status set_up(bc_pool *pool, chain *run) {
     run->block = bc_bits_new(pool, BLOCK_ROWS, run->dim);
     run->masses = BC_NEW(pool, bc_mass, BLOCK_ROWS);
     BC_TRY(bc_pool_check(run->context, pool));
-    if (plan->target != NULL && !has_ising_target(plan))
+    if (plan->target != NULL && !has_energy(plan))
         BC_TRY(bc_weigher_new(run->context, pool, plan->target, &run->target_weigher));
     if (plan->proposal != NULL) {
         const bc_key key = bc_key_of(plan->seed, BC_STREAM_ROWS);

@@ -10,11 +10,8 @@ local Model = model.methods
 ---@param rows Patterns
 ---@return number|Vector
 function Model:log_mass(rows)
-    if self.family ~= "ising" then
-        return (self:log_prob(rows))
-    end
     return model.for_patterns(self, rows, function(bits)
-        return core.ising_energies(self._raw, bits)
+        return self._raw:energies(bits) or (self._raw:log_probs(bits, {}))
     end)
 end
 

@@ -13,14 +13,14 @@ static double earlier_field(const bc_model *model, const uint8_t *pattern, size_
     return field;
 }
 
-double bc_ising_energy(const bc_model *model, const uint8_t *pattern) {
+static double energy_of(const bc_model *model, const uint8_t *pattern) {
     double energy = 0;
     for (size_t i = 0; i < model->dim; i++)
         energy += pattern[i] ? earlier_field(model, pattern, i) : 0;
     return energy;
 }
 
-double bc_ising_field(const bc_model *model, const uint8_t *pattern, size_t i) {
+static double field_on(const bc_model *model, const uint8_t *pattern, size_t i) {
     double field = earlier_field(model, pattern, i);
     for (size_t later = i + 1; later < model->dim; later++)
         field += model->parameter[BC_ISING_COEFFICIENTS][bc_triangle(later) + i] * pattern[later];
@@ -73,7 +73,7 @@ static bc_status prepare(bc_context *context, bc_model *model) {
 static bc_mass mass(const bc_model *model, const uint8_t *pattern, double *scratch) {
     (void)scratch;
     const bc_tabled *tabled = model->prepared;
-    return (bc_mass){.log_prob = fmin(bc_ising_energy(model, pattern) - tabled->log_normaliser, 0)};
+    return (bc_mass){.log_prob = fmin(energy_of(model, pattern) - tabled->log_normaliser, 0)};
 }
 
 const bc_family bc_family_ising = {
@@ -83,5 +83,7 @@ const bc_family bc_family_ising = {
     .fit = bc_ising_fit,
     .prepare = prepare,
     .mass = mass,
+    .energy = energy_of,
+    .field = field_on,
     BC_TABLED_SHARED,
 };

@@ -11,12 +11,6 @@ extern const bc_family bc_family_ising;
 bc_status bc_ising_fit(bc_context *context, const bc_moments *target, const bc_fit_options *options,
                        bc_model *model, bc_fit_log *log);
 
-/* The log of the unnormalised mass. It needs no table, so it serves at any size. */
-double bc_ising_energy(const bc_model *model, const uint8_t *pattern);
-
-/* The log-odds of x_i = 1, given the rest of the pattern. */
-double bc_ising_field(const bc_model *model, const uint8_t *pattern, size_t i);
-
 /* Cox and Wermuth's reduction to the coefficients of a logistic model, as a triangle. The last
    variable is summed out again and again, each time to second order. O(dim³). */
 bc_status bc_cox_wermuth(bc_context *context, const bc_model *model, double *logistic);
