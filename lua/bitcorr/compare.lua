@@ -36,21 +36,38 @@ local function cell(value, format)
     return value and format:format(value) or "-"
 end
 
+--- A paragraph for each reason, under all the families that share it.
+---@param self Comparison
+---@return string
+local function reasons_of(self)
+    local reasons, sharing = {}, {}
+    for _, row in ipairs(self) do
+        if row.reason then
+            reasons[#reasons + 1] = not sharing[row.reason] and row.reason or nil
+            sharing[row.reason] = sharing[row.reason] or {}
+            table.insert(sharing[row.reason], row.family)
+        end
+    end
+    for k, reason in ipairs(reasons) do
+        reasons[k] = text.wrap(table.concat(sharing[reason], ", ") .. ": " .. reason, "  ")
+    end
+    return #reasons > 0 and "\n\n" .. table.concat(reasons, "\n") or ""
+end
+
 ---@param self Comparison
 ---@return string
 function meta.__tostring(self)
     local rows = { { "family", "target", "τ", "worst corr", "worst mean", "entropy", "seconds" } }
-    local reasons, estimated = {}, false
+    local estimated = false
     for _, row in ipairs(self) do
         local mark = row.exact == false and "~" or ""
         rows[#rows + 1] = { row.family, row.model and row.model.report.outcome or "no fit",
             row.tau and mark .. text.fixed(row.tau, 4) or "-", cell(row.max_corr_error, mark .. "%.2g"),
             cell(row.max_mean_error, mark .. "%.2g"), cell(row.entropy, "%.4f"), cell(row.seconds, "%.3f") }
-        reasons[#reasons + 1] = row.reason and "\n" .. text.wrap(row.family .. ": " .. row.reason, "  ")
         estimated = estimated or mark ~= ""
     end
     return text.table(rows, { [2] = true }) .. (estimated and "\n~ estimated from fresh rows" or "")
-        .. (#reasons > 0 and "\n" .. table.concat(reasons) or "")
+        .. reasons_of(self)
 end
 
 ---@param fitted Model
@@ -93,6 +110,7 @@ CHECKS.family, CHECKS.approximate = nil, nil
 function compare.compare(wanted, options)
     target.check(wanted, "the first argument of compare")
     options = check.options(options, CHECKS, "compare")
+    fit.read_order(wanted, options.order)
     local rows, chosen = {}, options.families or families.fitted
     for _, family in ipairs(chosen) do
         fit.checks.family(family, "a family")

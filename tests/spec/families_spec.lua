@@ -187,6 +187,12 @@ describe("compare", function()
         h.contains(tostring(rows), "gaussian: the target is possible, but no normals")
     end)
 
+    it("gives a shared reason once, and refuses a bad order outright", function()
+        local coins = bc.target { mean = 0.5, dim = 3, corr = -0.4 }
+        h.contains(tostring(bc.compare(coins, { families = { "logistic", "ising" } })), "logistic, ising: the target")
+        h.fails_with("order has 2 entries", bc.compare, coins, { order = { 1, 2 } })
+    end)
+
     it("stops when asked, and does not take that for a family's failure", function()
         h.fails_with("stopped", bc.compare, bc.target { mean = 0.5, dim = 3, corr = 0.1 },
             { on_progress = function() return false end })

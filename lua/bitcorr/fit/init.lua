@@ -36,7 +36,7 @@ fit.checks = check.merge(work.checks, {
 ---@param wanted Target
 ---@param given? (string|integer)[]|"best"
 ---@return integer[]?
-local function read_order(wanted, given)
+function fit.read_order(wanted, given)
     if type(given) ~= "table" then
         return nil
     elseif #given ~= wanted.dim then
@@ -84,7 +84,7 @@ end
 ---@return Model
 function fit.closest(wanted, options)
     local start, name, run = core.seconds(), options.family or "auto", check.merge(options)
-    run.order = read_order(wanted, options.order)
+    run.order = fit.read_order(wanted, options.order)
     local fitted = name == "auto" and auto(wanted, run) or family.fit(wanted, name, run)
     if name ~= "auto" and options.order == "best" and fitted.order and not fitted.report.met then
         fitted = order.improve(fitted, run, verdict.quick(wanted, options).certificate ~= nil)
