@@ -83,7 +83,7 @@ end
 ---@param run_prompt fun(evaluate: function)
 local function interact(run_prompt)
     if core.is_terminal(0) then
-        print(("bitcorr %s. Ctrl-D quits. Try:  fit(target{mean = {0.2, 0.5, 0.7}, corr = 0.3})")
+        print(("bitcorr %s. Ctrl-D quits. Try:\n  fit(target{mean = {0.2, 0.5, 0.7}, corr = 0.3})")
             :format(core.version))
     end
     work.show_progress = core.is_terminal(2)

@@ -1,5 +1,6 @@
 --- What happens to an entry at the prompt.
 local core = require "bitcorr.core"
+local notes = require "bitcorr.notes"
 local script = require "bitcorr.script"
 local text = require "bitcorr.text"
 
@@ -73,6 +74,9 @@ end
 function prompt.evaluate(entry)
     local chunk, fault = compile(entry)
     if chunk then
+        if entry:find "^%s*local%s[^\n]*$" then
+            notes.note "a local lasts for one entry; leave the word out to keep the variable"
+        end
         local succeeded, message = script.call(function() echo(chunk()) end)
         fault = not succeeded and message or nil
     end

@@ -17,6 +17,8 @@ describe("the prompt", function()
         terminal:expect "logistic model of 2 variables: target met"
         terminal:enter "_.names"
         terminal:expect "\n{'x1', 'x2'}\nbitcorr>"
+        terminal:enter "local x = 1"
+        terminal:expect "a local lasts for one entry"
         terminal:keys "C-d"
         terminal:expect "status 0"
     end)
