@@ -54,10 +54,10 @@ libnumerics_la_SOURCES = \
     src/reach/program.c src/reach/program.h src/reach/refute.h src/reach/subsets.c \
     src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c \
     src/target/bounds.h src/target/distance.c src/target/distance.h src/target/distribution.c \
-    src/target/distribution.h src/target/merit.c src/target/merit.h src/target/moments.c \
-    src/target/moments.h src/target/nearest_corr.c src/target/nearest_corr.h \
-    src/target/random.c src/target/random.h src/target/scales.c src/target/scales.h \
-    src/target/tally.c src/target/tally.h
+    src/target/distribution.h src/target/extreme.c src/target/extreme.h src/target/merit.c \
+    src/target/merit.h src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
+    src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
+    src/target/scales.h src/target/tally.c src/target/tally.h
 libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(GLPK_LIBS) \
     $(CSV_LIBS) -lm
 

@@ -20,6 +20,7 @@ typedef enum {
     BC_EVENT_TRIED,    /* a homotopy step is about to be solved */
     BC_EVENT_ACCEPTED, /* ... and converged */
     BC_EVENT_REFUSED,  /* ... or did not */
+    BC_EVENT_FINISHED, /* a row is as near its target as it will get */
     BC_EVENT_MEASURED, /* part of a model's moments has been measured */
     BC_EVENT_DRAWN,    /* rows were drawn */
     BC_EVENT_WORK      /* any other long work moved on */
@@ -36,6 +37,7 @@ typedef struct {
     double lambda, epsilon;
     double residual; /* on the scale of correlations */
     double largest_coefficient;
+    const double *attained; /* a finished row's correlations with the `done` - 1 before it */
 } bc_event;
 
 /* Answers false to stop the work. Only the calling thread calls it. */

@@ -8,13 +8,13 @@
 #include "kernel/kernel.h"
 
 static void push_event(lua_State *L, const bc_event *event) {
-    static const char *const kinds[] = {"row",     "newton",   "tried", "accepted",
-                                        "refused", "measured", "drawn", "work"};
+    static const char *const kinds[] = {"row",      "newton",   "tried", "accepted", "refused",
+                                        "finished", "measured", "drawn", "work"};
     lua_newtable(L);
     bc_set_string(L, "kind", kinds[event->kind]);
     bc_set_number(L, "done", event->done);
     bc_set_number(L, "total", event->total);
-    if (event->kind > BC_EVENT_REFUSED)
+    if (event->kind > BC_EVENT_FINISHED)
         return;
     if (event->variable > 0)
         bc_set_integer(L, "variable", event->variable);
@@ -25,6 +25,10 @@ static void push_event(lua_State *L, const bc_event *event) {
     bc_set_number(L, "epsilon", event->epsilon);
     bc_set_number(L, "residual", event->residual);
     bc_set_number(L, "largest_coefficient", event->largest_coefficient);
+    if (event->attained == NULL)
+        return;
+    bc_push_numbers(L, event->attained, (size_t)event->done - 1);
+    lua_setfield(L, -2, "attained");
 }
 
 typedef struct {
@@ -34,6 +38,11 @@ typedef struct {
 
 static int deliver(lua_State *L) {
     delivery *letter = lua_touserdata(L, 1);
+    if (lua_getfield(L, LUA_REGISTRYINDEX, BC_WATCHER) == LUA_TFUNCTION) {
+        push_event(L, letter->event);
+        lua_call(L, 1, 0);
+    }
+    lua_settop(L, 2);
     if (lua_isnil(L, 2))
         return 0;
     push_event(L, letter->event);

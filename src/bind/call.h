@@ -43,6 +43,9 @@ void bc_object_weigh(lua_State *L, const bc_pool *pool);
 
 void bc_define_type(lua_State *L, const char *type, const luaL_Reg *methods);
 
+/* The registry's key for a function that hears the events of every call. */
+#define BC_WATCHER "bitcorr.watcher"
+
 #define BC_POOL_TYPE "bitcorr.pool"
 
 #endif

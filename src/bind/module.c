@@ -1,5 +1,7 @@
 #include "bind/module.h"
 
+#include <langinfo.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/linear.h"
@@ -54,10 +56,23 @@ static int width(lua_State *L) {
     return 1;
 }
 
+/* watch(function or nil) */
+static int watch(lua_State *L) {
+    lua_settop(L, 1);
+    lua_setfield(L, LUA_REGISTRYINDEX, BC_WATCHER);
+    return 0;
+}
+
+static int locale_is_utf8(lua_State *L) {
+    lua_pushboolean(L, strcmp(nl_langinfo(CODESET), "UTF-8") == 0);
+    return 1;
+}
+
 static int open_core(lua_State *L) {
     static const luaL_Reg functions[] = {{"kernel", kernel},   {"fresh_seed", fresh_seed},
                                          {"seconds", seconds}, {"is_terminal", is_terminal},
                                          {"clean", clean},     {"width", width},
+                                         {"watch", watch},     {"locale_is_utf8", locale_is_utf8},
                                          {NULL, NULL}};
     bc_numerics_init();
     bc_define_type(L, BC_POOL_TYPE, NULL);

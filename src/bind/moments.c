@@ -2,6 +2,7 @@
 
 #include "bind/objects.h"
 #include "target/bounds.h"
+#include "target/extreme.h"
 #include "target/merit.h"
 #include "target/random.h"
 #include "target/scales.h"
@@ -168,6 +169,26 @@ static int out_of_bounds(lua_State *L) {
     return 3;
 }
 
+/* extreme(view, other, row, column, side): the value and the pair, in a square from that corner */
+static int extreme(lua_State *L) {
+    static const char *const views[] = {"corr", "residual", "tightness", NULL};
+    const bc_moments *moments = bc_check_moments(L, 1);
+    const bc_view view = (bc_view)luaL_checkoption(L, 2, NULL, views);
+    const bc_moments *other = view == BC_VIEW_RESIDUAL ? bc_check_moments(L, 3) : moments;
+    const size_t row = bc_check_index(L, 4, moments->dim);
+    const size_t column = bc_check_index(L, 5, moments->dim);
+    const size_t side = bc_check_count(L, 6);
+    bc_extreme found;
+    luaL_argcheck(L, other->dim == moments->dim, 3, "of another size");
+    if (!bc_find_extreme(moments, other, view, (bc_block){row, row + side, column, column + side},
+                         &found))
+        return 0;
+    lua_pushnumber(L, found.value);
+    lua_pushinteger(L, (lua_Integer)found.i + 1);
+    lua_pushinteger(L, (lua_Integer)found.j + 1);
+    return 3;
+}
+
 void bc_open_moments(lua_State *L) {
     static const luaL_Reg methods[] = {{"means", means},
                                        {"corr", corr},
@@ -176,6 +197,7 @@ void bc_open_moments(lua_State *L) {
                                        {"set_odds_ratio", set_odds_ratio},
                                        {"set_latent", set_latent},
                                        {"merit", merit},
+                                       {"extreme", extreme},
                                        {"subset", subset},
                                        {"cross", cross},
                                        {"bounds", bounds},

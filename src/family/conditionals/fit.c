@@ -89,7 +89,11 @@ static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model
     else
         BC_TRY(bc_homotopy_fit_row(&fit->homotopy));
     bc_row_coefficients(&fit->row, bc_conditionals_row(model, k));
-    return BC_OK;
+    bc_event event = fit->homotopy.event;
+    event.kind = BC_EVENT_FINISHED;
+    event.done++;
+    event.attained = fit->homotopy.attained;
+    return bc_notify(context, &event);
 }
 
 static void add_variable(const bc_context *context, fitter *fit, size_t k) {

@@ -1,0 +1,28 @@
+/* The pair that stands out in a block of a matrix, for pictures with fewer cells than pairs. */
+#ifndef BC_TARGET_EXTREME_H
+#define BC_TARGET_EXTREME_H
+
+#include "target/moments.h"
+
+typedef enum {
+    BC_VIEW_CORR,
+    BC_VIEW_RESIDUAL, /* the other's correlation less this one's */
+    BC_VIEW_TIGHTNESS /* the correlation over the size of the bound on its side */
+} bc_view;
+
+/* Rows and columns, each up to but not including its end. */
+typedef struct {
+    size_t first_row, end_row, first_column, end_column;
+} bc_block;
+
+typedef struct {
+    double value;
+    size_t i, j;
+} bc_extreme;
+
+/* The value of largest size below the diagonal; the first, of equals. False if the block has no
+   pair there. */
+bool bc_find_extreme(const bc_moments *moments, const bc_moments *other, bc_view view,
+                     bc_block block, bc_extreme *found);
+
+#endif
