@@ -180,7 +180,7 @@ static int extreme(lua_State *L) {
     const size_t side = bc_check_count(L, 6);
     bc_extreme found;
     luaL_argcheck(L, other->dim == moments->dim, 3, "of another size");
-    if (!bc_find_extreme(moments, other, view, (bc_block){row, row + side, column, column + side},
+    if (!bc_find_extreme(moments, other, view, (bc_region){row, row + side, column, column + side},
                          &found))
         return 0;
     lua_pushnumber(L, found.value);

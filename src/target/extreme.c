@@ -15,7 +15,7 @@ static double value_at(const bc_moments *moments, const bc_moments *other, bc_vi
 }
 
 bool bc_find_extreme(const bc_moments *moments, const bc_moments *other, bc_view view,
-                     bc_block block, bc_extreme *found) {
+                     bc_region block, bc_extreme *found) {
     bool any = false;
     for (size_t i = block.first_row; i < bc_min(block.end_row, moments->dim); i++) {
         for (size_t j = block.first_column; j < bc_min(block.end_column, i); j++) {

@@ -13,7 +13,7 @@ typedef enum {
 /* Rows and columns, each up to but not including its end. */
 typedef struct {
     size_t first_row, end_row, first_column, end_column;
-} bc_block;
+} bc_region;
 
 typedef struct {
     double value;
@@ -23,6 +23,6 @@ typedef struct {
 /* The value of largest size below the diagonal; the first, of equals. False if the block has no
    pair there. */
 bool bc_find_extreme(const bc_moments *moments, const bc_moments *other, bc_view view,
-                     bc_block block, bc_extreme *found);
+                     bc_region block, bc_extreme *found);
 
 #endif
