@@ -1,7 +1,7 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -I$(srcdir)/src -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE \
-    $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(GSL_CFLAGS) $(JANSSON_CFLAGS) $(LUA_CFLAGS)
+    $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(GSL_CFLAGS) $(JANSSON_CFLAGS) $(LUA_CFLAGS) $(CURSES_CFLAGS)
 # Fused multiply-adds round differently, and the same seed must give the same rows everywhere.
 AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 
@@ -72,16 +72,29 @@ libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 lua_sources = \
     lua/bitcorr/arrays.lua lua/bitcorr/check.lua lua/bitcorr/class.lua \
     lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
-    lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua lua/bitcorr/commands/options.lua \
-    lua/bitcorr/commands/outcome.lua lua/bitcorr/commands/prob.lua \
-    lua/bitcorr/commands/random.lua lua/bitcorr/commands/sample.lua \
-    lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua lua/bitcorr/data.lua \
-    lua/bitcorr/delimited.lua lua/bitcorr/families.lua lua/bitcorr/fit/auto.lua \
+    lua/bitcorr/commands/demo.lua lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua \
+    lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
+    lua/bitcorr/commands/prob.lua lua/bitcorr/commands/random.lua \
+    lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua \
+    lua/bitcorr/console/complete.lua lua/bitcorr/console/echo.lua \
+    lua/bitcorr/console/editing.lua lua/bitcorr/console/entry.lua lua/bitcorr/console/input.lua \
+    lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/console/stdio.lua \
+    lua/bitcorr/data.lua lua/bitcorr/delimited.lua lua/bitcorr/draw/axis.lua \
+    lua/bitcorr/draw/canvas.lua lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua \
+    lua/bitcorr/draw/gauge.lua lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua \
+    lua/bitcorr/draw/steps.lua lua/bitcorr/draw/style.lua lua/bitcorr/families.lua \
+    lua/bitcorr/figure/curves.lua lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua \
+    lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua lua/bitcorr/fit/auto.lua \
     lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua lua/bitcorr/fit/order.lua \
-    lua/bitcorr/init.lua lua/bitcorr/json.lua lua/bitcorr/main.lua lua/bitcorr/model.lua \
+    lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua \
+    lua/bitcorr/init.lua lua/bitcorr/json.lua lua/bitcorr/lessons/difficulty.lua \
+    lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
+    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/three_coins.lua \
+    lua/bitcorr/lessons/two_coins.lua lua/bitcorr/lessons/uncorrelated.lua \
+    lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua lua/bitcorr/model.lua \
     lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua \
-    lua/bitcorr/notes.lua lua/bitcorr/prompt.lua lua/bitcorr/reach/check.lua \
-    lua/bitcorr/reach/explain.lua lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua \
+    lua/bitcorr/notes.lua lua/bitcorr/reach/check.lua lua/bitcorr/reach/explain.lua \
+    lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua lua/bitcorr/reach/path.lua \
     lua/bitcorr/reach/verdict.lua lua/bitcorr/report.lua lua/bitcorr/row_file.lua \
     lua/bitcorr/sample.lua lua/bitcorr/script.lua lua/bitcorr/target/build.lua \
     lua/bitcorr/target/files.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
@@ -89,17 +102,33 @@ lua_sources = \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
     lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
-    lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua
+    lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua lua/bitcorr/workbench/console.lua \
+    lua/bitcorr/workbench/display.lua lua/bitcorr/workbench/frame.lua \
+    lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
+    lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
+    lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
+    lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \
+    lua/bitcorr/workbench/state.lua lua/bitcorr/workbench/stepping.lua \
+    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/transcript.lua \
+    lua/bitcorr/workbench/view.lua
 
-embedded_lua.c: $(lua_sources) scripts/lib/embed Makefile
-	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) >$@.new && mv $@.new $@
+# `help` shows the manual's own pages.
+manual_pages = \
+    docs/commands.md docs/families.md docs/files.md docs/fitting.md docs/lua.md \
+    docs/mathematics.md docs/possible.md docs/sampling.md docs/theory.md docs/workbench.md
+
+embedded_lua.c: $(lua_sources) $(manual_pages) scripts/lib/embed Makefile
+	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) $(manual_pages) >$@.new
+	$(AM_V_at)mv $@.new $@
 CLEANFILES = embedded_lua.c
 
 bin_PROGRAMS = bitcorr
 bitcorr_SOURCES = \
-    src/console/interrupt.c src/console/interrupt.h src/console/line.c src/console/line.h \
-    src/console/prompt.c src/console/prompt.h src/main.c
-bitcorr_LDADD = libbind.la $(LUA_LIBS) $(READLINE_LIBS)
+    src/console/capture.c src/console/capture.h src/console/editor.c src/console/editor.h \
+    src/console/history.c src/console/history.h src/console/interrupt.c src/console/interrupt.h \
+    src/console/signals.c src/console/signals.h src/console/terminal.c src/console/terminal.h \
+    src/main.c src/screen/screen.c src/screen/screen.h
+bitcorr_LDADD = libbind.la $(LUA_LIBS) $(READLINE_LIBS) $(CURSES_LIBS)
 
 # For a stock Lua, which supplies its own library. OpenMP's threads outlive the Lua state, so the
 # module must never be unloaded.
@@ -119,5 +148,6 @@ tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS) $(GLPK_LIBS)
 check-local: $(check_PROGRAMS)
 	$(srcdir)/tests/run $(abs_builddir)
 
-dist_doc_DATA = README.md
-EXTRA_DIST = autogen.sh $(lua_sources) docs scripts tests/run tests/cli tests/data tests/spec tests/support
+dist_doc_DATA = README.md $(manual_pages)
+EXTRA_DIST = autogen.sh $(lua_sources) docs scripts tests/run tests/cli tests/data \
+    tests/screen tests/spec tests/support

@@ -37,6 +37,10 @@ BC_LIBRARY([GLPK], [glpk.h], [glpk], [glp_error_hook], [GLPK], [libglpk-dev])
 BC_LIBRARY([CSV], [csv.h], [csv], [csv_parse], [libcsv], [libcsv-dev])
 BC_LIBRARY([READLINE], [readline/readline.h], [readline], [rl_callback_sigcleanup],
            [readline 7 or later], [libreadline-dev])
+PKG_CHECK_MODULES([CURSES], [ncursesw], [], [BC_MISSING([ncursesw], [libncurses-dev])])
+dnl Its feature macros are older than ours, and would redefine them.
+CURSES_CFLAGS=`echo "$CURSES_CFLAGS" | sed 's/-D_XOPEN_SOURCE=[[0-9]]*//'`
+AC_SEARCH_LIBS([pthread_create], [pthread])
 AC_SEARCH_LIBS([iconv_open], [iconv], [], [BC_MISSING([iconv], [libc6-dev])])
 
 lua_package=lua5.4

@@ -6,17 +6,37 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "bind/module.h"
+#include "console/capture.h"
+#include "console/editor.h"
 #include "console/interrupt.h"
-#include "console/prompt.h"
+#include "console/signals.h"
+#include "console/terminal.h"
+#include "screen/screen.h"
 
 enum { STATUS_AFTER_SIGNAL = 128 };
+
+/* Only the program has this module: a stock Lua keeps its own terminal and signals. */
+static int open_device(lua_State *L) {
+    lua_newtable(L);
+    bc_open_interrupt(L);
+    bc_open_terminal(L);
+    bc_open_capture(L);
+    bc_push_editor(L);
+    lua_setfield(L, -2, "editor");
+    bc_push_screen(L);
+    lua_setfield(L, -2, "screen");
+    return 1;
+}
 
 static int run(lua_State *L) {
     char **arguments = lua_touserdata(L, 1);
     luaL_openlibs(L);
     bc_preload(L);
+    luaL_requiref(L, "bitcorr.device", open_device, 0);
+    bc_signals_start();
     bc_interrupt_install(L);
     lua_getglobal(L, "require");
     lua_pushliteral(L, "bitcorr.main");
@@ -26,8 +46,7 @@ static int run(lua_State *L) {
         lua_pushstring(L, arguments[k]);
         lua_rawseti(L, -2, k);
     }
-    lua_pushcfunction(L, bc_prompt);
-    lua_call(L, 2, 1);
+    lua_call(L, 1, 1);
     return 1;
 }
 
@@ -38,7 +57,8 @@ static int fail(const char *message, int status) {
 
 static int exit_status(lua_State *L, int result) {
     if (bc_interrupt_pending() != 0) {
-        bc_interrupt_wipe_line();
+        /* Over what is left of a progress bar, and the terminal's echo of Ctrl-C. */
+        (void)fputs(isatty(STDERR_FILENO) ? "\r\033[K" : "", stderr);
         return fail("interrupted", STATUS_AFTER_SIGNAL + bc_interrupt_pending());
     }
     if (result != LUA_OK)

@@ -164,4 +164,6 @@ function arrays.names(array)
     return names_of[array]
 end
 
+vector_meta.fields, matrix_meta.fields = arrays.names, arrays.names
+
 return arrays

@@ -1,7 +1,9 @@
 --- Checks on what users pass in. Each error names the value, the fault and what would do.
 local text = require "bitcorr.text"
 
-local check = {}
+local check = {
+    declared = {}, ---@type table<string, table<string, Check>> the options of each function, for completion
+}
 
 --- Raises without a position: the caller that shows the error adds the user's own.
 ---@param format string
@@ -115,10 +117,15 @@ end)
 
 check.row_count = check.integer(0, 1 << 53)
 
+--- What each check of `one_of` accepts, for completion.
+---@type table<Check, string[]>
+check.choices = setmetatable({}, { __mode = "k" })
+
 ---@param choices string[]
 ---@return Check
 function check.one_of(choices)
-    return function(value, what)
+    ---@type Check
+    local function checker(value, what)
         for _, choice in ipairs(choices) do
             if value == choice then
                 return value
@@ -126,6 +133,8 @@ function check.one_of(choices)
         end
         check.fail("%s cannot be %s; %s", what, text.quote(value), check.suggest(value, choices))
     end
+    check.choices[checker] = choices
+    return checker
 end
 
 ---@param map table<string, any>
@@ -167,6 +176,15 @@ function check.merge(...)
         end
     end
     return merged
+end
+
+--- Records a function's options, and returns them.
+---@param name string
+---@param checks table<string, Check>
+---@return table<string, Check>
+function check.declare(name, checks)
+    check.declared[name] = check.merge(check.declared[name] or {}, checks)
+    return checks
 end
 
 return check

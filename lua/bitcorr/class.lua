@@ -1,11 +1,14 @@
 --- Classes whose methods say so when they are called with a dot in place of a colon.
 local check = require "bitcorr.check"
 
-local class = {}
+local class = {
+    method_names = setmetatable({}, { __mode = "k" }), ---@type table<function, string>
+}
 
 ---@class Class
 ---@field __name string
 ---@field methods table<string, function>
+---@field fields? fun(self: table): string[] the names that `field` knows, for completion
 
 ---@param meta Class
 ---@param key string
@@ -34,6 +37,7 @@ function class.new(name, methods, field)
     meta.__index = function(self, key)
         if methods[key] then
             cache[key] = cache[key] or guarded(meta, key, methods[key])
+            class.method_names[cache[key]] = key
             return cache[key]
         end
         return field and field(self, key)

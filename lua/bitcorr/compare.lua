@@ -1,10 +1,12 @@
 --- Every family, fitted to one target.
 local check = require "bitcorr.check"
+local class = require "bitcorr.class"
 local families = require "bitcorr.families"
 local fit = require "bitcorr.fit"
 local tables = require "bitcorr.theory.tables"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
+local work = require "bitcorr.work"
 
 local compare = {}
 
@@ -16,18 +18,7 @@ compare.keys = {
 }
 
 ---@class Comparison: table[] a row for each family, also under its name
-local meta = { __name = "comparison" }
-
----@param self Comparison
----@param key any
----@return table?
-function meta.__index(self, key)
-    for k = 1, type(key) == "string" and #self or 0 do
-        if self[k].family == key then
-            return self[k]
-        end
-    end
-end
+local meta = class.new("comparison", {}, families.row_named)
 
 ---@param value? number
 ---@param format string
@@ -70,39 +61,34 @@ function meta.__tostring(self)
         .. reasons_of(self)
 end
 
+--- A model's row, without the entropy.
 ---@param fitted Model
 ---@return table
-local function fitted_row(fitted)
+function compare.row(fitted)
     local row = { model = fitted }
     for _, key in ipairs(compare.keys) do
         row[key] = fitted.report[key]
     end
-    if fitted.dim <= MOST_ENTROPY_DIM and not families.by_name[fitted.family].mass_is_estimated then
+    return row
+end
+
+---@param wanted Target
+---@param options table
+---@return table
+local function try_family(wanted, options)
+    local fitted, reason = work.attempt(options, function(run)
+        return fit.closest(wanted, run)
+    end)
+    local row = fitted and compare.row(fitted) or { family = options.family, met = false, reason = reason }
+    if fitted and fitted.dim <= MOST_ENTROPY_DIM and not families.by_name[row.family].mass_is_estimated then
         row.entropy = tables.of(fitted):entropy()
     end
     return row
 end
 
---- A family's failure becomes its row. A request to stop, from a callback or Ctrl-C, does not.
----@param wanted Target
----@param options table
----@return table
-local function try_family(wanted, options)
-    local stopped, listener = false, options.on_progress
-    local run = check.merge(options, { on_progress = listener and function(event)
-        stopped = true
-        stopped = listener(event) == false
-        return not stopped
-    end })
-    local succeeded, result = pcall(fit.closest, wanted, run)
-    if not succeeded and (stopped or tostring(result):find "interrupted!?$") then
-        error(result, 0)
-    end
-    return succeeded and fitted_row(result) or { family = options.family, met = false, reason = result }
-end
-
-local CHECKS = check.merge(fit.checks, { families = check.table })
+local CHECKS = check.merge(fit.checks, { families = families.check_list(fit.families) })
 CHECKS.family, CHECKS.approximate = nil, nil
+check.declare("compare", CHECKS)
 
 ---@param wanted Target
 ---@param options? table those of `fit`, and `families`, a list
@@ -112,12 +98,12 @@ function compare.compare(wanted, options)
     options = check.options(options, CHECKS, "compare")
     fit.read_order(wanted, options.order)
     local rows, chosen = {}, options.families or families.fitted
-    for _, family in ipairs(chosen) do
-        fit.checks.family(family, "a family")
-    end
+    local _ <close> = work.task "compare"
     for k, family in ipairs(chosen) do
+        work.announce("comparing", wanted, rows, chosen)
         rows[k] = try_family(wanted, check.merge(options, { family = family }))
     end
+    work.announce("compared", rows)
     return setmetatable(rows, meta)
 end
 

@@ -1,4 +1,5 @@
 --- The families that the core offers.
+local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 
 ---@class Family
@@ -19,6 +20,33 @@ for k, family in ipairs(core.families()) do
     families.names[k] = family.name
     families.fitted[#families.fitted + 1] = family.fits and family.name or nil
     families.by_name[family.name] = family
+end
+
+--- A check for a list of these names.
+---@param choices string[]
+---@return Check
+function families.check_list(choices)
+    ---@type Check
+    local function checker(list, what)
+        for _, name in ipairs(check.table(list, what)) do
+            check.one_of(choices)(name, "a family")
+        end
+        return list
+    end
+    check.choices[checker] = choices
+    return checker
+end
+
+--- In a list with a row for each family.
+---@param rows {family: string}[]
+---@param name any
+---@return table?
+function families.row_named(rows, name)
+    for k = 1, type(name) == "string" and #rows or 0 do
+        if rows[k].family == name then
+            return rows[k]
+        end
+    end
 end
 
 return families

@@ -12,6 +12,17 @@ require "bitcorr.reach.nearest"
 require "bitcorr.theory.ising"
 require "bitcorr.theory.properties"
 
+--- Loads its module at the first call, so that commands do not pay for what they never use.
+---@param module string
+---@param name? string of the function in it; by default, the module is the function
+---@return function
+local function on_demand(module, name)
+    return function(...)
+        local loaded = require("bitcorr." .. module)
+        return (name and loaded[name] or loaded)(...)
+    end
+end
+
 return {
     version = core.version,
     kernel = core.kernel,
@@ -34,4 +45,14 @@ return {
     tau = distances.tau,
     metropolis = require "bitcorr.theory.metropolis",
     exact_autocovariance = require "bitcorr.theory.exact_step",
+    path = on_demand "reach.path",
+    plot = on_demand("figure", "plot"),
+    show = on_demand("workbench", "show"),
+    layout = on_demand("workbench", "layout"),
+    pause = on_demand("workbench", "pause"),
+    step = on_demand("workbench", "step"),
+    help = on_demand("help", "help"),
+    demo = on_demand("lessons", "demo"),
+    echo = on_demand "console.echo",
+    save_script = on_demand("console.entry", "save_script"),
 }

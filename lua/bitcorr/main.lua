@@ -2,19 +2,17 @@
 local check = require "bitcorr.check"
 local commands = require "bitcorr.commands"
 local core = require "bitcorr.core"
+local device = require "bitcorr.device"
 local notes = require "bitcorr.notes"
 local script = require "bitcorr.script"
 local status = require "bitcorr.commands.status"
 local text = require "bitcorr.text"
-local work = require "bitcorr.work"
-
-local load_chunk = load
 
 local USAGE = [[
 bitcorr draws correlated yes/no data from means and correlations.
 
 Usage: bitcorr COMMAND [OPTIONS]     see bitcorr COMMAND --help
-       bitcorr [--plain]             a Lua prompt
+       bitcorr [--plain]             the workbench; --plain gives only its prompt
        bitcorr SCRIPT.lua [ARG...]   run a script; - or a pipe gives it on standard input
 
 Commands:
@@ -28,6 +26,13 @@ Options:
 
 Example: bitcorr sample --mean 0.2,0.5,0.7 --corr 0.3 -n 10
 ]]
+
+local WELCOME = [[
+bitcorr %s makes correlated yes/no data. Type these to begin:
+  t = target{mean = {0.2, 0.5, 0.7}, corr = 0.3}
+  fit(t)
+  compare(t)
+help() explains, demo() lists the lessons, and Ctrl-D quits.]]
 
 --- Splits off the interpreter's options. Returns nil and a message for bad usage.
 ---@param arguments string[]
@@ -71,7 +76,7 @@ end
 local function run_scripts(plan, arguments)
     _G.arg = table.move(arguments, 0, #arguments, -(plan.script_at or 0), {})
     for _, source in ipairs(plan.chunks) do
-        run_chunk(load_chunk(source, "=-e", "t"))
+        run_chunk(script.load_chunk(source, "=-e", "t"))
     end
     local path = plan.script_at and arguments[plan.script_at]
     if path or #plan.chunks == 0 and not plan.flags["-i"] and not core.is_terminal(0) then
@@ -80,14 +85,17 @@ local function run_scripts(plan, arguments)
     end
 end
 
----@param run_prompt fun(evaluate: function)
-local function interact(run_prompt)
-    if core.is_terminal(0) then
-        print(("bitcorr %s. Ctrl-D quits. Try:\n  fit(target{mean = {0.2, 0.5, 0.7}, corr = 0.3})")
-            :format(core.version))
+--- The console opens first, so that a script's fits and output are there to see afterwards.
+---@param plan table
+---@param arguments string[]
+local function interact(plan, arguments)
+    local session = require "bitcorr.workbench.session"
+    session.show_panels(session.start() and not plan.flags["--plain"])
+    if core.is_terminal(0) and not plan.script_at and #plan.chunks == 0 then
+        print(WELCOME:format(core.version))
     end
-    work.show_progress = core.is_terminal(2)
-    run_prompt(require("bitcorr.prompt").evaluate)
+    run_scripts(plan, arguments)
+    assert(device.shielded(require "bitcorr.console.loop"))
 end
 
 --- A bare word that is no file was meant as a command.
@@ -101,9 +109,8 @@ local function unknown_command(word)
 end
 
 ---@param arguments string[] from 0, the program's name
----@param run_prompt fun(evaluate: function)
 ---@return integer status
-return function(arguments, run_prompt)
+local function run(arguments)
     if commands.exists(arguments[1]) then
         return commands.run(arguments[1], { table.unpack(arguments, 2) })
     end
@@ -118,10 +125,23 @@ return function(arguments, run_prompt)
         print(("bitcorr %s (kernel: %s)"):format(core.version, core.kernel()))
     else
         script.export_globals()
-        run_scripts(plan, arguments)
-        if plan.flags["-i"] or not plan.script_at and #plan.chunks == 0 and core.is_terminal(0) then
-            interact(run_prompt)
-        end
+        local interactive = plan.flags["-i"] or not plan.script_at and #plan.chunks == 0 and core.is_terminal(0);
+        (interactive and interact or run_scripts)(plan, arguments)
     end
     return status.DONE
+end
+
+--- However the run ends, the terminal is put back before anything is said of it.
+---@param arguments string[]
+---@return integer status
+return function(arguments)
+    local _, succeeded, result = assert(device.shielded(function()
+        local succeeded, result = device.interruptible(run, arguments)
+        local session = package.loaded["bitcorr.workbench.session"]
+        if session then
+            session.finish()
+        end
+        return succeeded, result
+    end))
+    return not succeeded and error(result, 0) or result
 end

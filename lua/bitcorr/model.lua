@@ -47,6 +47,12 @@ end
 
 local meta = class.new("model", Model, parameter)
 
+---@param self Model
+---@return string[]
+function meta.fields(self)
+    return families.by_name[self.family].keys
+end
+
 model.methods = Model
 model.check = class.check("model", "bitcorr.fit or bitcorr.load")
 
@@ -71,12 +77,19 @@ local function dim_of(family, parameters)
     return family.has_table and math.floor(math.log(count, 2) + 0.5) or count
 end
 
+for _, family in pairs(families.by_name) do
+    for _, key in ipairs(family.keys) do
+        check.declare("model", { [key] = check.table })
+    end
+end
+local MODEL_CHECKS = check.declare("model", { family = check.one_of(families.names), names = check.table })
+
 --- A model from its parameters, under their keys in a model file. `order` is 1, 2, … by default.
 ---@param given {family: string, names: string[]?}
 ---@return Model
 function model.new(given)
-    local name = check.one_of(families.names)(check.table(given, "the model").family, "family")
-    local family, checks = families.by_name[name], { family = check.any, names = check.table }
+    local name = MODEL_CHECKS.family(check.table(given, "the model").family, "family")
+    local family, checks = families.by_name[name], check.merge(MODEL_CHECKS)
     for _, key in ipairs(family.keys) do
         checks[key] = check.table
     end
@@ -120,7 +133,8 @@ function Model:residuals()
     end)
 end
 
-local SAMPLE_CHECKS = check.merge(work.checks, { seed = check.seed, log_prob = check.boolean })
+local SAMPLE_CHECKS = check.declare("sample",
+    check.merge(work.checks, { seed = check.seed, log_prob = check.boolean }))
 
 --- With `log_prob`, it also returns each row's log-probability, found in the same pass.
 ---@param count integer
@@ -141,7 +155,8 @@ function Model:sample(count, options)
     return sample.wrap(bits, self.names, seed)
 end
 
-local STREAM_CHECKS = check.merge(work.checks, row_file.checks, { seed = check.seed })
+local STREAM_CHECKS = check.declare("stream",
+    check.merge(work.checks, row_file.checks, { seed = check.seed }))
 
 --- Writes the rows that `sample` would give, without holding them. Returns the seed.
 ---@param count integer

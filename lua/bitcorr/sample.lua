@@ -113,10 +113,12 @@ function Sample:columns(variables)
     return sample.wrap(self._bits:columns(indices), kept, self.seed)
 end
 
+local SAVE_CHECKS = check.declare("save", check.merge(row_file.checks, work.checks))
+
 ---@param path string
 ---@param options? {format: string?, threads: integer?, on_progress: function?}
 function Sample:save(path, options)
-    options = check.options(options, check.merge(row_file.checks, work.checks), "save")
+    options = check.options(options, SAVE_CHECKS, "save")
     work.run(options, function(run)
         self._bits:write(row_file.describe(path, options.format, self.names), run)
     end)

@@ -1,7 +1,7 @@
 --- Running users' Lua: scripts, chunks and entries at the prompt.
 local core = require "bitcorr.core"
 
-local script = {}
+local script = { load_chunk = load }
 
 --- The file and line of the innermost call that is the user's own.
 ---@return string?
@@ -38,7 +38,7 @@ end
 --- Makes the library's functions globals. `load` is Lua's as well, so it serves both: a model is
 --- loaded from the name of a file that exists or ends in .json.
 function script.export_globals()
-    local bitcorr, load_chunk = require "bitcorr", load
+    local bitcorr, load_chunk = require "bitcorr", script.load_chunk
     for name, value in pairs(bitcorr) do
         if type(value) == "function" then
             _G[name] = value

@@ -91,11 +91,12 @@ end
 --- Broken into lines at spaces, each but the first with an indent.
 ---@param paragraph string
 ---@param indent string
+---@param width? integer
 ---@return string
-function text.wrap(paragraph, indent)
+function text.wrap(paragraph, indent, width)
     local lines = { "" }
     for space, word in paragraph:gmatch "( *)([^ ]+)" do
-        if lines[#lines] ~= "" and core.width(lines[#lines] .. space .. word) > LINE_WIDTH then
+        if lines[#lines] ~= "" and core.width(lines[#lines] .. space .. word) > (width or LINE_WIDTH) then
             lines[#lines + 1], space = indent, ""
         end
         lines[#lines] = lines[#lines] .. space .. word

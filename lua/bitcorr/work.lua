@@ -5,6 +5,7 @@ local core = require "bitcorr.core"
 local work = {
     show_progress = false, -- a bar on standard error, where the caller gave no on_progress
     threads = nil, -- where the caller gave no number
+    listener = nil, ---@type table<string, function>? hears what `announce` says
 }
 
 work.checks = { threads = check.integer(1, 1024), on_progress = check.func }
@@ -38,13 +39,52 @@ local function progress_bar()
     })
 end
 
+--- Tells the workbench, if it is open, what the solver's own events cannot.
+---@param kind string
+---@param ... any
+function work.announce(kind, ...)
+    if work.listener then
+        work.listener[kind](...)
+    end
+end
+
+local TASK = setmetatable({}, { __close = function(_, failure) work.announce("ended", failure) end })
+
+--- The work until the result is closed counts as one.
+---@param name? string
+---@return table
+function work.task(name)
+    work.announce("began", name)
+    return TASK
+end
+
 --- Calls `job` with the options, their defaults filled in.
 ---@param options table
 ---@param job fun(options: table): ...
 ---@return any ...
 function work.run(options, job)
+    local _ <close> = work.task()
     local progress <close> = work.show_progress and not options.on_progress and progress_bar() or nil
     return job(check.merge({ threads = work.threads, on_progress = progress }, options))
+end
+
+--- Calls `job` with the options, and returns its result, or nil and why it failed. A request to stop,
+--- from a callback or Ctrl-C, is no such failure and goes on up.
+---@param options table
+---@param job fun(options: table): any
+---@return any
+---@return string?
+function work.attempt(options, job)
+    local stopped, callback = false, options.on_progress
+    local succeeded, result = pcall(job, check.merge(options, { on_progress = callback and function(event)
+        stopped = true
+        stopped = callback(event) == false
+        return not stopped
+    end }))
+    if not succeeded and (stopped or tostring(result):find "interrupted!?$") then
+        error(result, 0)
+    end
+    return succeeded and result or nil, not succeeded and result or nil
 end
 
 return work

@@ -13,6 +13,7 @@ build_needs=(
     'libgsl-dev:pkg-config gsl' 'libopenblas-dev:pkg-config openblas'
     'liblapacke-dev:pkg-config lapacke' 'libjansson-dev:pkg-config jansson'
     'libcsv-dev:has_header csv.h' 'libreadline-dev:has_header readline/readline.h'
+    'libncurses-dev:pkg-config ncursesw'
     'libglpk-dev:has_header glpk.h' 'liblua5.4-dev:has_lua_library' 'lua-argparse:has_lua_module argparse'
 )
 # shellcheck disable=SC2034 # These are for the scripts that source this file.
@@ -20,6 +21,7 @@ build_needs=(
     test_needs=(
         'libcmocka-dev:pkg-config cmocka' 'lua5.4:command -v lua5.4'
         'lua-busted:has_lua_module busted' 'tmux:command -v tmux' 'procps:command -v pgrep'
+        'gnuplot-nox:command -v gnuplot' 'ncurses-base:infocmp tmux-256color'
     )
     lint_needs=(
         'clang-format:command -v clang-format' 'clang-tidy:command -v clang-tidy'
@@ -82,7 +84,7 @@ quietly() {
 
 is_built() {
     [[ -x $build/bitcorr && -f $build/.built ]] &&
-        [[ -z $(find "$root"/{src,lua,configure.ac,Makefile.am} -newer "$build/.built" -print -quit) ]]
+        [[ -z $(find "$root"/{src,lua,docs,configure.ac,Makefile.am} -newer "$build/.built" -print -quit) ]]
 }
 
 cores() {

@@ -2,42 +2,77 @@
 
 #include <lauxlib.h>
 #include <signal.h>
-#include <stdio.h>
-#include <unistd.h>
+#include <stdbool.h>
+#include <sys/time.h>
 
-enum { COROUTINE_CHECK_INTERVAL = 1000 };
+#include "console/signals.h"
+
+enum { COROUTINE_CHECK_INTERVAL = 1000, TICK_MICROSECONDS = 25000 };
+
+#define TICK_KEY "bitcorr.tick"
 
 static lua_State *main_thread;
-static volatile sig_atomic_t pending;
+static volatile sig_atomic_t pending, tick_due;
+static bool shielded;
 
-static void raise_if_pending(lua_State *L, lua_Debug *unused) {
+static void break_in(lua_State *L, lua_Debug *unused);
+
+/* lua_sethook is the one call that Lua makes safe in a handler. */
+static void hook_next_step(void) {
+    lua_sethook(main_thread, break_in, LUA_MASKCALL | LUA_MASKCOUNT, 1);
+}
+
+/* The tick only draws, so the work that it broke in on does not hear of its errors. */
+static void run_tick(lua_State *L) {
+    const int top = lua_gettop(L);
+    tick_due = 0;
+    if (lua_getfield(L, LUA_REGISTRYINDEX, TICK_KEY) == LUA_TFUNCTION)
+        lua_pcall(L, 0, 0, 0);
+    lua_settop(L, top);
+}
+
+static void break_in(lua_State *L, lua_Debug *unused) {
     (void)unused;
+    if (L == main_thread)
+        lua_sethook(L, NULL, 0, 0);
+    if (shielded)
+        return;
+    if (tick_due && pending == 0)
+        run_tick(L);
     if (pending == 0)
         return;
+    hook_next_step();
     lua_pushliteral(L, "interrupted");
     lua_error(L);
 }
 
-static void on_signal(int number) {
+static void on_interrupt(int number) {
     pending = number;
-    /* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): Lua makes this one call safe here. */
-    lua_sethook(main_thread, raise_if_pending, LUA_MASKCALL | LUA_MASKCOUNT, 1);
+    hook_next_step();
+    bc_wake();
 }
 
-/* A signal can only hook the main thread. A coroutine inherits the hook of its maker, so it is
-   made under one that keeps watch. */
+/* A hook of the user's own stays. */
+static void on_timer(int number) {
+    (void)number;
+    tick_due = 1;
+    if (lua_gethook(main_thread) == NULL)
+        hook_next_step();
+}
+
+/* A signal can only hook the main thread, so each coroutine keeps watch for itself. */
 static int make_watched_coroutine(lua_State *L) {
     luaL_checktype(L, 1, LUA_TFUNCTION);
-    const lua_Hook hook = lua_gethook(L);
-    const int mask = lua_gethookmask(L);
-    const int count = lua_gethookcount(L);
     lua_pushvalue(L, lua_upvalueindex(1));
     lua_pushvalue(L, 1);
-    if (hook == NULL)
-        lua_sethook(L, raise_if_pending, LUA_MASKCALL | LUA_MASKCOUNT, COROUTINE_CHECK_INTERVAL);
     lua_call(L, 1, 1);
-    if (pending == 0)
-        lua_sethook(L, hook, mask, count);
+    const int made = lua_gettop(L);
+    if (!lua_isthread(L, made))
+        lua_getupvalue(L, made, 1); /* where `wrap` keeps its coroutine */
+    lua_State *coroutine = lua_tothread(L, -1);
+    if (coroutine != NULL && (lua_gethook(L) == NULL || lua_gethook(L) == break_in))
+        lua_sethook(coroutine, break_in, LUA_MASKCALL | LUA_MASKCOUNT, COROUTINE_CHECK_INTERVAL);
+    lua_settop(L, made);
     return 1;
 }
 
@@ -52,11 +87,9 @@ static void watch_coroutines(lua_State *L, const char *maker) {
 /* Without SA_RESTART, so that a blocked read gives way. A signal that our parent had us ignore,
    as nohup does, stays ignored. */
 static void catch_signal(int number) {
-    struct sigaction action = {.sa_handler = on_signal};
     struct sigaction old;
-    sigemptyset(&action.sa_mask);
     if (sigaction(number, NULL, &old) == 0 && (old.sa_handler != SIG_IGN || number == SIGINT))
-        sigaction(number, &action, NULL);
+        bc_signals_catch(number, on_interrupt, 0);
 }
 
 void bc_interrupt_install(lua_State *L) {
@@ -74,21 +107,77 @@ int bc_interrupt_pending(void) {
     return pending;
 }
 
-void bc_interrupt_clear(void) {
-    pending = 0;
-    lua_sethook(main_thread, NULL, 0, 0);
-}
-
-void bc_interrupt_wipe_line(void) {
-    if (isatty(STDERR_FILENO))
-        (void)fputs("\r\033[K", stderr);
+static void set_timer(int microseconds) {
+    const struct timeval period = {.tv_usec = microseconds};
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_interval = period, .it_value = period}, NULL);
+    tick_due = 0;
 }
 
 void bc_interrupt_remove(void) {
     if (main_thread == NULL)
         return;
+    set_timer(0);
+    (void)signal(SIGALRM, SIG_IGN);
     (void)signal(SIGINT, SIG_DFL);
     (void)signal(SIGTERM, SIG_DFL);
     (void)signal(SIGHUP, SIG_DFL);
-    bc_interrupt_clear();
+    shielded = true;
+}
+
+static void set_shield(bool on) {
+    shielded = on;
+    if (!on && pending != 0)
+        hook_next_step();
+}
+
+static int call_with_shield(lua_State *L, bool on) {
+    const bool before = shielded;
+    luaL_checkany(L, 1);
+    set_shield(on);
+    const int result = lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0);
+    set_shield(before);
+    luaL_checkstack(L, 1, NULL);
+    lua_pushboolean(L, result == LUA_OK);
+    lua_insert(L, 1);
+    return lua_gettop(L);
+}
+
+/* interruptible(f, ...): as pcall */
+static int call_interruptible(lua_State *L) {
+    return call_with_shield(L, false);
+}
+
+/* shielded(f, ...): as pcall, and an interrupt waits until it has ended */
+static int call_shielded(lua_State *L) {
+    return call_with_shield(L, true);
+}
+
+/* take_interrupt(): whether Ctrl-C was pressed, which is then forgotten */
+static int take_interrupt(lua_State *L) {
+    lua_pushboolean(L, pending == SIGINT);
+    if (pending == SIGINT)
+        pending = 0;
+    return 1;
+}
+
+/* tick(f or nil): has f called many times a second, amid any interruptible code. Returns the
+   function that it replaces. */
+static int tick(lua_State *L) {
+    const bool on = lua_isfunction(L, 1);
+    lua_settop(L, 1);
+    lua_getfield(L, LUA_REGISTRYINDEX, TICK_KEY);
+    lua_insert(L, 1);
+    lua_setfield(L, LUA_REGISTRYINDEX, TICK_KEY);
+    bc_signals_catch(SIGALRM, on_timer, SA_RESTART);
+    set_timer(on ? TICK_MICROSECONDS : 0);
+    return 1;
+}
+
+void bc_open_interrupt(lua_State *L) {
+    static const luaL_Reg functions[] = {{"interruptible", call_interruptible},
+                                         {"shielded", call_shielded},
+                                         {"take_interrupt", take_interrupt},
+                                         {"tick", tick},
+                                         {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
 }

@@ -5,7 +5,7 @@ local status = require "bitcorr.commands.status"
 local text = require "bitcorr.text"
 local work = require "bitcorr.work"
 
-local commands = { names = { "check", "fit", "sample", "prob", "compare", "random" } }
+local commands = { names = { "check", "fit", "sample", "prob", "compare", "random", "demo" } }
 
 ---@class Command
 ---@field summary string

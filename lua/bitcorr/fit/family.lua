@@ -18,6 +18,8 @@ function family.fit(wanted, name, options)
     if by_likelihood and not wanted.data then
         check.fail "a fit by likelihood needs the rows themselves; make the target from data"
     end
+    local _ <close> = work.task()
+    work.announce("fitting", wanted, name)
     local raw, achieved, fields = work.run(options, function(run)
         return core.fit(wanted._moments, name, run, by_likelihood and wanted.data._bits or nil,
             wanted.weights)
@@ -27,6 +29,7 @@ function family.fit(wanted, name, options)
     fitted.report = report.wrap(fields, wanted.names)
     fields.method, fields.repair = options.method or "moments", options.repair or "nearest"
     fields.reason = not fields.met and report.explain(fitted.report) or nil
+    work.announce("fitted", fitted)
     return fitted
 end
 

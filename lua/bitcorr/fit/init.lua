@@ -20,7 +20,7 @@ fit.families = { "auto", table.unpack(families.fitted) }
 fit.methods = { "moments", "likelihood" }
 fit.repairs = { "nearest", "shrink" }
 
-fit.checks = check.merge(work.checks, {
+fit.checks = check.declare("fit", check.merge(work.checks, {
     family = check.one_of(fit.families),
     method = check.one_of(fit.methods),
     approximate = check.boolean,
@@ -31,7 +31,7 @@ fit.checks = check.merge(work.checks, {
     end),
     min_step = check.number(1e-12, 0.5),
     patterns = check.integer(16, 1 << 26),
-})
+}))
 
 ---@param wanted Target
 ---@param given? (string|integer)[]|"best"
@@ -85,6 +85,7 @@ end
 function fit.closest(wanted, options)
     local start, name, run = core.seconds(), options.family or "auto", check.merge(options)
     run.order = fit.read_order(wanted, options.order)
+    local _ <close> = work.task "fit"
     local fitted = name == "auto" and auto(wanted, run) or family.fit(wanted, name, run)
     if name ~= "auto" and options.order == "best" and fitted.order and not fitted.report.met then
         fitted = order.improve(fitted, run, verdict.quick(wanted, options).certificate ~= nil)
@@ -94,6 +95,7 @@ function fit.closest(wanted, options)
         diagnose(fitted, options)
     end
     note_separation(fitted)
+    work.announce("chosen", fitted)
     return fitted
 end
 

@@ -11,6 +11,8 @@ local work = require "bitcorr.work"
 ---@field reason string
 local meta = { __name = "verdict" }
 
+local CHECKS = check.declare("check", work.checks)
+
 local target_of = setmetatable({}, { __mode = "k" })
 
 local UNKNOWN = "every pair and triple is possible, no sum was found with too small a variance, and the most "
@@ -51,7 +53,8 @@ end
 ---@param options? {threads: integer?, on_progress: function?}
 ---@return Verdict
 function target.methods.check(self, options)
-    local finding = verdict.full(self, check.options(options, work.checks, "check"))
+    local _ <close> = work.task "check"
+    local finding = verdict.full(self, check.options(options, CHECKS, "check"))
     local result = { verdict = finding.verdict, reach = finding.reach }
     if finding.certificate then
         result.certificate = public_certificate(finding.certificate)

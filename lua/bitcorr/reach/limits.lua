@@ -10,6 +10,8 @@ local target = require "bitcorr.target"
 local verdict = require "bitcorr.reach.verdict"
 local work = require "bitcorr.work"
 
+local limits = {}
+
 local Target = target.methods
 
 local LAMBDA_ACCURACY = 1e-4
@@ -119,14 +121,18 @@ function Target:structure_range(structure)
     return STRUCTURES[structure](self)
 end
 
+--- The largest multiple of the correlations that a family meets, from `low`, which it does, to `high`.
 ---@param self Target
 ---@param name string
----@param reach number
+---@param low number
+---@param high number
+---@param options table
 ---@return number
-local function furthest_lambda(self, name, reach)
-    local low, high, lambda = 0.0, reach, reach
-    while high - low > LAMBDA_ACCURACY * reach do
-        local met = family.fit(self:scaled(lambda), name, { repair = "shrink", min_step = 1 }).report.met
+function limits.furthest_lambda(self, name, low, high, options)
+    local lambda, accuracy = high, LAMBDA_ACCURACY * high
+    options = check.merge(options, { repair = "shrink", min_step = 1 })
+    while high - low > accuracy do
+        local met = family.fit(self:scaled(lambda), name, options).report.met
         low, high = met and lambda or low, met and high or lambda
         lambda = (low + high) / 2
     end
@@ -138,11 +144,13 @@ end
 ---@return Vector
 function Target:family_reach(chosen)
     require_small(self, "family_reach")
-    chosen = check.table(chosen or families.fitted, "the list of families")
+    chosen = families.check_list(families.fitted)(chosen or families.fitted, "the list of families")
+    local _ <close> = work.task "family_reach"
     local reach, found = verdict.full(self).reach, {}
     for k, name in ipairs(chosen) do
-        check.one_of(families.fitted)(name, "a family")
-        found[k] = reach == math.huge and reach or furthest_lambda(self, name, reach)
+        found[k] = reach == math.huge and reach or limits.furthest_lambda(self, name, 0.0, reach, {})
     end
     return arrays.vector(found, table.move(chosen, 1, #chosen, 1, {}))
 end
+
+return limits

@@ -10,6 +10,7 @@ local text = require "bitcorr.text"
 local verdict = require "bitcorr.reach.verdict"
 local work = require "bitcorr.work"
 
+local CHECKS = check.declare("nearest", work.checks)
 local CHANGES_SHOWN = 6
 
 -- The fit's means are off by up to a tenth of its tolerance, so its correlations could lie just
@@ -72,7 +73,8 @@ end
 ---@param options? {threads: integer?, on_progress: function?}
 ---@return Target
 function target.methods.nearest(self, options)
-    options = check.options(options, work.checks, "nearest")
+    options = check.options(options, CHECKS, "nearest")
+    local _ <close> = work.task "nearest"
     local small, fitted = self.dim <= core.max_program_dim, nil
     if verdict.quick(self, options).verdict ~= "feasible" then
         fitted = small and family.fit(self, "ising", check.merge(options, { tolerance = TOLERANCE }))

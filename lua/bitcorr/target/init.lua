@@ -64,11 +64,11 @@ local function note_degenerate_columns(self)
     end
 end
 
-local CHECKS = {
+local CHECKS = check.declare("target", {
     mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any,
     moments = check.any, data = check.any, weights = check.any,
     dim = check.integer(1, core.max_dim), names = check.table,
-}
+})
 
 --- Which builder the options call for.
 ---@param options table

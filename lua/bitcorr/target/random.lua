@@ -3,13 +3,13 @@ local core = require "bitcorr.core"
 local target = require "bitcorr.target"
 local work = require "bitcorr.work"
 
-local CHECKS = check.merge(work.checks, {
+local CHECKS = check.declare("random", check.merge(work.checks, {
     dim = check.integer(1, core.max_dim),
     difficulty = check.number(0, 1),
     seed = check.seed,
     permutations = check.integer(0, 1 << 40),
     sweeps = check.integer(1, 1 << 40),
-})
+}))
 
 --- A random target. Its pairs are in range and its covariance is positive definite, which does not
 --- make it possible.

@@ -79,13 +79,13 @@ local function warn_of_unreachable_patterns(wanted, proposal)
     end
 end
 
-local CHECKS = check.merge(work.checks, {
+local CHECKS = check.declare("metropolis", check.merge(work.checks, {
     proposal = check.that('a model, or "walk"', function(value)
         return (value == "walk" or class.of(value) == "model") and value or nil
     end),
     steps = check.integer(1, 1 << 53), burn_in = check.row_count, seed = check.seed, start = check.table,
     dim = check.integer(1, core.max_dim), names = check.table,
-})
+}))
 
 ---@param wanted Model|LogMass
 ---@param proposal? Model

@@ -171,7 +171,8 @@ local function chance_by_pattern(self, holds)
 end
 
 local check_ones = check.integer(0, math.maxinteger)
-local COUNT_CHECKS = { at_least = check_ones, at_most = check_ones, exactly = check_ones }
+local COUNT_CHECKS = check.declare("event",
+    { at_least = check_ones, at_most = check_ones, exactly = check_ones })
 
 ---@param self Model|Sample
 ---@param range {at_least: integer?, at_most: integer?, exactly: integer?}

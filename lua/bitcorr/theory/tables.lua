@@ -88,8 +88,8 @@ local function read_moments(given, variable_names)
     return sets, values
 end
 
-local CHECKS = check.merge(work.checks,
-    { dim = check_dim, names = check.table, moments = check.table, tolerance = check.number(1e-13, 1) })
+local CHECKS = check.declare("maximum_entropy", check.merge(work.checks,
+    { dim = check_dim, names = check.table, moments = check.table, tolerance = check.number(1e-13, 1) }))
 
 --- The distribution of greatest entropy with any given cross-moments, each as {variables, value}.
 --- It is the limit of iterative proportional fitting.

@@ -1,0 +1,59 @@
+--- Showing the value of an expression.
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local help = require "bitcorr.help"
+local style = require "bitcorr.draw.style"
+local text = require "bitcorr.text"
+local workbench = require "bitcorr.workbench"
+
+local ENTRIES_SHOWN, DEPTH_SHOWN = 20, 2
+
+--- A plain table is shown by its contents, not by its address.
+---@param value any
+---@param depth integer
+---@return string
+local function show(value, depth)
+    local meta = getmetatable(value)
+    if type(value) ~= "table" then
+        return depth > 0 and type(value) == "string" and text.quote(value) or tostring(value)
+    elseif type(meta) == "table" and meta.__tostring then
+        return depth > 0 and "<" .. (meta.__name or "object") .. ">" or tostring(value)
+    elseif depth >= DEPTH_SHOWN then
+        return "{…}"
+    end
+    local items, fields = {}, {}
+    for key, item in pairs(value) do
+        if #items + #fields == ENTRIES_SHOWN then
+            fields[#fields + 1] = "…"
+            break
+        elseif key == #items + 1 then
+            items[key] = show(item, depth + 1)
+        else
+            fields[#fields + 1] = core.clean(tostring(key)) .. " = " .. show(item, depth + 1)
+        end
+    end
+    table.sort(fields)
+    table.move(fields, 1, #fields, #items + 1, items)
+    local line = table.concat(items, ", ")
+    return depth == 0 and #line > 78 and "{\n  " .. table.concat(items, ",\n  ") .. "\n}"
+        or "{" .. line .. "}"
+end
+
+--- Shows the values, and keeps the first in `_`.
+---@param ... any
+return function(...)
+    local values = table.pack(...)
+    if values.n == 0 then
+        return
+    end
+    _G._ = values[1]
+    if values.n == 1 and workbench.can_show[class.of(...)] then
+        return workbench.show(...)
+    end
+    for k = 1, values.n do
+        local name = type(values[k]) == "function" and help.name_of(values[k])
+        values[k] = name and ("function %s; help \"%s\" explains it"):format(name, name) or show(values[k], 0)
+    end
+    local line = table.concat(values, "\t")
+    print(style.spell(line:find "\n" and table.concat(values, "\n") or line))
+end

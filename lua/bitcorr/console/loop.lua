@@ -1,0 +1,72 @@
+--- The prompt: reads entries and runs them, until the input ends. It runs shielded, so that Ctrl-C
+--- reaches only the entries.
+local console = require "bitcorr.workbench.console"
+local device = require "bitcorr.device"
+local display = require "bitcorr.workbench.display"
+local entry = require "bitcorr.console.entry"
+local input = require "bitcorr.console.input"
+local line = require "bitcorr.console.line"
+local session = require "bitcorr.workbench.session"
+local state = require "bitcorr.workbench.state"
+local stepping = require "bitcorr.workbench.stepping"
+local transcript = require "bitcorr.workbench.transcript"
+
+--- Lines until they make a whole entry.
+---@return string? source
+---@return LineOutcome
+local function read_entry()
+    local source, outcome = line.read(console.prompt)
+    while source and entry.is_unfinished(source) do
+        local more
+        more, outcome = line.read(console.continuation)
+        if outcome == "reopened" then
+            source, outcome = line.read(console.prompt, source .. "\n" .. more, #source)
+        else
+            source = more and source .. "\n" .. more
+        end
+    end
+    return source, outcome
+end
+
+--- So that the prompt starts on a line of its own.
+local function end_output()
+    session.collect()
+    if display.capable and transcript.visible(transcript.last) ~= "" then
+        print()
+        session.collect()
+    end
+end
+
+---@param source string
+local function run(source)
+    device.editor.remember(source)
+    transcript.entry_start = transcript.last - 1
+    session.draw()
+    session.set_running(true)
+    local succeeded, fault = device.interruptible(entry.run, source)
+    session.set_running(false)
+    state.end_job(not succeeded)
+    stepping.arm(stepping.armed() and not state.was_paused)
+    state.was_paused = false
+    if device.take_interrupt() then
+        input.discard()
+        io.stdout:flush()
+        io.stderr:write(display.capable and not display.is_open and "\r\27[K" or "", "interrupted\n")
+    elseif not succeeded and fault ~= "interrupted" then
+        io.stderr:write("error: ", tostring(fault), "\n")
+    end
+end
+
+return function()
+    session.set_running(false)
+    repeat
+        end_output()
+        io.stdout:flush()
+        local source, outcome = read_entry()
+        if source then
+            run(source)
+        elseif device.take_interrupt() then
+            input.discard()
+        end
+    until outcome == "ended"
+end

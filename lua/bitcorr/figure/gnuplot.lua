@@ -1,0 +1,93 @@
+--- Running gnuplot. Scripts are made of our own words, numbers and `quote`d text, and nothing else.
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+
+local gnuplot = {}
+
+local TERMINALS = {
+    png = "pngcairo size 1200,800 font 'sans,14'",
+    svg = "svg size 900,600 font 'sans,14' background '#ffffff'",
+    pdf = "pdfcairo size 7.5in,5in font 'sans,12'",
+}
+local NOT_FOUND = 127
+
+-- Okabe and Ito's colours, which colour-blind readers can tell apart.
+gnuplot.colours = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#808080" }
+
+--- Every byte but a letter is written in octal, so that no text can end the string, or be taken for
+--- a backquoted command or a macro.
+---@param words? string
+---@return string
+function gnuplot.quote(words)
+    return '"' .. core.clean(words or ""):gsub("[^A-Za-z]", function(byte)
+        return ("\\%03o"):format(byte:byte())
+    end) .. '"'
+end
+
+---@param value? number
+---@return string
+function gnuplot.number(value)
+    return value and math.abs(value) < math.huge and ("%.12g"):format(value) or "NaN"
+end
+
+--- Names in place of numbers along an axis. Gnuplot reads each as a format, hence the doubled %.
+---@param axis string
+---@param labels table<number, string>
+---@return string
+function gnuplot.tics(axis, labels)
+    local tics = {}
+    for k, place in ipairs(check.sorted_keys(labels)) do
+        tics[k] = gnuplot.quote((labels[place]:gsub("%%", "%%%%"))) .. " " .. gnuplot.number(place)
+    end
+    return ("set %stics (%s) scale 0"):format(axis, table.concat(tics, ", "))
+end
+
+---@param name string
+---@param rows number[][]
+---@return string
+function gnuplot.data(name, rows)
+    local lines = { name .. " << END" }
+    for k, row in ipairs(rows) do
+        local cells = {}
+        for column, value in ipairs(row) do
+            cells[column] = gnuplot.number(value)
+        end
+        lines[k + 1] = table.concat(cells, " ")
+    end
+    return table.concat(lines, "\n") .. "\nEND"
+end
+
+---@return {path: string, word: string}
+local function temporary_file()
+    local path = os.tmpname()
+    return setmetatable({ path = path, word = "'" .. path:gsub("'", [['\'']]) .. "'" },
+        { __close = function() os.remove(path) end })
+end
+
+--- The image comes through a pipe, so gnuplot never sees the path, and the file appears whole.
+---@param commands string[]
+---@param path string
+function gnuplot.save(commands, path)
+    local terminal = TERMINALS[path:lower():match "%.(%w+)$"]
+    if not terminal then
+        check.fail("%s does not end in .png, .svg or .pdf; name the figure's file so", path)
+    end
+    core.check_writable(path)
+    local script <close> = temporary_file()
+    local errors <close> = temporary_file()
+    core.write_text(script.path, ("set encoding utf8\nset terminal %s noenhanced\n%s\n"):format(terminal,
+        table.concat(commands, "\n")))
+    local pipe = assert(io.popen(("gnuplot -d %s 2>%s </dev/null"):format(script.word, errors.word)))
+    local image = pipe:read "a"
+    local succeeded, _, status = pipe:close()
+    if status == NOT_FOUND then
+        check.fail("saving %s needs gnuplot, which is not on the PATH; install it (Debian: gnuplot-nox), "
+            .. "or print the figure as text", path)
+    elseif not succeeded then
+        check.fail("gnuplot could not draw %s: %s", path,
+            core.read_text(errors.path):match "([^\n]+)%s*$" or "it gave no reason")
+    end
+    core.write_text(path, image)
+end
+
+return gnuplot

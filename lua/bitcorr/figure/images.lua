@@ -1,0 +1,103 @@
+--- Gnuplot's commands for each kind of figure.
+local chart = require "bitcorr.draw.chart"
+local families = require "bitcorr.draw.families"
+local gnuplot = require "bitcorr.figure.gnuplot"
+local heat = require "bitcorr.draw.heat"
+local text = require "bitcorr.text"
+
+local images = {}
+
+local quote, number = gnuplot.quote, gnuplot.number
+local MOST_CELLS, MOST_NAMES, NAME_WIDTH = 250, 30, 24
+local FRAME = "set border 3 lc rgb '#808080'; set tics nomirror textcolor rgb 'black'"
+
+---@param spec ChartSpec
+---@param key "x"|"y"
+---@return string
+local function axis_commands(spec, key)
+    local scale = chart.axis(spec, key)
+    local low, high, margin = scale.low, scale.high, key == "y" and 0.02 * (scale.high - scale.low) or 0
+    if scale.spec.log then
+        low, high, margin = 10 ^ low, 10 ^ high, 0
+    end
+    return ("set %slabel %s; set %srange [%s:%s]%s"):format(key, quote(scale.spec.label), key,
+        number(low - margin), number(high + margin), scale.spec.log and "; set logscale " .. key or "")
+end
+
+---@param spec ChartSpec
+---@return string[]
+function images.chart(spec)
+    local commands, plots = { FRAME, "set key outside right top Left reverse; set grid lc rgb '#dddddd'",
+        "set title " .. quote(spec.title), axis_commands(spec, "x"), axis_commands(spec, "y") }, {}
+    for _, mark in ipairs(spec.marks or {}) do
+        commands[#commands + 1] = ("set arrow from %s, graph 0 to %s, graph 1 nohead dt 2\n"
+            .. "set label %s at %s, graph 0.97 right offset -1,0"):format(number(mark.x), number(mark.x),
+            quote(mark.label), number(mark.x))
+    end
+    for index, series in ipairs(spec) do
+        local rows = {}
+        for k, y in ipairs(series.y) do
+            rows[k] = { series.x[k], y }
+        end
+        commands[#commands + 1] = gnuplot.data("$series" .. index, rows)
+        plots[index] = ("$series%d using 1:2 title %s with %s lw 2 pt %d lc rgb '%s'"):format(index,
+            quote(series.label), series.points and "points" or #spec == 1 and "lines"
+            or "linespoints pi " .. math.max(1, #rows // 10), 3 + index,
+            gnuplot.colours[(index - 1) % #gnuplot.colours + 1])
+    end
+    commands[#commands + 1] = "plot " .. table.concat(plots, ", ")
+    return commands
+end
+
+---@param map HeatMap
+---@return string[]
+function images.heat(map)
+    local block = -(-(#map.names - 1) // MOST_CELLS)
+    local side, cells, rows, columns = -(-(#map.names - 1) // block), {}, {}, {}
+    for row = 0, side - 1 do
+        for column = 0, row do
+            cells[#cells + 1] = { column, row, (heat.cell(map, block, row, column)) }
+        end
+    end
+    for k = 0, side - 1, -(-side // MOST_NAMES) do
+        rows[k] = text.shorten(map.names[2 + k * block], NAME_WIDTH)
+        columns[k] = text.shorten(map.names[1 + k * block], NAME_WIDTH)
+    end
+    local title = map.title .. (block > 1 and (", the extreme of each %d × %d"):format(block, block) or "")
+    return { FRAME, "set title " .. quote(title), gnuplot.tics("x", columns) .. " rotate by 90 right",
+        gnuplot.tics("y", rows), "set size ratio 1; set style fill solid noborder",
+        ("set xrange [-0.5:%s]; set yrange [%s:-0.5]"):format(number(side - 0.5), number(side - 0.5)),
+        ("set cbrange [%s:%s]"):format(number(-map.scale), number(map.scale)),
+        ("set palette defined (-1 '%s', 0 '#f0f0f0', 1 '%s')"):format(table.unpack(gnuplot.colours)),
+        gnuplot.data("$cells", cells), "plot $cells using 1:2:(0.5):(0.5):3 with boxxyerror palette notitle" }
+end
+
+---@param rows Comparison
+---@return string[]
+function images.comparison(rows)
+    local names = {}
+    for k, row in ipairs(rows) do
+        names[k] = row.family .. (row.met and " (met)" or row.model and "" or " (no fit)")
+    end
+    local commands = { FRAME, "set style fill solid noborder; set xtics rotate by 45 right",
+        ("set yrange [%s:0.4]"):format(number(#rows + 0.6)), gnuplot.tics("y", names), "set multiplot" }
+    for index, measure in ipairs(families.measures) do
+        local bars, low, high = {}, 0, measure.most or 1e-6
+        for k, row in ipairs(rows) do
+            local value = measure.of(row) or 0
+            bars[k] = { k, value, tonumber(gnuplot.colours[row.met and 1 or 2]:sub(2), 16) }
+            low, high = math.min(low, value), math.max(high, value)
+        end
+        commands[#commands + 1] = gnuplot.data("$bars", bars) .. ([[
+
+set title %s; set xrange [%s:%s]; set bmargin at screen 0.14
+set lmargin at screen %s; set rmargin at screen %s
+plot $bars using ($2/2):1:(abs($2)/2):(0.35):3 with boxxyerror lc rgb variable notitle
+unset ytics]]):format(quote(measure.label), number(low), number(high), number(0.27 * index - 0.09),
+            number(0.27 * index + 0.14))
+    end
+    commands[#commands + 1] = "unset multiplot"
+    return commands
+end
+
+return images

@@ -1,0 +1,123 @@
+--- A figure: a picture that prints as text, goes in a panel, and saves as an image.
+local canvas = require "bitcorr.draw.canvas"
+local chart = require "bitcorr.draw.chart"
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local curves = require "bitcorr.figure.curves"
+local families = require "bitcorr.draw.families"
+local gnuplot = require "bitcorr.figure.gnuplot"
+local heat = require "bitcorr.draw.heat"
+local images = require "bitcorr.figure.images"
+local maps = require "bitcorr.figure.pairs"
+local path_picture = require "bitcorr.draw.path"
+local text = require "bitcorr.text"
+
+local figure = {}
+
+local TEXT_WIDTH, CHART_HEIGHT, MOST_HEAT_ROWS = 79, 16, 33
+
+---@class Figure
+---@field title string
+---@field _height integer as text
+---@field _draw fun(area: Canvas)
+---@field _image fun(): string[]
+local Figure = {}
+local meta = class.new("figure", Figure)
+
+---@param path string ends in .png, .svg or .pdf
+function Figure:save(path)
+    gnuplot.save(self._image(), check.path(path, "the path"))
+end
+
+---@param self Figure
+---@param coloured? boolean
+---@return string
+function figure.text(self, coloured)
+    local area = canvas.new(TEXT_WIDTH, self._height + 1, coloured)
+    area:text(1, 1, self.title, "bold")
+    self._draw(area:part(1, 2))
+    return tostring(area)
+end
+
+meta.__tostring = figure.text
+
+---@param spec ChartSpec
+---@return Figure
+local function of_chart(spec)
+    return { title = spec.title or "Plot", _height = CHART_HEIGHT,
+        _draw = function(area) chart.draw(area, spec) end,
+        _image = function() return images.chart(spec) end }
+end
+
+---@param area Canvas
+---@param map HeatMap
+local function draw_heat(area, map)
+    local cells = area:part(1, 2)
+    local grid, i, j = heat.grid(cells, map, 0), table.unpack(map.worst)
+    area:text(heat.legend(area, 0, 1, map) + 1, 1, ("extreme: %s at (%s, %s)%s"):format(
+        text.number(map.extreme(i, j, 1), 3), map.names[j], map.names[i],
+        grid.block > 1 and ("; %d×%d a cell"):format(grid.block, grid.block) or ""), "faint")
+    heat.draw(cells, map, grid)
+end
+
+---@param source PairSource
+---@param options table
+---@return Figure
+local function of_pairs(source, options)
+    local view = options.view or maps.first_view(source)
+    if #source.names < 2 then
+        check.fail "a heat map shows pairs, and there is only one variable; print it instead"
+    elseif not maps.has(source, view) then
+        check.fail("the view %s needs a fitted model; leave view out", view)
+    end
+    local map = maps.new(source, view)
+    map.title = options.title or map.title
+    return { title = map.title, _height = math.min(#source.names * (#source.names < 9 and 2 or 1) + 1,
+        MOST_HEAT_ROWS), _draw = function(area) draw_heat(area, map) end,
+        _image = function() return images.heat(map) end }
+end
+
+---@param rows Comparison
+---@param options table
+---@return Figure
+local function of_comparison(rows, options)
+    return { title = options.title or "Families", _height = #rows + 1,
+        _draw = function(area)
+            families.draw_headings(area)
+            families.draw(area:part(1, 2), rows)
+        end,
+        _image = function() return images.comparison(rows) end }
+end
+
+---@param path Path
+---@param options table
+---@return Figure
+local function of_path(path, options)
+    local title = options.title or "The target's correlations times λ: " .. path_picture.reach(path)
+    return { title = title, _height = #path + 1 + CHART_HEIGHT,
+        _draw = function(area) path_picture.draw(area, path) end,
+        _image = function() return images.chart(check.merge(path_picture.chart(path), { title = title })) end }
+end
+
+local BY_CLASS = { comparison = of_comparison, path = of_path }
+local OWN_TITLES = { matrix = "below the diagonal", sample = "correlation in the sample" }
+local CHECKS = { title = check.string, view = check.one_of(maps.views) }
+check.declare("plot", CHECKS)
+
+---@param subject Target|Model|Sample|Matrix|Comparison|Path|table|function
+---@param options? table see docs/workbench.md
+---@return Figure
+function figure.plot(subject, options)
+    local kind, source = class.of(subject), maps.source(subject)
+    if source or BY_CLASS[kind] then
+        options = check.merge({ title = OWN_TITLES[kind] }, check.options(options, CHECKS, "plot"))
+        return setmetatable(source and of_pairs(source, options) or BY_CLASS[kind](subject, options), meta)
+    elseif type(subject) ~= "function" and (type(subject) ~= "table" or kind and kind ~= "vector") then
+        check.fail("plot takes a model, target, sample, matrix, comparison, path or curves, not %s",
+            text.quote(subject))
+    end
+    return setmetatable(of_chart(curves(type(subject) == "function" and { subject } or subject,
+        options and check.table(options, "the options of plot"))), meta)
+end
+
+return figure

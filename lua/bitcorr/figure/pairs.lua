@@ -1,0 +1,98 @@
+--- The heat maps that a target, a fit, a sample or a matrix can give.
+local arrays = require "bitcorr.arrays"
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local model = require "bitcorr.model"
+local sample = require "bitcorr.sample"
+
+local maps = {}
+
+---@class PairSource
+---@field names string[]
+---@field wanted? userdata moments
+---@field achieved? userdata
+---@field tolerance? number
+
+local VIEWS = {
+    residuals = { title = "achieved - target", needs = { "wanted", "achieved" }, scan = "residual" },
+    target = { title = "target correlation", needs = { "wanted" }, scan = "corr" },
+    achieved = { title = "achieved correlation", needs = { "achieved" }, scan = "corr" },
+    bounds = { title = "share of its bound", needs = { "wanted" }, scan = "tightness", scale = 1 },
+}
+
+maps.views = { "residuals", "target", "achieved", "bounds" }
+
+---@param source PairSource
+---@param view string
+---@return boolean
+function maps.has(source, view)
+    local needs = VIEWS[view].needs
+    return source[needs[1]] ~= nil and source[needs[#needs]] ~= nil
+end
+
+---@param source PairSource
+---@return string
+function maps.first_view(source)
+    return maps.has(source, "residuals") and "residuals" or source.wanted and "target" or "achieved"
+end
+
+--- Remembers its cells, since a large map is drawn many times over.
+---@param source PairSource of two variables or more
+---@param view string
+---@return HeatMap
+function maps.new(source, view)
+    local how, dim, known = VIEWS[view], #source.names, {}
+    local raw = source[how.needs[1]]
+    local map = { title = how.title, names = source.names }
+    map.extreme = function(row, column, side)
+        local key = (side * dim + row) * dim + column
+        known[key] = known[key] or { raw:extreme(how.scan, source.achieved, row, column, side) }
+        return table.unpack(known[key])
+    end
+    local largest, i, j = map.extreme(2, 1, dim)
+    map.floor = view == "residuals" and source.tolerance or math.huge
+    map.scale = how.scale or math.max(math.abs(largest), source.tolerance or core.exact_tolerance)
+    map.worst = { i, j }
+    return map
+end
+
+--- Only below the diagonal.
+---@param matrix Matrix
+---@return PairSource
+local function from_matrix(matrix)
+    local halves = {}
+    for i = 1, #matrix do
+        halves[i] = 0.5
+    end
+    local raw = core.moments(halves)
+    for i = 2, #matrix do
+        for j = 1, i - 1 do
+            raw:set_corr(i, j, check.number(-1e300, 1e300)(matrix[i][j], "each entry of a heat map"))
+        end
+    end
+    return { names = arrays.names(matrix), achieved = raw }
+end
+
+local SOURCES = {
+    matrix = from_matrix,
+    target = function(wanted)
+        return { names = wanted.names, wanted = wanted._moments }
+    end,
+    sample = function(rows)
+        return { names = rows.names, achieved = sample.raw_moments(rows) }
+    end,
+    model = function(fitted)
+        return { names = fitted.names, wanted = fitted.target and fitted.target._moments,
+            achieved = model.raw_moments(fitted), tolerance = fitted.report and fitted.report.tolerance }
+    end,
+}
+
+--- Nil for a value that has no pairs to show.
+---@param value any
+---@return PairSource?
+function maps.source(value)
+    return SOURCES[class.of(value)] and SOURCES[class.of(value)](value)
+end
+
+return maps

@@ -1,0 +1,100 @@
+--- `help`, from the manual's own pages.
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local manual = require "bitcorr.help.manual"
+local markdown = require "bitcorr.help.markdown"
+local state = require "bitcorr.workbench.state"
+local style = require "bitcorr.draw.style"
+local text = require "bitcorr.text"
+local view = require "bitcorr.workbench.view"
+local workbench = require "bitcorr.workbench"
+
+local help = {}
+
+local TEXT_WIDTH = 79
+local CLASS_TOPICS = { comparison = "compare", vector = "vectors and matrices", chain = "metropolis",
+    matrix = "vectors and matrices", model = "models", sample = "samples", figure = "figures" }
+
+---@return string[]
+local function function_names()
+    local found = {}
+    for name, value in pairs(require "bitcorr") do
+        found[name] = type(value) == "function" or nil
+    end
+    return check.sorted_keys(found)
+end
+
+--- The functions, and the titles of the manual.
+---@return string[]
+function help.topics()
+    local topics = function_names()
+    for _, section in ipairs(manual.sections()) do
+        topics[#topics + 1] = section.topic
+    end
+    return topics
+end
+
+--- The name of one of our functions or methods.
+---@param subject function
+---@return string?
+function help.name_of(subject)
+    for _, name in ipairs(function_names()) do
+        if require("bitcorr")[name] == subject or name == "load" and load == subject then
+            return name
+        end
+    end
+    return class.method_names[subject]
+end
+
+---@return Section
+local function overview()
+    local pages = {}
+    for _, section in ipairs(manual.sections()) do
+        pages[#pages + 1] = section.is_page and section.topic or nil
+    end
+    return { title = "Help", body = ("%s\nFunctions: %s.\n\nWhole pages: %s.\n"):format(
+        manual.find("first steps").body, table.concat(function_names(), ", "), table.concat(pages, ", ")) }
+end
+
+---@param subject any
+---@return Section
+local function section_for(subject)
+    local kind = class.of(subject)
+    local topic = type(subject) == "function" and help.name_of(subject) or CLASS_TOPICS[kind] or kind
+        or subject
+    if subject == nil or subject == require "bitcorr" then
+        return overview()
+    elseif type(topic) ~= "string" then
+        check.fail("there is no help on %s; help() lists what there is", text.quote(subject))
+    end
+    return manual.find(topic)
+        or check.fail("there is no help on %s; %s", text.quote(topic), check.suggest(topic, help.topics()))
+end
+
+---@param lines_of fun(width: integer): table[]
+---@return string
+function help.as_text(lines_of)
+    local lines = {}
+    for k, line in ipairs(lines_of(TEXT_WIDTH)) do
+        lines[k] = style.paint(style.spell(line.text), line.look or "plain")
+    end
+    return table.concat(lines, "\n")
+end
+
+--- Over the panels if they are open, and otherwise printed.
+---@param subject? any a function, an object or a topic's name
+function help.help(subject)
+    local section = section_for(subject)
+    ---@param width integer
+    ---@return table[]
+    local function lines(width)
+        return markdown(section.body, width)
+    end
+    if workbench.has_panels() then
+        view.page, view.covers_until = { title = section.title, lines = lines, scrolled = 0 }, state.news
+    else
+        print(style.paint(section.title, "bold") .. "\n\n" .. help.as_text(lines))
+    end
+end
+
+return help

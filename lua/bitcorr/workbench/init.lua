@@ -1,0 +1,157 @@
+--- The workbench as Lua sees it. Without a terminal, each function falls back on plain text.
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local figure = require "bitcorr.figure"
+local state = require "bitcorr.workbench.state"
+local style = require "bitcorr.draw.style"
+local text = require "bitcorr.text"
+local view = require "bitcorr.workbench.view"
+
+check.declare("step", require("bitcorr.fit").checks)
+
+local workbench = { layouts = { "all", "plain", "console", table.unpack(view.names) } }
+
+---@return boolean
+local function has_panels()
+    local display = package.loaded["bitcorr.workbench.display"]
+    return display ~= nil and display.is_open
+end
+
+workbench.has_panels = has_panels
+
+--- The session, if this is the program on a terminal that can show the panels.
+---@return table?
+function workbench.session()
+    local at_terminal = core.is_terminal(0) and core.is_terminal(1) or package.loaded["bitcorr.workbench.session"]
+    local session = package.loaded["bitcorr.device"] and at_terminal and require "bitcorr.workbench.session"
+    return session and session.start() and session or nil
+end
+
+---@param subject Target|Sample|Matrix
+local function show_pairs(subject)
+    state.subject = subject
+end
+
+--- Each puts a value in its panel. It may return a few words, for a console too short for the whole.
+---@type table<string, fun(value: any): string?>
+local SHOW = {
+    target = show_pairs, sample = show_pairs, matrix = show_pairs,
+    model = function(fitted)
+        state.show_model(fitted)
+        local reason = fitted.report and fitted.report.reason
+        return tostring(fitted):match "[^\n]*" .. (reason and "\n  why: " .. reason or "")
+    end,
+    comparison = function(rows)
+        local met = {}
+        for _, row in ipairs(rows) do
+            met[#met + 1] = row.met and row.family or nil
+        end
+        state.listener.compared(rows)
+        return (met[1] and "met by " .. text.list(met) or "met by none") .. "; print(_) gives the reasons"
+    end,
+    path = function(path)
+        state.listener.path(path)
+        return "the path is in the Homotopy panel; plot(_) draws its curves"
+    end,
+    figure = function(picture)
+        view.figure, view.covers_until, view.page = picture, state.news, nil
+        return ""
+    end,
+}
+
+--- What the prompt shows as `show` does.
+workbench.can_show = { target = true, model = true, comparison = true, path = true, figure = true }
+
+---@param value any
+---@param brief? string
+local function print_under_panels(value, brief)
+    local whole = brief ~= "" and tostring(value)
+    local room = view.places[1] and view.places[#view.places].height or 0
+    if whole then
+        print(brief and select(2, whole:gsub("\n", "")) + 2 > room and brief or whole)
+    end
+end
+
+--- In the panels if they are open, and otherwise as text.
+---@param value Target|Model|Sample|Matrix|Comparison|Path|Figure
+function workbench.show(value)
+    local kind = class.of(value)
+    if not SHOW[kind] then
+        check.fail("show takes a model, target, sample, matrix, comparison, path or figure, not %s",
+            text.quote(value))
+    end
+    require("bitcorr.figure.pairs").source(package.loaded["bitcorr.workbench.session"] and value)
+    state.news = state.news + (kind ~= "figure" and 1 or 0)
+    local brief = SHOW[kind](value)
+    if has_panels() then
+        print_under_panels(value, brief)
+    elseif kind == "figure" or kind == "path" then
+        print(figure.text(kind == "path" and figure.plot(value) or value, style.colours > 0))
+    else
+        print(style.spell(tostring(value)))
+    end
+end
+
+---@param rows table
+---@return string[][]
+local function read_rows(rows)
+    local layout = {}
+    for r, row in ipairs(type(rows[1]) == "table" and rows or { rows }) do
+        layout[r] = {}
+        for c, name in ipairs(check.table(row, "each row of a layout")) do
+            layout[r][c] = check.one_of(view.names)(name, "a panel")
+        end
+        if #layout[r] < 1 or #layout[r] > 3 or r > 3 then
+            check.fail "a layout has 1 to 3 rows of 1 to 3 panels, such as {{'progress'}, {'residuals', 'figure'}}"
+        end
+    end
+    return layout
+end
+
+--- Opens the panels in a layout, or closes them. Returns whether they are open.
+---@param wanted? string|string[]|string[][] "all" by default
+---@return boolean
+function workbench.layout(wanted)
+    if type(wanted) ~= "table" then
+        wanted = check.one_of(workbench.layouts)(wanted or "all", "a layout")
+    end
+    if wanted ~= "plain" then
+        view.layout = type(wanted) == "table" and read_rows(wanted)
+            or (wanted == "all" or wanted == "console") and view.all or { { wanted } }
+        view.zoomed = wanted == "console" and wanted or nil
+        view.focus, view.last_panel, view.page = "console", nil, nil
+    end
+    local session = (wanted ~= "plain" or has_panels()) and (has_panels() and require "bitcorr.workbench.session"
+        or workbench.session())
+    if session then
+        session.show_panels(wanted ~= "plain")
+    end
+    return has_panels()
+end
+
+--- Prints the message. With the panels open, it then waits for a key, and returns its name.
+---@param message? string
+---@return string?
+function workbench.pause(message)
+    if message ~= nil then
+        print(check.string(message, "the message"))
+    end
+    return has_panels() and require("bitcorr.workbench.session").wait_for_key() or nil
+end
+
+--- `fit`, paused at its start.
+---@param wanted Target
+---@param options? table
+---@return Model
+function workbench.step(wanted, options)
+    local stepping, session = require "bitcorr.workbench.stepping", workbench.session()
+    if session then
+        session.show_panels(true)
+    end
+    stepping.arm(true)
+    local _ <close> = setmetatable({}, { __close = function() stepping.arm(false) end })
+    return (require("bitcorr.fit").fit(wanted, options))
+end
+
+return workbench

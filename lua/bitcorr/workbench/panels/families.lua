@@ -1,0 +1,82 @@
+--- The panel "Families": the fits of one target, side by side.
+local families = require "bitcorr.draw.families"
+local gauge = require "bitcorr.draw.gauge"
+
+---@type Panel
+local panel = { title = "Families" }
+
+local hidden_rows = 0 -- scrolled off the top
+
+---@param state State
+---@return integer?
+local function chosen_place(state)
+    for k, row in ipairs(state.families) do
+        if row.model and row.model == state.chosen then
+            return k
+        end
+    end
+end
+
+--- Where room is short, the headings go in the border.
+---@param area Canvas
+---@param state State
+---@return integer
+local function heading_rows(area, state)
+    return area.height > #state.families and 1 or 0
+end
+
+--- The chosen family's first.
+---@param area Canvas
+---@param rows table[]
+---@param chosen? table
+local function draw_reasons(area, rows, chosen)
+    local y, said = 1, {}
+    for k = 0, #rows do
+        local row = k == 0 and chosen or rows[k]
+        if row and row.reason and not said[row.reason] and y < area.height then
+            y = area:paragraph(y, row.family .. ": " .. row.reason, row ~= chosen and "faint" or nil) + 1
+            said[row.reason] = true
+        end
+    end
+end
+
+function panel.draw(area, state, frame)
+    local rows, place = state.families, chosen_place(state)
+    if #rows == 0 then
+        area:paragraph(1, "compare(t) fits every family, and ranks them here by τ, worst error and time.", "faint")
+        return
+    end
+    local top = heading_rows(area, state)
+    hidden_rows = math.max(0, (place or 0) - (area.height - top))
+    families.draw_headings(top == 1 and area or frame:part(area.left - frame.left + 1, 1, area.width))
+    families.draw(area:part(1, top + 1), table.move(rows, hidden_rows + 1, #rows, 1, {}), rows[place])
+    draw_reasons(area:part(1, top + #rows + 2), rows, rows[place])
+end
+
+--- While a fit runs, the other panels belong to it.
+---@param state State
+---@param row? table
+local function choose(state, row)
+    if row and row.model and not (state.job and not state.job.ended) then
+        state.show_model(row.model)
+    end
+end
+
+function panel.scroll(state, by)
+    local place, step = chosen_place(state) or 0, gauge.clamp(by, -1, 1)
+    repeat
+        place = place + step
+    until not state.families[place] or state.families[place].model
+    choose(state, state.families[place])
+end
+
+function panel.click(state, area, _, y)
+    choose(state, state.families[y - heading_rows(area, state) + hidden_rows])
+end
+
+panel.keys = {
+    { keys = { "Up", "Down" }, label = "show that fit", help = "choose a family, and show its fit in the other panels",
+        act = function(state, key) panel.scroll(state, key == "Up" and -1 or 1) end },
+}
+
+return panel

@@ -1,0 +1,58 @@
+--- Every panel, by its name in a layout.
+local gauge = require "bitcorr.draw.gauge"
+local view = require "bitcorr.workbench.view"
+
+---@class Binding
+---@field keys string[]
+---@field also? string[] keys that do the same, and are not listed
+---@field label? string for the last row of the screen
+---@field help string
+---@field act fun(state: State, key: string)
+---@field urgent? boolean it does not wait its turn behind what was typed ahead
+
+---@class Panel
+---@field title string|fun(): string
+---@field detail? fun(state: State): string? goes beside the title
+---@field draw fun(area: Canvas, state: State, frame: Canvas) `frame` is the area with its border
+---@field keys Binding[]
+---@field scroll? fun(state: State, by: integer)
+---@field click? fun(state: State, area: Canvas, x: integer, y: integer)
+
+---@type Panel
+local figure = {
+    title = function() return view.figure and view.figure.title or "Figure" end,
+    keys = {},
+    draw = function(area)
+        if view.figure then
+            view.figure._draw(area)
+        else
+            area:paragraph(1, "show(plot{1, 4, 9}) draws here.", "faint")
+        end
+    end,
+}
+
+---@type Panel
+local page = {
+    title = function() return view.page.title end,
+    keys = {},
+    scroll = function(_, by) view.page.scrolled = view.page.scrolled + by end,
+    draw = function(area, _, frame)
+        local lines = view.page.lines(math.min(area.width, 100))
+        local scrolled = gauge.clamp(view.page.scrolled, 0, math.max(0, #lines - area.height))
+        for y = 1, math.min(area.height, #lines) do
+            area:text(1, y, lines[scrolled + y].text, lines[scrolled + y].look)
+        end
+        view.page.scrolled = scrolled
+        frame:right(frame.width - 2, frame.height, scrolled + area.height < #lines
+            and (" ↓ %d more: PgDn "):format(#lines - scrolled - area.height) or "", "selected")
+    end,
+}
+
+return {
+    progress = require "bitcorr.workbench.panels.progress",
+    homotopy = require "bitcorr.workbench.panels.homotopy",
+    residuals = require "bitcorr.workbench.panels.residuals",
+    families = require "bitcorr.workbench.panels.families",
+    figure = figure,
+    page = page,
+}

@@ -1,0 +1,176 @@
+--- The panel "Fit progress": where the running work is, or how the last went.
+local chart = require "bitcorr.draw.chart"
+local core = require "bitcorr.core"
+local gauge = require "bitcorr.draw.gauge"
+local report = require "bitcorr.report"
+local text = require "bitcorr.text"
+local trace = require "bitcorr.workbench.trace"
+
+---@type Panel
+local panel = { title = "Fit progress", keys = {} }
+
+local LEAST_CHART_HEIGHT, LEAST_RESIDUAL = 5, 1e-16
+local PHASES = { measured = "measuring", drawn = "drawing", work = "working", solver = "solving" }
+
+---@param residual number
+---@return number
+local function log_scale(residual)
+    return math.log(math.max(residual, LEAST_RESIDUAL), 10)
+end
+
+--- A row of an exact fit costs twice the one before; otherwise the cost grows with its length.
+---@param phase table
+---@param story? Trace
+---@return number
+local function share_of_effort(phase, story)
+    if phase.kind ~= "row" then
+        return phase.done / phase.total
+    elseif phase.total <= core.max_program_dim and story.row_event.exact then
+        return 2 ^ (phase.done - phase.total)
+    end
+    return (phase.done / phase.total) ^ 2
+end
+
+---@param state State
+---@return string
+local function timing(state)
+    local job = state.job
+    local now, phase = job.ended or state.paused or core.seconds(), job.phase
+    local spent = gauge.duration(now - job.started)
+    if job.ended then
+        return (job.stopped and "stopped after " or "took ") .. spent
+    end
+    local share = phase and phase.total > 0 and share_of_effort(phase, state.trace) or 0
+    return spent .. " spent" .. (share > 0.002 and share < 1
+        and (", about %s left"):format(gauge.duration((now - phase.started) * (1 - share) / share)) or "")
+end
+
+---@param area Canvas
+---@param label string
+---@param share? number nil if the end is unknown
+local function draw_bar(area, label, share)
+    local x = area:text(1, 1, label) + 1
+    if share then
+        gauge.bar(area:part(x, 1, area.width - x - 4, 1), share, "blue", true)
+        area:right(area.width, 1, ("%d%%"):format(math.floor(100 * math.min(share, 1))))
+    end
+end
+
+---@param area Canvas
+---@param state State
+local function draw_phase(area, state)
+    local phase = state.job.phase or { kind = "work", total = 0 }
+    local label = phase.kind == "row" and ("row %d/%d"):format(phase.done + 1, phase.total) or PHASES[phase.kind]
+    draw_bar(area, label, phase.total > 0 and phase.done / phase.total or nil)
+end
+
+---@param area Canvas
+---@param story Trace
+local function draw_solver(area, story)
+    local event = story.newton_event
+    if not event then
+        area:text(1, 1, story.model and "no Newton steps on record" or "", "faint")
+        return
+    end
+    local x = area:text(1, 1, ("%s %d  residual %.1e"):format(event.quasi and "L-BFGS" or "Newton",
+        event.step, event.residual))
+    gauge.sparkline(area:part(x + 1, 1, nil, 1), story.residuals, log_scale)
+end
+
+---@param story Trace
+---@return string
+local function basis(story)
+    local found, event = story.model and story.model.report, story.row_event or story.newton_event
+    local exact = event and event.exact
+    if found then
+        exact = found.exact
+    elseif not event then
+        return ""
+    end
+    local patterns = found and found.patterns or event and event.patterns > 0 and event.patterns
+    return (exact and "exact" or "estimated") .. (patterns and ", " .. text.plural(patterns, "pattern") or "")
+end
+
+---@param story Trace
+---@return string
+local function rows_so_far(story)
+    local met, short = trace.count_rows(story)
+    return story.rows[1] and story.rows[1].variable
+        and ("%s met, %d short"):format(text.plural(met, "row"), short) or ""
+end
+
+---@param area Canvas
+---@param residuals number[]
+local function draw_history(area, residuals)
+    local curve = { x = {}, y = {} }
+    for k = math.max(1, #residuals - 2 * area.width), #residuals do
+        curve.x[#curve.x + 1], curve.y[#curve.y + 1] = k - #residuals, math.max(residuals[k], LEAST_RESIDUAL)
+    end
+    chart.draw(area, { curve, x = { label = "steps ago", whole = true }, y = { label = "residual", log = true } })
+end
+
+---@param area Canvas
+---@param state State
+local function draw_fit(area, state)
+    local story, job = state.trace, state.job
+    local found = story.model and story.model.report
+    local is_current = job and job.is_fit and (not job.ended or job.stopped)
+    if is_current then
+        draw_phase(area, state)
+    else
+        area:text(1, 1, found and (found.met and "✓ " or "✗ ") .. report.headline(found)
+            or "a model from its parameters", found and (found.met and "focus" or "alarm"))
+    end
+    draw_solver(area:part(1, 2), story)
+    area:text(1, 3, basis(story))
+    area:text(1, 4, is_current and timing(state) or found and "took " .. gauge.duration(found.seconds) or "")
+    area:text(1, 5, rows_so_far(story))
+    if area.height - 5 >= LEAST_CHART_HEIGHT and #story.residuals > 1 then
+        draw_history(area:part(1, 6), story.residuals)
+    end
+end
+
+---@param area Canvas
+---@param state State
+local function draw_other_work(area, state)
+    local job, phase = state.job, state.job.phase
+    local finished = job.ended and not job.stopped
+    if finished then
+        draw_bar(area, "done", 1)
+    else
+        draw_phase(area, state)
+    end
+    if phase and phase.kind == "drawn" then
+        local rows = finished and phase.total or phase.done
+        area:text(1, 2, ("%s of %s"):format(text.count(rows), text.plural(phase.total, "row")))
+        area:text(1, 3, text.count(rows / ((job.ended or state.paused or core.seconds()) - job.started))
+            .. " rows a second")
+    end
+    area:text(1, 4, timing(state))
+end
+
+---@param state State
+---@return boolean
+local function shows_fit(state)
+    return state.trace ~= nil and (not state.job or state.job.is_fit)
+end
+
+function panel.detail(state)
+    local job, story = state.job, state.trace
+    local what = shows_fit(state) and ("%s, d = %d"):format(story.family, (story.target or story.model).dim)
+        or job and (job.name or job.phase and PHASES[job.phase.kind])
+    return state.paused and "PAUSED" or what
+end
+
+function panel.draw(area, state)
+    if shows_fit(state) then
+        draw_fit(area, state)
+    elseif state.job then
+        draw_other_work(area, state)
+    else
+        area:paragraph(1, "fit(t) shows its rows and Newton steps here. F5 beforehand lets you step through them.",
+            "faint")
+    end
+end
+
+return panel

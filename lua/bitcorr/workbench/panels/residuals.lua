@@ -1,0 +1,179 @@
+--- The panel "Residuals": a heat map of the pairs, with a cursor.
+local canvas = require "bitcorr.draw.canvas"
+local gauge = require "bitcorr.draw.gauge"
+local heat = require "bitcorr.draw.heat"
+local maps = require "bitcorr.figure.pairs"
+local text = require "bitcorr.text"
+local trace = require "bitcorr.workbench.trace"
+
+---@type Panel
+local panel = { title = "Residuals" }
+
+local NARROW_SIDE, WIDE_SIDE = 15, 26
+
+--- What is on show, and how. Without a cursor of the user's own, it rests on the worst pair.
+local shown = { zoom = 0, maps = {} }
+
+---@param state State
+---@return any subject
+---@return table? partial of a running fit
+local function subject_of(state)
+    local story = state.trace
+    if state.subject or not story or story.model then
+        return state.subject or story and story.model
+    end
+    return story.target, trace.so_far(story)
+end
+
+---@param state State
+local function follow_subject(state)
+    local subject, partial = subject_of(state)
+    if subject == shown.subject and partial == shown.partial and (partial and partial.rows) == shown.rows then
+        return
+    end
+    local source = subject and maps.source(subject)
+    if partial then
+        source.achieved, source.tolerance = partial.moments, partial.tolerance
+    end
+    if not (source and shown.source and source.names == shown.source.names) then
+        shown.cursor, shown.zoom, shown.view = nil, 0, nil
+    end
+    shown.subject, shown.partial, shown.rows = subject, partial, partial and partial.rows
+    shown.source, shown.maps = source, {}
+end
+
+---@param state State
+---@return HeatMap?
+local function current_map(state)
+    follow_subject(state)
+    local source, partial = shown.source, shown.partial
+    if not source or #source.names < 2 then
+        return nil
+    end
+    local view = shown.view and maps.has(source, shown.view) and shown.view or maps.first_view(source)
+    shown.maps[view] = shown.maps[view] or maps.new(source, view)
+    shown.maps[view].pending = partial and (view == "residuals" or view == "achieved") and function(i, j)
+        return not (partial.known[i] and partial.known[j])
+    end or nil
+    return shown.maps[view]
+end
+
+---@param value number
+---@return string
+local function figure(value)
+    return math.abs(value) < 0.01 and value ~= 0 and gauge.small(value) or text.fixed(value, 3)
+end
+
+---@param i integer
+---@param j integer
+---@return string[][]
+local function facts_of(i, j)
+    local wanted, achieved, facts = shown.source.wanted, shown.source.achieved, {}
+    local known = not shown.partial or shown.partial.known[i] and shown.partial.known[j]
+    facts[1] = wanted and { "target", figure(wanted:corr(i, j)) }
+    if achieved and known then
+        facts[#facts + 1] = { "achieved", figure(achieved:corr(i, j)) }
+        facts[#facts + 1] = wanted and { "residual", figure(achieved:corr(i, j) - wanted:corr(i, j)) }
+    end
+    if wanted then
+        local low, high = wanted:bounds(i, j)
+        facts[#facts + 1] = { "least", figure(low) }
+        facts[#facts + 1] = { "most", figure(high) }
+    end
+    return facts
+end
+
+---@param area Canvas
+---@param map HeatMap
+---@param cursor integer[]
+local function draw_side(area, map, cursor)
+    local i, j = table.unpack(cursor)
+    local first = canvas.shorten(map.names[j], math.max(area.width // 2 - 1,
+        area.width - 2 - canvas.width(map.names[i])))
+    local facts, block = facts_of(i, j), shown.grid.block
+    area:text(1, 1, canvas.shorten(first .. ", " .. map.names[i], area.width), "bold")
+    for k, fact in ipairs(facts) do
+        area:text(1, k + 1, fact[1], "faint")
+        area:right(area.width, k + 1, fact[2])
+    end
+    local is_worst = i == map.worst[1] and j == map.worst[2]
+    area:text(1, #facts + 2, is_worst and "the extreme pair" or "w: extreme pair", "faint")
+    area:text(1, #facts + 3, block > 1 and ("%d×%d a cell"):format(block, block) or "", "faint")
+end
+
+function panel.detail(state)
+    local map = current_map(state)
+    return map and map.title
+end
+
+function panel.draw(area, state, frame)
+    local map = current_map(state)
+    if not map then
+        area:paragraph(1, shown.source and "One variable has no pairs."
+            or "A heat map of each pair's achieved correlation less its target. show(t) gives a target's own.",
+            "faint")
+        return
+    end
+    local side, cursor = area.width >= 70 and WIDE_SIDE or NARROW_SIDE, shown.cursor or map.worst
+    local cells = area:part(1, 1, area.width - side - 1)
+    shown.grid = heat.grid(cells, map, shown.zoom, cursor)
+    heat.draw(cells, map, shown.grid, cursor)
+    draw_side(area:part(area.width - side + 1, 1), map, cursor)
+    heat.legend(frame, 3, frame.height, map)
+end
+
+--- Puts the cursor on a cell's extreme pair, if there is such a cell.
+---@param map HeatMap
+---@param row integer
+---@param column integer
+local function go_to_cell(map, row, column)
+    local _, i, j = heat.cell(map, shown.grid.block, row, column)
+    shown.cursor = i and { i, j } or shown.cursor
+end
+
+---@param state State
+---@param down integer
+---@param right integer
+local function move(state, down, right)
+    local map = current_map(state)
+    if map and shown.grid then
+        local i, j = table.unpack(shown.cursor or map.worst)
+        local row, column = (i - 2) // shown.grid.block + down, (j - 1) // shown.grid.block + right
+        go_to_cell(map, right > 0 and math.max(row, column) or row, math.min(column, row + math.max(right, 0)))
+    end
+end
+
+function panel.scroll(state, by)
+    move(state, by, 0)
+end
+
+function panel.click(state, _, x, y)
+    local map, grid = current_map(state), shown.grid
+    local row, column = grid and (y - 1) // grid.cell_height, grid and (x - grid.margin - 1) // grid.cell_width
+    if map and grid and row >= 0 and row < grid.side and column >= 0 and column < grid.side then
+        go_to_cell(map, grid.top + row, grid.left + column)
+    end
+end
+
+local MOVES = { Up = { -1, 0 }, Down = { 1, 0 }, Left = { 0, -1 }, Right = { 0, 1 } }
+local VIEWS = { r = "residuals", t = "target", a = "achieved", b = "bounds" }
+
+panel.keys = {
+    { keys = { "Up", "Down", "Left", "Right" }, label = "pair", help = "move the cursor",
+        act = function(state, key) move(state, table.unpack(MOVES[key])) end },
+    { keys = { "r", "t", "a", "b" }, label = "residual/target/achieved/bounds",
+        help = "show the residuals, the target, the achieved correlations, or each target's share of its bound",
+        act = function(state, key)
+            follow_subject(state)
+            shown.view = VIEWS[key]
+        end },
+    { keys = { "w" }, label = "worst", help = "go to the worst, or most extreme, pair",
+        act = function() shown.cursor = nil end },
+    { keys = { "+", "-" }, also = { "=" }, label = "zoom", help = "magnify about the cursor, or the reverse",
+        act = function(_, key)
+            local most = shown.grid and math.ceil(math.log(shown.grid.whole_block, 2)) or 0
+            shown.zoom = gauge.clamp(math.min(shown.zoom, most) + (key == "-" and -1 or 1), 0, most)
+        end },
+}
+
+return panel

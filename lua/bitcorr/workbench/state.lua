@@ -1,0 +1,178 @@
+--- What the panels show. The solver's events and the library's announcements fill it in, and
+--- nothing here draws.
+local compare = require "bitcorr.compare"
+local core = require "bitcorr.core"
+local families = require "bitcorr.families"
+local family = require "bitcorr.fit.family"
+local trace = require "bitcorr.workbench.trace"
+
+local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sample
+
+---@class Job
+---@field name? string
+---@field started number
+---@field ended? number
+---@field stopped? boolean
+---@field phase? {kind: string, started: number, done: number, total: number}
+---@field is_fit? boolean
+
+---@class State
+---@field job? Job the running one, or the last worth showing
+---@field trace? Trace
+---@field chosen? Model the result of the last fit, or what the user chose to show
+---@field subject? Target|Sample|Matrix shown in place of the fit's residuals
+---@field path? Path
+---@field families table[] rows, as in a comparison
+---@field compared? Target
+---@field paused? number since when
+---@field was_paused? boolean
+---@field news integer counts the fits begun
+local state = { families = {}, news = 0, listener = {} }
+
+local running, depth = nil, 0
+
+---@return Job
+local function current_job()
+    running = running or { started = core.seconds() }
+    return running
+end
+
+--- Events within a row belong to the row's phase.
+---@param job Job
+---@param event table
+local function note_phase(job, event)
+    local in_solver = trace.hear[event.kind] and event.kind ~= "row"
+    local kind = in_solver and (event.variable and "row" or "solver") or event.kind
+    if event.total == 0 and not in_solver and job.phase and job.is_fit then
+        return
+    elseif not job.phase or job.phase.kind ~= kind or not in_solver and event.done < job.phase.done then
+        job.phase = { kind = kind, started = job.phase and core.seconds() or job.started, done = 0, total = 0 }
+    end
+    if not in_solver then
+        job.phase.done, job.phase.total = event.done, event.total
+    end
+end
+
+---@param event table
+function state.hear(event)
+    local job = current_job()
+    note_phase(job, event)
+    if trace.hear[event.kind] and state.trace and not state.trace.model and job.is_fit then
+        trace.hear[event.kind](state.trace, event)
+    elseif job ~= state.job and (event.kind == "drawn" or core.seconds() - job.started > WORTH_SHOWING) then
+        state.job = job
+    end
+end
+
+---@param fitted Model
+function state.choose(fitted)
+    state.chosen, state.trace, state.subject = fitted, trace.of(fitted), nil
+end
+
+--- By the user's choice, so the last work gives way.
+---@param fitted Model
+function state.show_model(fitted)
+    state.choose(fitted)
+    state.job, state.path = running, nil
+end
+
+--- Fits that only served a question give way to the user's own again.
+---@param stopped? boolean
+function state.end_job(stopped)
+    if running then
+        running.ended, running.stopped = core.seconds(), stopped
+    end
+    if running and running.is_fit and not stopped then
+        state.trace = state.chosen and trace.of(state.chosen)
+        running.is_fit = running.has_result
+    end
+    running, depth, state.paused = nil, 0, nil
+end
+
+--- The clock stands still in a pause.
+---@param on boolean
+function state.pause(on)
+    if state.paused and running then
+        local lost = core.seconds() - state.paused
+        running.started, running.phase.started = running.started + lost, running.phase.started + lost
+    end
+    state.paused, state.was_paused = on and core.seconds() or nil, on or state.was_paused
+end
+
+local listener = state.listener
+
+---@param name? string
+function listener.began(name)
+    if depth == 0 then
+        state.end_job()
+        current_job().name = name
+    end
+    depth = depth + 1
+end
+
+---@param failure any
+function listener.ended(failure)
+    depth = depth - 1
+    if depth <= 0 then
+        state.end_job(failure ~= nil)
+    end
+end
+
+---@param wanted Target
+---@param name string
+function listener.fitting(wanted, name)
+    local job = current_job()
+    if job.name == "fit" or job.name == "compare" then
+        state.path, state.subject, state.news = nil, nil, state.news + 1
+    end
+    job.is_fit, job.phase, state.job, state.trace = true, nil, job, trace.new(wanted, name)
+end
+
+---@param fitted Model
+function listener.fitted(fitted)
+    trace.finish(state.trace, fitted)
+end
+
+--- Fits of one target gather in the families' table, one for each family.
+---@param fitted Model
+function listener.chosen(fitted)
+    current_job().has_result = true
+    state.choose(fitted)
+    local rows = state.compared == fitted.target and table.move(state.families, 1, #state.families, 1, {}) or {}
+    local old, place = families.row_named(rows, fitted.family), #rows + 1
+    for k, row in ipairs(rows) do
+        place = row == old and k or place
+    end
+    rows[place], state.families, state.compared = compare.row(fitted), rows, fitted.target
+end
+
+---@param wanted Target
+---@param rows table[] so far
+---@param names string[] of all that will be fitted
+function listener.comparing(wanted, rows, names)
+    local all = {}
+    for k, name in ipairs(names) do
+        all[k] = rows[k] or { family = name }
+    end
+    state.families, state.compared = all, wanted
+end
+
+--- The other panels get the first that met the target, or else the closest.
+---@param rows Comparison
+function listener.compared(rows)
+    local best
+    for _, row in ipairs(rows) do
+        best = row.model and (best and family.better(best, row.model) or row.model) or best
+    end
+    state.families, state.compared = rows, best and best.target
+    if best then
+        state.choose(best)
+    end
+end
+
+---@param path Path
+function listener.path(path)
+    state.path, state.news = path, state.news + 1
+end
+
+return state

@@ -1,0 +1,47 @@
+--- Pausing work, and letting it on by one step.
+local stepping = {}
+
+local ANY = setmetatable({}, { __index = function() return true end })
+local NEWTON = { newton = true, accepted = true, refused = true }
+local LAMBDA = { accepted = true, refused = true }
+
+local pause_at ---@type table<string, boolean>? kinds of event
+
+---@return boolean
+function stepping.armed()
+    return pause_at ~= nil
+end
+
+---@param on boolean
+function stepping.arm(on)
+    pause_at = on and ANY or nil
+end
+
+---@param event table
+---@return boolean
+function stepping.pauses_at(event)
+    return pause_at ~= nil and pause_at[event.kind] or false
+end
+
+---@param kinds table<string, boolean>
+---@return fun(state: State)
+local function run_to(kinds)
+    return function(state)
+        pause_at = kinds
+        state.pause(false)
+    end
+end
+
+---@type Binding[]
+stepping.bindings = {
+    { keys = { "F5" }, label = "pause", urgent = true,
+        help = "pause the work, or go on; at the prompt, make the next work start paused",
+        act = function(state)
+            stepping.arm(not pause_at)
+            state.pause(false)
+        end },
+    { keys = { "F6" }, urgent = true, help = "go on by one Newton step", act = run_to(NEWTON) },
+    { keys = { "F7" }, urgent = true, help = "go on by one step in λ", act = run_to(LAMBDA) },
+}
+
+return stepping
