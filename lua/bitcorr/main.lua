@@ -125,7 +125,8 @@ local function run(arguments)
         print(("bitcorr %s (kernel: %s)"):format(core.version, core.kernel()))
     else
         script.export_globals()
-        local interactive = plan.flags["-i"] or not plan.script_at and #plan.chunks == 0 and core.is_terminal(0);
+        local interactive = plan.flags["-i"] or not plan.script_at and #plan.chunks == 0
+            and core.is_terminal(0);
         (interactive and interact or run_scripts)(plan, arguments)
     end
     return status.DONE

@@ -4,10 +4,26 @@ local h = require "support.helpers"
 local Terminal = {}
 Terminal.__index = Terminal
 
-function Terminal.start(command, folder)
-    local self = setmetatable({ folder = folder or h.new_folder(), socket = h.new_folder() }, Terminal)
-    self:tmux(("-f /dev/null new-session -d -x 100 -y 50 %s"):format(
-        h.quote(("XDG_STATE_HOME=$PWD %s %s; echo status $?; sleep 60"):format(h.quote(h.program), command))))
+-- Options: folder, width, height, and env, which goes before the command. With shell, the command is typed
+-- into an interactive shell.
+function Terminal.start(arguments, options)
+    options = options or {}
+    local self = setmetatable({ folder = options.folder or h.new_folder(), socket = h.new_folder() }, Terminal)
+    local command = ("env XDG_STATE_HOME=$PWD TERM=tmux-256color %s %s %s"):format(options.env or "",
+        h.quote(h.program), arguments)
+    self:tmux(("-f /dev/null set -g status off \\; new-session -d -x %d -y %d %s"):format(options.width or 80,
+        options.height or 24, h.quote(options.shell and "PS1='$ ' exec sh -i"
+        or command .. "; echo status $?; sleep 60")))
+    if options.shell then
+        self:enter(command)
+    end
+    return self
+end
+
+-- Started, and at its prompt.
+function Terminal.open(arguments, options)
+    local self = Terminal.start(arguments, options)
+    self:expect "bitcorr>"
     return self
 end
 
@@ -21,21 +37,47 @@ function Terminal:keys(keys)
     self:tmux("send-keys " .. keys)
 end
 
-function Terminal:enter(line)
-    self:tmux("send-keys -l -- " .. h.quote(line) .. " \\; send-keys Enter")
+function Terminal:type(text)
+    self:tmux("send-keys -l -- " .. h.quote(text))
 end
 
--- Waits until the screen matches a Lua pattern.
-function Terminal:expect(pattern)
+function Terminal:enter(line)
+    self:type(line .. "\r")
+end
+
+function Terminal:paste(text)
+    self:tmux(("load-buffer %s \\; paste-buffer -p"):format(h.quote(h.file(text))))
+end
+
+function Terminal:resize(width, height)
+    self:tmux(("resize-window -x %d -y %d"):format(width, height))
+end
+
+-- Button 0 is the left one; 64 and 65 are the wheel.
+function Terminal:mouse(button, x, y)
+    self:type(("\27[<%d;%d;%dM\27[<%d;%d;%dm"):format(button, x, y, button, x, y))
+end
+
+-- Expands one of tmux's formats.
+function Terminal:ask(format)
+    return (self:tmux("display-message -p " .. h.quote(format)):gsub("\n$", ""))
+end
+
+function Terminal:pid()
+    return h.shell(("pgrep -x bitcorr -t %s"):format(self:ask "#{pane_tty}":sub(6))).out:match "%d+"
+end
+
+-- Waits until the screen matches a Lua pattern; or, with `absent`, until it does not.
+function Terminal:expect(pattern, absent)
     local screen
     for _ = 1, 600 do
         screen = self:tmux "capture-pane -p"
-        if screen:find(pattern) then
+        if not screen:find(pattern) == (absent or false) then
             return screen
         end
         os.execute "sleep 0.05"
     end
-    error(("the screen never showed %q:\n%s"):format(pattern, screen:gsub("%s+$", "")), 2)
+    error(("the screen never %s %q:\n%s"):format(absent and "lost" or "showed", pattern, screen:gsub("%s+$", "")), 2)
 end
 
 function Terminal:__close()

@@ -6,7 +6,8 @@ local class = require "bitcorr.class"
 require "bitcorr.figure"
 require "bitcorr.reach.path"
 
-local KEYWORDS = { "function", "local", "return", "while", "repeat", "until", "then", "true", "false", "else" }
+local KEYWORDS = { "function", "local", "return", "while", "repeat", "until", "then", "true", "false",
+    "else" }
 local NAME = "[%a_][%w_]*"
 
 --- The strings that a function takes as its first argument.

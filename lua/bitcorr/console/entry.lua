@@ -90,14 +90,16 @@ local function run_part(source)
     replay[place] = "-- " .. source:gsub("\n", "\n-- ")
     if statements then
         succeeded, fault = script.call(function()
-            local values = table.pack(compile(statements .. (expression:find "%S" and "return " or "") .. expression)())
+            local values = table.pack(compile(statements .. (expression:find "%S" and "return " or "")
+                .. expression)())
             had_value = values.n > 0
             echo(table.unpack(values, 1, values.n))
         end)
     end
     if not succeeded then
         io.stdout:flush()
-        io.stderr:write("error: ", style.spell((fault:gsub("^input:1: ", ""):gsub("[^\n\t]+", core.clean))), "\n")
+        io.stderr:write("error: ", style.spell((fault:gsub("^input:1: ", ""):gsub("[^\n\t]+", core.clean))),
+            "\n")
     elseif not source:find "save_script" then
         replay[place] = source:find "%S" and as_script(statements, expression, had_value) or nil
     end

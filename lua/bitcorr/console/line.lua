@@ -38,7 +38,8 @@ local function complete_word()
         return
     end
     local shown = table.concat(choices, "  ", 1, math.min(#choices, MOST_CHOICES_SHOWN))
-    say(text.wrap(core.clean(shown .. (#choices > MOST_CHOICES_SHOWN and "  …" or "")), "", display.size() - 1))
+    say(text.wrap(core.clean(shown .. (#choices > MOST_CHOICES_SHOWN and "  …" or "")), "",
+        display.size() - 1))
 end
 
 --- Within an entry of several lines. False at its top or bottom.
@@ -90,7 +91,8 @@ local function edit(key)
         editor.insert(key.name == "Paste" and key.bytes or key.name == "Tab" and "    " or "\n")
     elseif key.name == "Ctrl-L" and display.is_open then
         display.reset()
-    elseif key.name ~= "Up" and key.name ~= "Down" or not move_between_lines(key.name == "Up" and -1 or 1) then
+    elseif key.name ~= "Up" and key.name ~= "Down"
+            or not move_between_lines(key.name == "Up" and -1 or 1) then
         return key.bytes
     end
     return ""
@@ -116,7 +118,8 @@ end
 ---@return LineOutcome? outcome nil while the editing goes on
 local function take_key(key, prompt)
     if key.name == "interrupt" or key.name == "end" then
-        record(prompt, editing.abandon(key.name == "interrupt" and "^C" or "") .. (key.name == "end" and "" or "^C"))
+        record(prompt, editing.abandon(key.name == "interrupt" and "^C" or "")
+            .. (key.name == "end" and "" or "^C"))
         return nil, key.name == "end" and "ended" or "interrupted"
     elseif key.name == "resize" then
         (display.is_open and display.reset or editor.redraw)()

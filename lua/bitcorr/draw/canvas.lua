@@ -159,7 +159,8 @@ function Canvas:box(title, detail, focused)
         self:text(1, y, "│", look)
         self:text(self.width, y, "│", look)
     end
-    local x = self:text(2, 1, " " .. canvas.shorten(title, self.width - 4) .. " ", focused and "key" or "bold")
+    local x = self:text(2, 1, " " .. canvas.shorten(title, self.width - 4) .. " ",
+        focused and "key" or "bold")
     if detail and self.width - x > 8 then
         self:text(x + 1, 1, " " .. canvas.shorten(detail, self.width - x - 3) .. " ")
     end

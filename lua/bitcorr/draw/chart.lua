@@ -160,7 +160,7 @@ end
 ---@param scale Axis
 ---@return integer column of the axis
 local function draw_y_axis(area, scale)
-    local ticks, column = scale:ticks(math.min(area.height, area.height // 3 + 3)), 1
+    local ticks, column = scale:ticks(math.min(area.height, area.height // 3 + 2)), 1
     for _, tick in ipairs(ticks) do
         column = math.max(column, #tick.label + 1, scale.spec.log and 7 or 4)
     end
@@ -175,15 +175,16 @@ end
 
 ---@param plot Plot
 ---@param marks {x: number, label: string}[]
-local function draw_marks(plot, marks)
+---@param labels boolean they go over the curves, and the lines under
+local function draw_marks(plot, marks, labels)
     for _, mark in ipairs(marks) do
         local share = plot.x:share(mark.x)
         if share and share >= 0 and share <= 1 then
             local x, width = 1 + gauge.round(share * (plot.area.width - 1)), canvas.width(mark.label)
-            for y = 1, plot.area.height do
+            for y = 1, labels and 0 or plot.area.height do
                 plot.area:text(x, y, "┊", "faint")
             end
-            plot.area:text(x > width + 1 and x - width - 1 or x + 2, 1, mark.label)
+            plot.area:text(x > width + 1 and x - width - 1 or x + 2, 2, labels and mark.label or "")
         end
     end
 end
@@ -210,8 +211,9 @@ function chart.draw(area, spec)
     local column = draw_y_axis(area:part(1, 1, nil, height), plot.y)
     draw_x_axis(area:part(column, height + 1), plot.x)
     plot.area = area:part(column + 1, 1, nil, height)
-    draw_marks(plot, spec.marks or {})
+    draw_marks(plot, spec.marks or {}, false)
     draw_series(plot, spec)
+    draw_marks(plot, spec.marks or {}, true)
     return plot
 end
 

@@ -17,7 +17,7 @@ local NAME_WIDTH, NUMBER_WIDTH = 9, 6
 families.measures = {
     { heading = "τ", label = "figure of merit τ", most = 1,
         of = function(row) return row.tau end,
-        format = function(tau) return text.fixed(tau, tau < 0 and 2 or 3) end },
+        format = function(tau) return text.fixed(tau, tau < -0.001 and 2 or 3) end },
     { heading = "worst", label = "worst error", format = gauge.small,
         of = function(row) return row.model and math.max(row.max_corr_error, row.max_mean_error) end },
     { heading = "time", label = "seconds", format = gauge.duration,

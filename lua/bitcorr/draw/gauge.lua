@@ -5,6 +5,7 @@ local text = require "bitcorr.text"
 local gauge = {}
 
 local EIGHTHS = { [0] = "", "▏", "▎", "▍", "▌", "▋", "▊", "▉" }
+local LONG_BAR = 12 -- whole cells will do, and they can leave a gap to the bar above
 local HEIGHTS = { "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█" }
 
 ---@param value number
@@ -30,6 +31,8 @@ function gauge.bar(area, share, look, track)
     area:text(1, 1, track and ("░"):rep(area.width) or "", "faint")
     if track or not style.unicode then
         area:text(1, 1, ("█"):rep(share < 1 and eighths // 8 or area.width), look)
+    elseif area.width >= LONG_BAR then
+        area:text(1, 1, eighths >= 4 and ("▇"):rep((eighths + 4) // 8) or EIGHTHS[eighths], look)
     else
         area:text(1, 1, ("█"):rep(eighths // 8) .. EIGHTHS[eighths % 8], look)
     end

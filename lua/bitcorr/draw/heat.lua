@@ -113,7 +113,7 @@ local function draw_cell(area, map, value, chosen)
     end
     if look == "faint" then
         area:text((width + 1) // 2, middle, character, look)
-    elseif area.height > 1 and width >= 5 and math.abs(value) >= 0.005 and math.abs(value) < 9.99 then
+    elseif area.height > 1 and width >= (chosen and 7 or 5) and map.scale >= 0.05 and map.scale < 9 then
         area:text((width - 3) // 2, middle, ("%+.2f"):format(value), "bold")
     end
     if chosen and area.width == 2 then

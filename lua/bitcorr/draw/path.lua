@@ -18,7 +18,8 @@ end
 ---@return ChartSpec
 function picture.chart(path)
     local spec = { x = { label = "λ", min = 0, max = 1 }, y = { label = "worst error", min = 0 },
-        marks = { path.reach and path.reach <= 1 and { x = path.reach, label = picture.reach(path) } or nil } }
+        marks = { path.reach and path.reach <= 1 and { x = path.reach, label = picture.reach(path) }
+        or nil } }
     for _, trace in ipairs(path) do
         spec[#spec + 1] = #trace.error > 0
             and { x = trace.lambda, y = trace.error, label = trace.family } or nil
@@ -26,7 +27,7 @@ function picture.chart(path)
     return spec
 end
 
---- Solid as far as the family meets the target, and dotted as far as it was tried.
+--- Solid where the family meets the target, and dotted where it misses. The number is the first wall.
 ---@param area Canvas
 ---@param trace FamilyPath
 ---@param reach? number
@@ -37,8 +38,12 @@ local function draw_strip(area, trace, reach)
         area:text(NAME_WIDTH + 1, 1, trace.reason and "no fit" or "…", "faint")
         return
     end
-    strip:text(1, 1, ("·"):rep(gauge.round(strip.width * trace.lambda[#trace.lambda])), "orange")
-    strip:text(1, 1, ("━"):rep(math.floor(strip.width * trace.limit)), "blue")
+    for x = 1, gauge.round(strip.width * trace.lambda[#trace.lambda]) do
+        local lambda = x / strip.width
+        local nearest = trace.lambda[2] and gauge.round(lambda / trace.lambda[2]) + 1
+        local met = lambda <= trace.limit or trace.met[nearest] and trace.lambda[nearest] > trace.limit
+        strip:text(x, 1, met and "━" or "·", met and "blue" or "orange")
+    end
     if reach and reach < 1 then
         strip:text(math.floor(strip.width * reach) + 1, 1, "│", "bold")
     end
@@ -52,11 +57,12 @@ function picture.draw(area, path)
     local columns = -(-#path // math.max(1, area.height))
     local rows, width = -(-#path // columns), (area.width + 1) // columns
     for k, trace in ipairs(path) do
-        draw_strip(area:part(1 + (k - 1) // rows * width, 1 + (k - 1) % rows, width - 1, 1), trace, path.reach)
+        draw_strip(area:part(1 + (k - 1) // rows * width, 1 + (k - 1) % rows, width - 1, 1), trace,
+            path.reach)
     end
     if area.height > rows then
-        area:text(1, rows + 1, "━ met up to this λ   · missed" .. ((path.reach or 1) < 1 and "   │ reach" or ""),
-            "faint")
+        local reach = (path.reach or 1) < 1 and "  │ reach" or ""
+        area:text(1, rows + 1, "λ from 0 to 1:  ━ met  · missed" .. reach, "faint")
     end
     if area.height - rows - 1 >= LEAST_CHART_HEIGHT then
         chart.draw(area:part(1, rows + 2), picture.chart(path))

@@ -50,7 +50,8 @@ function steps.coefficient_chart(list)
     for k = 1, #sizes do
         numbers[k] = k
     end
-    return { { x = numbers, y = sizes, look = "faint" }, { x = numbers, y = sizes, points = true, look = "gold",
+    return { { x = numbers, y = sizes, look = "faint" },
+        { x = numbers, y = sizes, points = true, look = "gold",
         marker = "■" }, x = step_axis(list), y = { label = "largest coefficient", min = 0 } }
 end
 
@@ -58,7 +59,8 @@ end
 ---@param area Canvas
 ---@param list table[]
 function steps.draw(area, list)
-    local climb, by_kind, has_legend = { x = { 0 }, y = { 0 }, look = "blue" }, {}, area.height >= LEGEND_HEIGHT
+    local climb, by_kind, has_legend = { x = { 0 }, y = { 0 }, look = "blue" }, {},
+        area.height >= LEGEND_HEIGHT
     local spec = { climb, x = step_axis(list), y = { min = 0, max = 1, label = has_legend and "λ" or nil } }
     for k, step in ipairs(list) do
         local kind = kind_of(step)
@@ -84,8 +86,10 @@ function steps.draw_table(area, list)
     for k = first, #list do
         local step, ended = list[k], list[k].accepted ~= nil
         rows[#rows + 1] = { "  " .. k, text.fixed(step.lambda, 4),
-            step.epsilon > 0 and ("%.0e"):format(step.epsilon) or "-", ended and tostring(step.iterations) or "",
-            ended and ("%.1e"):format(step.residual) or "", ended and text.number(step.largest_coefficient, 3) or "" }
+            step.epsilon > 0 and ("%.0e"):format(step.epsilon) or "-",
+            ended and tostring(step.iterations) or "",
+            ended and ("%.1e"):format(step.residual) or "",
+                ended and text.number(step.largest_coefficient, 3) or "" }
     end
     local y = 0
     for line in text.table(rows):gmatch "[^\n]+" do

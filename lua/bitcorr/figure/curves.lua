@@ -27,7 +27,8 @@ local function read_series(given, options)
     for k = 1, count do
         local x = given.x and given.x[k] or is_function and from + (to - from) * (k - 1) / SAMPLES or k
         series.x[k] = check_number(x, "each x")
-        series.y[k] = check_number(is_function and given.y(x) or not is_function and given.y[k] or nil, "each y")
+        series.y[k] = check_number(is_function and given.y(x) or not is_function and given.y[k] or nil,
+            "each y")
     end
     return series
 end

@@ -14,12 +14,12 @@ local NOT_FOUND = 127
 -- Okabe and Ito's colours, which colour-blind readers can tell apart.
 gnuplot.colours = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#808080" }
 
---- Every byte but a letter is written in octal, so that no text can end the string, or be taken for
---- a backquoted command or a macro.
+--- Every ASCII character but a letter is written in octal, so that no text can end the string, or be
+--- taken for a backquoted command or a macro.
 ---@param words? string
 ---@return string
 function gnuplot.quote(words)
-    return '"' .. core.clean(words or ""):gsub("[^A-Za-z]", function(byte)
+    return '"' .. core.clean(words or ""):gsub("[^A-Za-z\x80-\xFF]", function(byte)
         return ("\\%03o"):format(byte:byte())
     end) .. '"'
 end
@@ -64,6 +64,21 @@ local function temporary_file()
         { __close = function() os.remove(path) end })
 end
 
+--- Cairo draws a character that no font has as a black box over much of the figure.
+---@param script string
+---@return string
+local function without_missing_glyphs(script)
+    local missing = {}
+    return (script:gsub("[\xD0-\xF4][\x80-\xBF]*", function(character)
+        if missing[character] == nil then
+            local pipe = assert(io.popen(("fc-list :charset=%x 2>/dev/null"):format(utf8.codepoint(character))))
+            missing[character] = pipe:read "a" == ""
+            missing[character] = pipe:close() and missing[character] or false
+        end
+        return missing[character] and "?"
+    end))
+end
+
 --- The image comes through a pipe, so gnuplot never sees the path, and the file appears whole.
 ---@param commands string[]
 ---@param path string
@@ -75,8 +90,9 @@ function gnuplot.save(commands, path)
     core.check_writable(path)
     local script <close> = temporary_file()
     local errors <close> = temporary_file()
+    local body = table.concat(commands, "\n")
     core.write_text(script.path, ("set encoding utf8\nset terminal %s noenhanced\n%s\n"):format(terminal,
-        table.concat(commands, "\n")))
+        terminal:find "cairo" and without_missing_glyphs(body) or body))
     local pipe = assert(io.popen(("gnuplot -d %s 2>%s </dev/null"):format(script.word, errors.word)))
     local image = pipe:read "a"
     local succeeded, _, status = pipe:close()

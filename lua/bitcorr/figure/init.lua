@@ -96,7 +96,8 @@ local function of_path(path, options)
     local title = options.title or "The target's correlations times λ: " .. path_picture.reach(path)
     return { title = title, _height = #path + 1 + CHART_HEIGHT,
         _draw = function(area) path_picture.draw(area, path) end,
-        _image = function() return images.chart(check.merge(path_picture.chart(path), { title = title })) end }
+        _image = function() return images.chart(check.merge(path_picture.chart(path),
+            { title = title })) end }
 end
 
 local BY_CLASS = { comparison = of_comparison, path = of_path }

@@ -25,10 +25,18 @@ end
 ---@param page Page
 ---@param block string
 local function add_table(page, block)
-    for row in block:gsub("^[^\n]*\n[^\n]*\n", ""):gsub("\\|", "\1"):gmatch "[^\n]+" do
-        local first, rest = row:match "^| *([^|]-) *| *(.*)|$"
-        add(page, first:gsub("\1", "|"), "  ", "blue")
-        add(page, "    " .. rest:gsub(" +|", ";"):gsub("\1", "|"), "    ")
+    local headings
+    for row in block:gsub("\n|%-[^\n]*", ""):gsub("\\|", "\1"):gmatch "[^\n]+" do
+        local cells = {}
+        for cell in row:sub(2):gmatch " *([^|]-) *|" do
+            local heading = headings and #headings > 2 and #cells > 0 and headings[#cells + 1] .. ": " or ""
+            cells[#cells + 1] = heading .. cell:gsub("\1", "|")
+        end
+        if headings then
+            add(page, cells[1], "  ", "blue")
+            add(page, "    " .. table.concat(cells, ". ", 2), "    ")
+        end
+        headings = headings or cells
     end
 end
 

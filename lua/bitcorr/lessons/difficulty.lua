@@ -6,11 +6,11 @@ local text = require "bitcorr.text"
 ---@type Lesson
 local lesson = {
     title = "The families as the difficulty grows",
-    text = "A harder random target uses more of the range that each correlation may take. τ is 1 for a perfect "
-        .. "fit, and 0 for one that ignores the correlations.",
+    text = "A harder random target uses more of the range that each correlation may take. τ is 1 for a "
+        .. "perfect fit, and 0 for one that ignores the correlations.",
     parameters = {
         { key = "difficulty", label = "difficulty", value = 0.6, min = 0.1, max = 1, step = 0.1 },
-        { key = "dim", label = "variables", value = 6, min = 3, max = 9, step = 1 },
+        { key = "dim", label = "variables", value = 8, min = 3, max = 10, step = 1 },
         { key = "seed", label = "seed", value = 1, min = 1, max = 1000, step = 1 },
     },
 }

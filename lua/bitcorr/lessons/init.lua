@@ -65,7 +65,8 @@ local function draw_parameters(area, showing)
         local value = showing.values[parameter.key]
         local shown = parameter.describe and parameter.describe(value) or text.number(value, 4)
         x = area:text(x, 1, parameter.label .. (showing.chosen and " " or " ="), "bold")
-        x = area:text(x, 1, (k == showing.chosen and "← %s →" or showing.chosen and "  %s  " or " %s"):format(shown),
+        x = area:text(x, 1, (k == showing.chosen and "← %s →" or showing.chosen and "  %s  "
+            or " %s"):format(shown),
             k == showing.chosen and "key" or nil) + 3
     end
 end
@@ -101,7 +102,8 @@ local function after_key(showing, key)
     elseif key == "Up" or key == "Down" or key == "Tab" then
         showing.chosen = (showing.chosen + (key == "Up" and -2 or 0)) % #parameters + 1
     elseif key == "Left" or key == "Right" then
-        local notches = gauge.round(showing.values[parameter.key] / parameter.step) + (key == "Left" and -1 or 1)
+        local notches = gauge.round(showing.values[parameter.key] / parameter.step)
+            + (key == "Left" and -1 or 1)
         showing.values[parameter.key] = gauge.clamp(notches * parameter.step, parameter.min, parameter.max)
     end
     return key ~= "q" and key ~= "Esc" and key ~= "\4" and showing or nil

@@ -4,8 +4,8 @@ local chart = require "bitcorr.draw.chart"
 ---@type Lesson
 local lesson = {
     title = "Latent against binary correlation",
-    text = "Cut two correlated normal variables at thresholds, and the yes/no values are less correlated than "
-        .. "the normals were. Rare events lose the most.",
+    text = "Cut two correlated normal variables at thresholds, and the yes/no values are less correlated "
+        .. "than the normals were. Rare events lose the most.",
     parameters = {
         { key = "latent", label = "latent correlation", value = 0.7, min = -1, max = 1, step = 0.05 },
         { key = "a", label = "mean of A", value = 0.1, min = 0.02, max = 0.98, step = 0.02 },
@@ -28,7 +28,8 @@ function lesson.draw(area, given)
         { x = { given.latent }, y = { binary(given.latent) }, points = true, label = "here", marker = "X",
             look = "bold" },
         x = { label = "latent correlation" }, y = { label = "binary correlation", min = -1, max = 1 } })
-    return ("A latent correlation of %.2f gives a binary one of %.3f. Even at ±1 it gets only from %.3f to %.3f.")
+    return ("A latent correlation of %.2f gives a binary one of %.3f. Even at ±1 it gets only from %.3f to "
+        .. "%.3f.")
         :format(given.latent, binary(given.latent), binaries[1], binaries[#binaries])
 end
 

@@ -49,15 +49,16 @@ end
 function lesson.draw(area, given)
     local wanted, height, sizes = agreeing(given), area.height // 3, {}
     local moments = bc.target { moments = wanted:moments() }
-    for k, case in ipairs { { "flip one variable", nil, "faint" }, { "independent proposal", "product", "orange" },
+    for k, case in ipairs { { "flip one variable", nil, "faint" },
+            { "independent proposal", "product", "orange" },
         { "logistic proposal", "logistic", "blue" } } do
         local proposal = case[2] and bc.fit(moments, { family = case[2], approximate = true }) or "walk"
         local chain = bc.metropolis(wanted, { proposal = proposal, steps = STEPS, seed = given.seed })
         draw_chain(area:part(1, 1 + (k - 1) * height, nil, height), case[1], chain, case[3])
         sizes[k] = text.count(chain.min_ess)
     end
-    return ("Each curve counts the 1s, step by step. %s steps are worth %s independent draws with the logistic "
-        .. "proposal, against %s and %s."):format(text.count(STEPS), sizes[3], sizes[2], sizes[1])
+    return ("Each curve counts the 1s, step by step. %s steps are worth %s independent draws with the "
+        .. "logistic proposal, against %s and %s."):format(text.count(STEPS), sizes[3], sizes[2], sizes[1])
 end
 
 return lesson

@@ -54,7 +54,8 @@ local function draw_reaches(area, wanted)
     local reaches = wanted:family_reach()
     local y = area:paragraph(1, "The multiple of (r, s) that each family reaches:", "faint")
     for k, family in ipairs(bc.families) do
-        area:text(1, y + k, (reaches[k] >= 1 and "✓ " or "✗ ") .. family, reaches[k] >= 1 and "blue" or "orange")
+        area:text(1, y + k, (reaches[k] >= 1 and "✓ " or "✗ ") .. family,
+            reaches[k] >= 1 and "blue" or "orange")
         area:right(18, y + k, reaches[k] < math.huge and text.fixed(reaches[k], 3) or "any")
     end
 end

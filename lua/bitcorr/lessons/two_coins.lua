@@ -37,7 +37,8 @@ function lesson.draw(area, given)
         least[k], most[k] = bc.target { mean = { given.a, means[k] }, corr = 0 }:bounds(1, 2)
     end
     draw_table(area, given.a, given.b, wanted:moments(1, 2))
-    chart.draw(area:part(27, 1), { { x = means, y = most, label = "most" }, { x = means, y = least, label = "least" },
+    chart.draw(area:part(27, 1), { { x = means, y = most, label = "most" },
+        { x = means, y = least, label = "least" },
         { x = { given.b }, y = { given.corr }, points = true, label = "asked", marker = "X", look = "bold" },
         x = { label = "mean of B", min = 0, max = 1 }, y = { label = "correlation", min = -1, max = 1 } })
     local low, high = wanted:bounds(1, 2)

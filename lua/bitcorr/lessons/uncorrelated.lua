@@ -5,8 +5,8 @@ local text = require "bitcorr.text"
 ---@type Lesson
 local lesson = {
     title = "Uncorrelated, yet dependent",
-    text = "Toss fair coins A and B, and let C tend to say whether they differ. No pair is correlated, however "
-        .. "strong the tendency. Means and correlations do not fix a distribution.",
+    text = "Toss fair coins A and B, and let C tend to say whether they differ. No pair is correlated, "
+        .. "however strong the tendency. Means and correlations do not fix a distribution.",
     parameters = { { key = "strength", label = "strength", value = 0.8, min = -1, max = 1, step = 0.1 } },
 }
 
@@ -15,9 +15,12 @@ local FACTS_WIDTH = 30
 ---@param area Canvas
 ---@param coins Model
 local function draw_facts(area, coins)
-    local facts = { { "correlation of A and B", coins:corr(1, 2) }, { "               A and C", coins:corr(1, 3) },
-        { "               B and C", coins:corr(2, 3) }, { "of all three at once", coins:correlation { 1, 2, 3 } },
-        { "P(all three are 1)", coins:event { exactly = 3 } }, { "entropy, in bits", coins:entropy() / math.log(2) } }
+    local facts = { { "correlation of A and B", coins:corr(1, 2) },
+        { "               A and C", coins:corr(1, 3) },
+        { "               B and C", coins:corr(2, 3) },
+            { "of all three at once", coins:correlation { 1, 2, 3 } },
+        { "P(all three are 1)", coins:event { exactly = 3 } },
+            { "entropy, in bits", coins:entropy() / math.log(2) } }
     for k, fact in ipairs(facts) do
         area:text(1, k + k // 4, fact[1])
         area:right(area.width, k + k // 4, text.fixed(fact[2], 3), "bold")

@@ -11,8 +11,8 @@ end
 ---@type Lesson
 local lesson = {
     title = "The homotopy meets a wall, and another order gets past it",
-    text = "A logistic fit adds one variable at a time, and raises its correlations by a factor λ from 0 to 1. "
-        .. "The earlier variables can leave the last no room, though the target is possible.",
+    text = "A logistic fit adds one variable at a time, and raises its correlations by a factor λ from 0 "
+        .. "to 1. The earlier variables can leave the last no room, though the target is possible.",
     parameters = {
         { key = "order", label = "second order", value = 2, min = 1, max = #ORDERS, step = 1,
             describe = function(value) return table.concat(ORDERS[value], " ") end },
@@ -35,7 +35,8 @@ local function draw_order(area, wanted, order)
         hardest = (not hardest or row.reached <= hardest.reached) and row or hardest
     end
     local sizes = steps.coefficient_sizes(hardest.steps)
-    area:box("order " .. table.concat(order, " "), ("x%d, max|a| %.1f"):format(hardest.variable, sizes[#sizes]))
+    area:box("order " .. table.concat(order, " "),
+        ("x%d, max|a| %.1f"):format(hardest.variable, sizes[#sizes]))
     steps.draw(area:part(2, 2, area.width - 3, area.height - 2), hardest.steps)
     return ("order %s %s"):format(table.concat(order, " "), fitted.report.met and "meets it"
         or ("stops at λ = %.3f"):format(hardest.reached))

@@ -62,7 +62,8 @@ function frame.draw(screen, state, edit)
     if view.covers_until and view.covers_until ~= state.news then
         view.covers_until, view.page = nil, nil
     end
-    for _, place in ipairs(view.arrange(screen.width, screen.height)) do
+    local has_path = state.path ~= nil and not view.covers_until
+    for _, place in ipairs(view.arrange(screen.width, screen.height, has_path)) do
         local area = screen:part(place.x, place.y, place.width, place.height)
         if place.name == "console" then
             local x, y = console.draw(area, edit)

@@ -23,7 +23,8 @@ workbench.has_panels = has_panels
 --- The session, if this is the program on a terminal that can show the panels.
 ---@return table?
 function workbench.session()
-    local at_terminal = core.is_terminal(0) and core.is_terminal(1) or package.loaded["bitcorr.workbench.session"]
+    local at_terminal = core.is_terminal(0) and core.is_terminal(1)
+        or package.loaded["bitcorr.workbench.session"]
     local session = package.loaded["bitcorr.device"] and at_terminal and require "bitcorr.workbench.session"
     return session and session.start() and session or nil
 end
@@ -103,7 +104,7 @@ local function read_rows(rows)
             layout[r][c] = check.one_of(view.names)(name, "a panel")
         end
         if #layout[r] < 1 or #layout[r] > 3 or r > 3 then
-            check.fail "a layout has 1 to 3 rows of 1 to 3 panels, such as {{'progress'}, {'residuals', 'figure'}}"
+            check.fail "a layout has 1 to 3 rows of 1 to 3 panels, as in {{'progress'}, {'figure'}}"
         end
     end
     return layout
@@ -122,7 +123,8 @@ function workbench.layout(wanted)
         view.zoomed = wanted == "console" and wanted or nil
         view.focus, view.last_panel, view.page = "console", nil, nil
     end
-    local session = (wanted ~= "plain" or has_panels()) and (has_panels() and require "bitcorr.workbench.session"
+    local session = (wanted ~= "plain" or has_panels())
+        and (has_panels() and require "bitcorr.workbench.session"
         or workbench.session())
     if session then
         session.show_panels(wanted ~= "plain")

@@ -36,7 +36,8 @@ end
 ---@param key string
 local function turn_page(state, key)
     local place = view.places[view.page and 1 or #view.places]
-    scroll(place.name, state, (key == "PgUp" and -1 or 1) * math.max(1, place.height - (view.page and 3 or 2)))
+    scroll(place.name, state, (key == "PgUp" and -1 or 1)
+        * math.max(1, place.height - (view.page and 3 or 2)))
 end
 
 ---@param state State
@@ -49,9 +50,11 @@ end
 ---@type Binding[]
 keys.general = {
     { keys = { "F1" }, label = "keys", help = "show or hide this page", act = toggle_keys_page },
-    { keys = { "F2" }, label = "panel", help = "move the focus to the next panel; Esc gives it back to the prompt",
+    { keys = { "F2" }, label = "panel",
+        help = "move the focus to the next panel; Esc gives it back to the prompt",
         act = function() move_focus(1) end },
-    { keys = { "F3" }, label = "zoom", help = "give all the room to what has the focus, or show every panel again",
+    { keys = { "F3" }, label = "zoom",
+        help = "give all the room to what has the focus, or show every panel again",
         act = function() view.zoomed, view.page = not view.zoomed and view.focus or nil, nil end },
     { keys = { "F4" }, label = "plain", help = "switch between the panels and the plain prompt",
         act = function() require("bitcorr.workbench.session").toggle() end },
@@ -95,7 +98,8 @@ function keys.lines(width)
     for _, name in ipairs(view.names) do
         groups[#groups + 1] = panels[name].keys[1] and { panels[name].title, panels[name].keys }
     end
-    groups[#groups + 1] = { "Mouse", { { keys = { "click" }, help = "focus a panel, and choose a pair, row or family" },
+    groups[#groups + 1] = { "Mouse", { { keys = { "click" },
+        help = "focus a panel, and choose a pair, row or family" },
         { keys = { "wheel" }, help = "scroll; hold Shift for the terminal's own selection" } } }
     for _, group in ipairs(groups) do
         lines[#lines + 1] = { text = group[1], look = "bold" }
@@ -136,7 +140,8 @@ end
 ---@return string[][]
 function keys.hints(state, running)
     if state.paused then
-        return { { "F5", "go on" }, { "F6", "Newton step" }, { "F7", "λ step" }, { "F2", "panel" }, { "^C", "stop" } }
+        return { { "F5", "go on" }, { "F6", "Newton step" }, { "F7", "λ step" }, { "F2", "panel" },
+            { "^C", "stop" } }
     elseif view.page then
         return { { "Esc", "close" }, { "PgUp PgDn", "scroll" }, { "F1", "keys" }, { "^D", "quit" } }
     elseif view.focus ~= "console" then

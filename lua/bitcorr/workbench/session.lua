@@ -113,7 +113,8 @@ end
 function session.wait_for_key()
     return session.take_over(function()
         while display.is_open do
-            session.draw(view.focus == "console" and { { "Space", "go on" }, { "F2", "panel" }, { "F3", "zoom" },
+            session.draw(view.focus == "console"
+                and { { "Space", "go on" }, { "F2", "panel" }, { "F3", "zoom" },
                 { "^C", "stop" } } or nil)
             local key = input.next()
             if key.name == "resize" then
@@ -173,7 +174,8 @@ local function switch(open)
     session.collect()
     editing.hidden = open
     if open then
-        first_unseen, session.had_progress_bar, work.show_progress = transcript.last, work.show_progress, false
+        first_unseen, session.had_progress_bar, work.show_progress = transcript.last, work.show_progress,
+            false
         device.capture "hold"
         display.open()
     else

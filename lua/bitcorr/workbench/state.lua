@@ -46,7 +46,8 @@ local function note_phase(job, event)
     if event.total == 0 and not in_solver and job.phase and job.is_fit then
         return
     elseif not job.phase or job.phase.kind ~= kind or not in_solver and event.done < job.phase.done then
-        job.phase = { kind = kind, started = job.phase and core.seconds() or job.started, done = 0, total = 0 }
+        job.phase = { kind = kind, started = job.phase and core.seconds() or job.started, done = 0,
+            total = 0 }
     end
     if not in_solver then
         job.phase.done, job.phase.total = event.done, event.total
@@ -85,6 +86,7 @@ function state.end_job(stopped)
     if running and running.is_fit and not stopped then
         state.trace = state.chosen and trace.of(state.chosen)
         running.is_fit = running.has_result
+        state.job = not state.chosen and running or nil
     end
     running, depth, state.paused = nil, 0, nil
 end
@@ -124,6 +126,7 @@ function listener.fitting(wanted, name)
     local job = current_job()
     if job.name == "fit" or job.name == "compare" then
         state.path, state.subject, state.news = nil, nil, state.news + 1
+        state.families = wanted == state.compared and state.families or {}
     end
     job.is_fit, job.phase, state.job, state.trace = true, nil, job, trace.new(wanted, name)
 end
@@ -138,7 +141,8 @@ end
 function listener.chosen(fitted)
     current_job().has_result = true
     state.choose(fitted)
-    local rows = state.compared == fitted.target and table.move(state.families, 1, #state.families, 1, {}) or {}
+    local rows = state.compared == fitted.target and table.move(state.families, 1, #state.families, 1, {})
+        or {}
     local old, place = families.row_named(rows, fitted.family), #rows + 1
     for k, row in ipairs(rows) do
         place = row == old and k or place

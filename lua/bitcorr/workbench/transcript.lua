@@ -28,7 +28,8 @@ end
 ---@param number integer
 ---@return string
 function transcript.visible(number)
-    local line = transcript.lines[number]:gsub("\27%[[0-?]*[ -/]*[@-~]", ""):gsub("\r+$", ""):gsub("^.*\r", "")
+    local line = transcript.lines[number]:gsub("\27%[[0-?]*[ -/]*[@-~]", ""):gsub("\r+$", ""):gsub("^.*\r",
+        "")
     local parts, width = {}, 0
     for part, tab in line:gmatch "([^\t]*)(\t?)" do
         width = width + core.width(part)

@@ -76,16 +76,17 @@ local function lone_panel(width, height)
     end
 end
 
---- Of two rows the lower is the taller, for the heat map.
+--- Of the usual two rows the lower is the taller, for the heat map, unless a path needs the room.
 ---@param rows string[][]
 ---@param width integer
 ---@param height integer
+---@param has_path boolean
 ---@return Place[]
-local function share_out(rows, width, height)
+local function share_out(rows, width, height, has_path)
     local places, y = {}, 1
     for r, row in ipairs(rows) do
-        local bottom = r == 1 and rows[2] and view.layout == view.all and (height * 2 + 3) // 5
-            or height * r // #rows
+        local is_top = r == 1 and rows[2] and view.layout == view.all
+        local bottom = is_top and (height * (has_path and 3 or 2) + 3) // 5 or height * r // #rows
         for c, name in ipairs(row) do
             local left = width * (c - 1) // #row
             places[#places + 1] = { name = name, x = left + 1, y = y, width = width * c // #row - left,
@@ -99,15 +100,18 @@ end
 --- The console comes last. The screen's last row is left for the keys.
 ---@param width integer
 ---@param height integer
+---@param has_path boolean
 ---@return Place[]
-function view.arrange(width, height)
+function view.arrange(width, height, has_path)
     local lone = not view.has_room(width, height) and "console" or lone_panel(width, height)
     local console = lone == "console" and height - 1
         or (view.zoomed or height < GRID_HEIGHT) and ZOOMED_CONSOLE or math.max(LEAST_CONSOLE, height // 4)
     local above = height - 1 - console
-    view.places = above > 0 and share_out(lone and { { lone } } or rows_of_panels(), width, above) or {}
-    view.places[#view.places + 1] = { name = "console", x = 1, y = above + 1, width = width, height = console }
-    return view.places
+    local rows = lone and { { lone } } or rows_of_panels()
+    local places = above > 0 and share_out(rows, width, above, has_path) or {}
+    places[#places + 1] = { name = "console", x = 1, y = above + 1, width = width, height = console }
+    view.places = places
+    return places
 end
 
 return view

@@ -43,7 +43,8 @@ end
 function panel.draw(area, state, frame)
     local rows, place = state.families, chosen_place(state)
     if #rows == 0 then
-        area:paragraph(1, "compare(t) fits every family, and ranks them here by τ, worst error and time.", "faint")
+        area:paragraph(1, "compare(t) fits every family, and ranks them here by τ, worst error and time.",
+            "faint")
         return
     end
     local top = heading_rows(area, state)
@@ -75,7 +76,8 @@ function panel.click(state, area, _, y)
 end
 
 panel.keys = {
-    { keys = { "Up", "Down" }, label = "show that fit", help = "choose a family, and show its fit in the other panels",
+    { keys = { "Up", "Down" }, label = "show that fit",
+        help = "choose a family, and show its fit in the other panels",
         act = function(state, key) panel.scroll(state, key == "Up" and -1 or 1) end },
 }
 

@@ -28,7 +28,7 @@ local function share_of_effort(phase, story)
     elseif phase.total <= core.max_program_dim and story.row_event.exact then
         return 2 ^ (phase.done - phase.total)
     end
-    return (phase.done / phase.total) ^ 2
+    return (phase.done / phase.total) ^ 1.5
 end
 
 ---@param state State
@@ -41,7 +41,7 @@ local function timing(state)
         return (job.stopped and "stopped after " or "took ") .. spent
     end
     local share = phase and phase.total > 0 and share_of_effort(phase, state.trace) or 0
-    return spent .. " spent" .. (share > 0.002 and share < 1
+    return spent .. " spent" .. (share > 1e-4 and share < 1
         and (", about %s left"):format(gauge.duration((now - phase.started) * (1 - share) / share)) or "")
 end
 
@@ -60,7 +60,8 @@ end
 ---@param state State
 local function draw_phase(area, state)
     local phase = state.job.phase or { kind = "work", total = 0 }
-    local label = phase.kind == "row" and ("row %d/%d"):format(phase.done + 1, phase.total) or PHASES[phase.kind]
+    local label = phase.kind == "row" and ("row %d/%d"):format(phase.done + 1, phase.total)
+        or PHASES[phase.kind]
     draw_bar(area, label, phase.total > 0 and phase.done / phase.total or nil)
 end
 
@@ -106,7 +107,8 @@ local function draw_history(area, residuals)
     for k = math.max(1, #residuals - 2 * area.width), #residuals do
         curve.x[#curve.x + 1], curve.y[#curve.y + 1] = k - #residuals, math.max(residuals[k], LEAST_RESIDUAL)
     end
-    chart.draw(area, { curve, x = { label = "steps ago", whole = true }, y = { label = "residual", log = true } })
+    chart.draw(area, { curve, x = { label = "steps ago", whole = true },
+        y = { label = "residual", log = true } })
 end
 
 ---@param area Canvas
@@ -168,7 +170,8 @@ function panel.draw(area, state)
     elseif state.job then
         draw_other_work(area, state)
     else
-        area:paragraph(1, "fit(t) shows its rows and Newton steps here. F5 beforehand lets you step through them.",
+        area:paragraph(1, "fit(t) shows its rows and Newton steps here. F5 beforehand lets you step "
+            .. "through them.",
             "faint")
     end
 end

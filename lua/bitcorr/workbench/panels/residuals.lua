@@ -97,7 +97,7 @@ local function draw_side(area, map, cursor)
         area:right(area.width, k + 1, fact[2])
     end
     local is_worst = i == map.worst[1] and j == map.worst[2]
-    area:text(1, #facts + 2, is_worst and "the extreme pair" or "w: extreme pair", "faint")
+    area:text(1, #facts + 2, is_worst and "the worst pair" or "w: worst pair", "faint")
     area:text(1, #facts + 3, block > 1 and ("%d×%d a cell"):format(block, block) or "", "faint")
 end
 
@@ -139,7 +139,8 @@ local function move(state, down, right)
     if map and shown.grid then
         local i, j = table.unpack(shown.cursor or map.worst)
         local row, column = (i - 2) // shown.grid.block + down, (j - 1) // shown.grid.block + right
-        go_to_cell(map, right > 0 and math.max(row, column) or row, math.min(column, row + math.max(right, 0)))
+        go_to_cell(map, right > 0 and math.max(row, column) or row,
+            math.min(column, row + math.max(right, 0)))
     end
 end
 
@@ -149,7 +150,8 @@ end
 
 function panel.click(state, _, x, y)
     local map, grid = current_map(state), shown.grid
-    local row, column = grid and (y - 1) // grid.cell_height, grid and (x - grid.margin - 1) // grid.cell_width
+    local row, column = grid and (y - 1) // grid.cell_height,
+        grid and (x - grid.margin - 1) // grid.cell_width
     if map and grid and row >= 0 and row < grid.side and column >= 0 and column < grid.side then
         go_to_cell(map, grid.top + row, grid.left + column)
     end
@@ -162,7 +164,8 @@ panel.keys = {
     { keys = { "Up", "Down", "Left", "Right" }, label = "pair", help = "move the cursor",
         act = function(state, key) move(state, table.unpack(MOVES[key])) end },
     { keys = { "r", "t", "a", "b" }, label = "residual/target/achieved/bounds",
-        help = "show the residuals, the target, the achieved correlations, or each target's share of its bound",
+        help = "show the residuals, the target, the achieved correlations, or each target's share of its "
+            .. "bound",
         act = function(state, key)
             follow_subject(state)
             shown.view = VIEWS[key]

@@ -1,0 +1,62 @@
+local Terminal = require "support.terminal"
+local h = require "support.helpers"
+
+-- What each says at first, the keys, and what it says then.
+local LESSONS = {
+    -- sqrt(0.2 · 0.4 / (0.8 · 0.6)) = 0.408
+    { "two-coins", "to 0.408, so 0.3 is possible", "Right Right Right", "0.45 is impossible" },
+    -- Three correlations of fair coins sum to at least -1.
+    { "three-coins", "positive definite, and the whole is%s+impossible.* 0.833", "Right Right", "whole is%s+possible" },
+    -- At latent correlation 1, sqrt(0.1 · 0.7 / (0.9 · 0.3)) = 0.509.
+    { "latent", "to 0.509", "Right Right Right Right Right Right", "1.00 gives a binary one of 0.509" },
+    { "uncorrelated", "A and C +0.000.*right 90%%", "Right Right", "A and C +0.000.*right 100%%" },
+    { "wall", "is possible: order 1 2 3 4 stops at .* 1 2 4 3%s+meets it", "Down Right Right Right Right Right",
+        "is impossible" },
+    { "difficulty", "At difficulty 0.6", "Left Left Left Left Left", "At difficulty 0.1 this target is possible" },
+    -- With no coupling the variables are independent, and so that proposal is exact.
+    { "metropolis", "independent proposal[^\n]*\naccepts %d%d?%%", "Left Left Left Left Left Left Left",
+        "independent proposal[^\n]*\naccepts 100%%" },
+}
+
+describe("the lesson", function()
+    for _, lesson in ipairs(LESSONS) do
+        local name, at_first, keys, afterwards = table.unpack(lesson)
+        it(name .. " follows the arrow keys", function()
+            local terminal <close> = Terminal.start("demo " .. name)
+            terminal:expect(at_first)
+            terminal:keys(keys)
+            terminal:expect(afterwards)
+            terminal:keys "q"
+            terminal:expect "^status 0"
+        end)
+
+        it(name .. " is listed, and prints as text without a terminal", function()
+            h.contains(h.shell "bitcorr demo".out, name)
+            local result = h.shell("bitcorr demo " .. name)
+            assert.truthy(result.status == 0 and result.out:find(at_first), result.out .. result.err)
+            assert.is_nil(result.out:find "\27")
+        end)
+
+        it(name .. " draws at both ends of every parameter", function()
+            local result = h.shell(("bitcorr -e %s"):format(h.quote(([[
+                local parameters = require "bitcorr.lessons".find %q.parameters
+                for corner = 0, (1 << #parameters) - 1 do
+                    local values = {}
+                    for k, p in ipairs(parameters) do values[p.key] = corner >> k - 1 & 1 == 1 and p.max or p.min end
+                    demo(%q, values)
+                end]]):format(name, name))))
+            assert.same({ 0, "" }, { result.status, result.err })
+            assert.is_nil(result.out:find "%f[%a]nan%f[%A]")
+        end)
+    end
+
+    it("leaves the workbench as it was", function()
+        local terminal <close> = Terminal.open ""
+        terminal:enter "m = fit(target{mean = 0.3, dim = 7, corr = 0.2}); demo 'wall'"
+        terminal:expect "5%. The homotopy"
+        terminal:keys "n"
+        terminal:expect "6%. The families"
+        terminal:keys "C-c"
+        terminal:expect "logistic, d = 7.*interrupted\nbitcorr>"
+    end)
+end)

@@ -1,0 +1,203 @@
+local Terminal = require "support.terminal"
+local h = require "support.helpers"
+
+local TITLES = "Fit progress.*Homotopy.*Residuals.*Families"
+-- Five coins at -0.2 lie on the edge of the possible. Gaussian: (2/π) asin(-1/4) = -0.161.
+local COINS = "t = target{mean = 0.5, corr = -0.2, names = {'ann', 'bob', 'cy', 'di', 'ed'}}"
+
+local function start(options)
+    local terminal = Terminal.open("", options)
+    terminal:enter(COINS)
+    return terminal
+end
+
+local function assert_fills(screen, width, height)
+    local lines = {}
+    for line in screen:gmatch "([^\n]*)\n" do
+        lines[#lines + 1] = line
+    end
+    assert.equal(width, utf8.len(lines[1]))
+    assert.truthy(lines[1]:find "┐$" and lines[height]:find "^F1")
+end
+
+describe("the workbench", function()
+    it("opens on four panels and a first thing to type", function()
+        local terminal <close> = Terminal.open ""
+        assert_fills(terminal:expect(TITLES .. ".*t = target{"), 80, 24)
+    end)
+
+    it("shows a miss in every panel at 80 by 24", function()
+        local terminal <close> = start()
+        terminal:enter "m = fit(t, {family = 'logistic', repair = 'shrink', approximate = true})"
+        -- λ stops at 61/64, which leaves each of ed's correlations 0.2 · 3/64 short.
+        local screen = terminal:expect "missed by 0.00938"
+        for _, part in ipairs { "Newton %d+  residual", "exact, 16 patterns", "4 rows met, 1 short", "row 5: ed",
+            "●", "✗", "λ 0.953", "max|a| %d", "target +%-0.200", "achieved %-0.191", "residual +0.009",
+            "least +%-1.000", "%-0.0094 .* %+0.0094", "✗logistic 0.9" } do
+            assert.truthy(screen:find(part), part .. "\n" .. screen)
+        end
+        terminal:keys "F2 F2 Left"
+        terminal:expect "row 4: di.*λ 1.000"
+    end)
+
+    it("moves a cursor over the pairs, and switches what they show", function()
+        local terminal <close> = Terminal.open ""
+        terminal:enter "fit(target{mean = {0.5, 0.3, 0.5}, corr = {{1}, {0.3, 1}, {0.1, 0.2, 1}}}, {family = 'product', approximate = true})"
+        terminal:expect "x1, x2.*residual %-0.300.*most +0.655"
+        terminal:keys "F2 F2 F2 Down Right"
+        terminal:expect "x2, x3.*target +0.200"
+        for key, title in pairs { t = "target correlation", a = "achieved correlation", b = "share of its bound" } do
+            terminal:keys(key)
+            terminal:expect("Residuals ─ " .. title)
+        end
+        terminal:keys "w"
+        terminal:expect "x1, x2"
+        terminal:mouse(0, 6, 10)
+        terminal:expect "x1, x3"
+    end)
+
+    it("finds one bad pair among 1,000 variables, and zooms in on it", function()
+        local terminal <close> = Terminal.open ""
+        terminal:enter("c = {} for i = 1, 1000 do c[i] = {} for j = 1, i do c[i][j] = 1 // (i - j + 1) end end "
+            .. "c[777][123] = 0.4; m = fit(target{mean = 0.5, corr = c}, {family = 'product', approximate = true})")
+        terminal:expect "x123, x777.*residual %-0.400.*125×125 a cell"
+        terminal:keys "F2 F2 F2 + + + + + + +"
+        assert.is_nil(terminal:expect "│x776 .*│x777 .*│x778 ":find "a cell")
+    end)
+
+    it("lists the families, and shows the one chosen by key or mouse", function()
+        local terminal <close> = start()
+        terminal:enter "compare(t)"
+        terminal:expect "τ.*worst.*time.*✗gaussian 0.804.* 0.039.*✓ising +1.000.*✗product +0.000 +0.200"
+        terminal:keys "F2 F2 F2 F2 Down"
+        terminal:expect "gaussian, d = 5.*achieved %-0.161"
+        terminal:mouse(0, 45, 16)
+        terminal:expect "product, d = 5.*achieved +0.000"
+        terminal:mouse(64, 45, 12)
+        terminal:expect "bahadur, d = 5"
+    end)
+
+    it("fills in the families as each ends", function()
+        local terminal <close> = start()
+        terminal:enter "compare(t, {families = {'product', 'ising'}, on_progress = function(e) if e.kind == 'tried' then pause() end end})"
+        terminal:expect "✗product +0.000.* ising +…"
+    end)
+
+    it("traces a path, with its reach", function()
+        local terminal <close> = start()
+        terminal:enter "path(t:scaled(1.25))"
+        terminal:expect "path, reach 0.8 .*gaussian ━.*│.* 0.643.*ising +━.* 0.800"
+    end)
+
+    it("steps through a fit, while the panels follow", function()
+        local terminal <close> = start()
+        terminal:enter "step(t, {family = 'logistic', approximate = true})"
+        terminal:expect "PAUSED.*row 1/5"
+        terminal:keys "F7 F6"
+        terminal:expect "row 2/5.*Newton 1 "
+        terminal:keys "F6"
+        terminal:expect "row 2/5.*Newton 2 "
+        terminal:keys "F7 F7"
+        terminal:expect "row 3/5.*2 rows met.*│bob [^\n]*·"
+        terminal:keys "F5"
+        terminal:expect "logistic model of 5 variables"
+        terminal:enter "fit(t).report.met"
+        terminal:expect "\ntrue\n"
+    end)
+
+    it("shows sampling as it goes", function()
+        local terminal <close> = start()
+        terminal:enter "fit(t):stream(1e12, '/dev/null')"
+        terminal:expect "drawing.*of 1,000,000,000,000 rows?.*rows a second.*spent"
+    end)
+
+    it("follows a resize in mid-fit, and uses the room", function()
+        local terminal <close> = start()
+        terminal:enter "while true do fit(target{mean = 0.3, dim = 200, corr = 0.2}) end"
+        terminal:expect "row %d+/200.*estimated.*left"
+        terminal:resize(200, 60)
+        assert_fills(terminal:expect "Newton +residual +max|a|.*steps ago", 200, 60)
+        terminal:resize(20, 5)
+        terminal:expect("Fit progress", true)
+        terminal:resize(80, 24)
+        terminal:expect(TITLES)
+        terminal:keys "C-c"
+        terminal:expect "stopped after.*interrupted"
+    end)
+
+    it("zooms, lists its keys, scrolls, and goes to the plain prompt and back", function()
+        local terminal <close> = start()
+        terminal:enter "for i = 1, 30 do print('line ' .. i) end"
+        terminal:expect "25 more: PgUp"
+        terminal:keys "PPage"
+        terminal:expect "\nline 22\n"
+        terminal:mouse(64, 5, 20)
+        terminal:expect "\nline 19\n"
+        terminal:keys "F2 F3"
+        terminal:expect("Homotopy", true)
+        terminal:keys "F3 F1"
+        terminal:expect "Keys.*go on by one Newton step"
+        terminal:keys "F1"
+        terminal:type "#t.na"
+        terminal:keys "F4"
+        assert.is_nil(terminal:expect "line 29\nline 30\nbitcorr> #t.na\n":find "Homotopy")
+        terminal:enter "mes"
+        terminal:expect "\n5\nbitcorr>"
+        terminal:keys "F4"
+        terminal:expect(TITLES .. ".*#t.names\n5\n")
+    end)
+
+    it("keeps its borders straight beside wide names, and sends no escape from a name or a print", function()
+        local terminal <close> = Terminal.open ""
+        terminal:enter "print '\\27[2Jok'; fit(target{mean = 0.5, corr = 0.2, names = {'雨天', '\\27]0;x\\7', '日本語の名前'}})"
+        local screen = terminal:expect "target met.*%?%]0;x%?"
+        assert.truthy(screen:find(TITLES) and screen:find "\nok\n")
+        for line in screen:gmatch "\n(│[^\n]*)" do
+            assert.equal(80, utf8.len(line) + select(2, line:gsub("[\xE3-\xE9]", "")), line)
+        end
+    end)
+
+    it("lets a script present, and puts the terminal back if it fails", function()
+        local script = h.file [[
+            layout { "figure", "residuals" }
+            show(plot { 1, 4, 9, title = "Squares" })
+            pause "Look."
+            error "the end"]]
+        local terminal <close> = Terminal.start(h.quote(script))
+        terminal:expect "Squares.*Residuals.*Look%."
+        terminal:keys "Space"
+        terminal:expect "^Look%.\nbitcorr: .*the end\nstatus 1"
+        assert.equal("0", terminal:ask "#{alternate_on}")
+    end)
+
+    for kind, options in pairs { tiny = { width = 30, height = 8 }, dumb = { env = "TERM=dumb" },
+        unknown = { env = "TERM=nosuch" } } do
+        it("gives a " .. kind .. " terminal the plain prompt", function()
+            local terminal <close> = Terminal.open("", options)
+            terminal:enter "6 * 7"
+            assert.is_nil(terminal:expect "\n42\n":find "Fit progress")
+        end)
+    end
+
+    it("has colours, but not under NO_COLOR, where characters carry the sign", function()
+        for env, coloured in pairs { [""] = true, ["NO_COLOR=1"] = false } do
+            local terminal <close> = start { env = env }
+            terminal:enter "show(t)"
+            terminal:expect(coloured and "│ed +███" or "│ed +%%%%%%")
+            assert.equal(coloured, terminal:tmux "capture-pane -p -e":find "38;5;" ~= nil)
+        end
+    end)
+
+    it("is all ASCII outside a UTF-8 locale", function()
+        local terminal <close> = start { env = "LC_ALL=C" }
+        terminal:enter "compare(t) fit(t, {family = 'logistic', approximate = true})"
+        assert.is_nil(terminal:expect(TITLES .. ".*tau"):find "[\x80-\xFF?]")
+    end)
+end)
+
+describe("a batch command", function()
+    it("shows a progress bar on a terminal", function()
+        local terminal <close> = Terminal.start "sample --mean 0.5 --dim 9 --corr 0.1 -n 1e12 -o /dev/null"
+        terminal:expect "drawing +%[.*%] +0%%"
+    end)
+end)
