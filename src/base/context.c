@@ -16,6 +16,7 @@ void bc_set_message(bc_context *context, const char *format, ...) {
 }
 
 bc_status bc_notify(bc_context *context, const bc_event *event) {
+    context->unreported = 0;
     if (context->observer == NULL || context->observer(context->client, event))
         return BC_OK;
     return bc_fail(context, BC_STOPPED, "stopped by on_progress");

@@ -52,6 +52,7 @@ typedef struct {
     void *client;
     int threads;
     bc_isa isa;
+    size_t unreported;             /* work since the last event; see base/pace.h */
     char message[BC_MESSAGE_SIZE]; /* a sentence for the user, after a failure */
 } bc_context;
 
