@@ -25,7 +25,8 @@ noinst_LTLIBRARIES = $(kernels) libnumerics.la libbind.la
 # The numerical library knows no Lua and no terminal.
 libnumerics_la_SOURCES = \
     src/base/bits.c src/base/bits.h src/base/context.c src/base/context.h src/base/linear.c \
-    src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pool.c \
+    src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pace.c \
+    src/base/pace.h src/base/pool.c \
     src/base/pool.h src/base/random.c src/base/random.h src/base/subsets.c src/base/subsets.h \
     src/base/text.c src/base/text.h src/base/threefry.h src/family/conditionals/cloglog.c \
     src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
