@@ -4,6 +4,13 @@
 #include <gsl/gsl_errno.h>
 #include <lapacke.h>
 
+#include "base/pace.h"
+
+/* The largest matrices for which one call takes about a tenth of a second. */
+enum { QUICK_CHOLESKY = 2048, QUICK_PRODUCT = 1400, QUICK_VALUES = 1024, QUICK_VECTORS = 768 };
+
+enum { TILE = 256, FLOPS_A_NANOSECOND = 32 };
+
 void bc_numerics_init(void) {
     gsl_set_error_handler_off();
     /* Threads are OpenMP's to give. It also keeps results independent of their number. */
@@ -15,6 +22,38 @@ bool bc_cholesky(double *matrix, size_t size) {
     return LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)size) == 0;
 }
 
+/* Takes the factored tile at (`pivot`, `pivot`) out of a strip of rows below it. */
+static void eliminate(double *matrix, size_t size, size_t pivot, size_t first) {
+    const int stride = (int)size;
+    const int rows = (int)bc_min(TILE, size - first);
+    const size_t next = pivot + TILE;
+    double *strip = matrix + first * size;
+    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows, TILE, 1,
+                matrix + pivot * size + pivot, stride, strip + pivot, stride);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, (int)(first - next), TILE, -1,
+                strip + pivot, stride, matrix + next * size + pivot, stride, 1, strip + next,
+                stride);
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, rows, TILE, -1, strip + pivot, stride, 1,
+                strip + first, stride);
+}
+
+bc_status bc_paced_cholesky(bc_context *context, double *matrix, size_t size, bool *definite) {
+    if (size <= QUICK_CHOLESKY) {
+        *definite = bc_cholesky(matrix, size);
+        return bc_pace(context, size * size * size / 3 / FLOPS_A_NANOSECOND);
+    }
+    *definite = true;
+    for (size_t pivot = 0; *definite && pivot < size; pivot += TILE) {
+        *definite = LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (int)bc_min(TILE, size - pivot),
+                                   matrix + pivot * size + pivot, (int)size) == 0;
+        for (size_t first = pivot + TILE; *definite && first < size; first += TILE) {
+            eliminate(matrix, size, pivot, first);
+            BC_TRY(bc_pace(context, 2 * TILE * TILE * (first - pivot) / FLOPS_A_NANOSECOND));
+        }
+    }
+    return BC_OK;
+}
+
 void bc_cholesky_solve(const double *factor, size_t stride, size_t size, double *x) {
     const int n = (int)size;
     cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, factor, (int)stride, x,
@@ -22,13 +61,71 @@ void bc_cholesky_solve(const double *factor, size_t stride, size_t size, double 
     cblas_dtrsv(CblasRowMajor, CblasLower, CblasTrans, CblasNonUnit, n, factor, (int)stride, x, 1);
 }
 
+typedef struct {
+    double *matrix;
+    size_t size;
+    const double *root;
+    double *values;
+    bool vectors;
+    int info;
+} library_call;
+
+static bc_status run(bc_context *context, void (*task)(void *), library_call *call,
+                     size_t quick_size, const bc_result *results) {
+    if (call->size > quick_size)
+        return bc_offload(context, task, call, results);
+    task(call);
+    const double share = (double)call->size / (double)quick_size;
+    return bc_pace(context, (size_t)(10 * BC_PACE * share * share * share));
+}
+
+static void invert(void *client) {
+    library_call *call = client;
+    const int n = (int)call->size;
+    call->info = bc_cholesky(call->matrix, call->size)
+                     ? LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, call->matrix, n)
+                     : 1;
+}
+
+bc_status bc_invert(bc_context *context, double *matrix, size_t size, bool *definite) {
+    library_call call = {.matrix = matrix, .size = size};
+    const bc_result results[] = {
+        {&call.info, sizeof call.info}, {matrix, size * size * sizeof *matrix}, {0}};
+    BC_TRY(run(context, invert, &call, QUICK_PRODUCT, results));
+    *definite = call.info == 0;
+    return BC_OK;
+}
+
+static void multiply(void *client) {
+    const library_call *call = client;
+    const int n = (int)call->size;
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, n, n, 1, call->root, n, 0, call->matrix, n);
+}
+
+bc_status bc_gram(bc_context *context, const double *root, size_t size, double *gram) {
+    library_call call = {.matrix = gram, .size = size, .root = root};
+    const bc_result results[] = {{gram, size * size * sizeof *gram}, {0}};
+    return run(context, multiply, &call, QUICK_PRODUCT, results);
+}
+
+static void decompose(void *client) {
+    library_call *call = client;
+    const int n = (int)call->size;
+    call->info = LAPACKE_dsyevd(LAPACK_COL_MAJOR, call->vectors ? 'V' : 'N', 'U', n, call->matrix,
+                                n, call->values);
+}
+
 bc_status bc_eigen(bc_context *context, double *matrix, size_t size, bool vectors, double *values) {
     const int n = (int)size;
-    const int info =
-        LAPACKE_dsyevd(LAPACK_COL_MAJOR, vectors ? 'V' : 'N', 'U', n, matrix, n, values);
-    if (info == LAPACK_WORK_MEMORY_ERROR)
+    library_call call = {.matrix = matrix, .size = size, .values = values, .vectors = vectors};
+    const bc_result results[] = {{&call.info, sizeof call.info},
+                                 {values, size * sizeof *values},
+                                 {matrix, vectors ? size * size * sizeof *matrix : 0},
+                                 {0}};
+    BC_TRY(run(context, decompose, &call, vectors ? QUICK_VECTORS : QUICK_VALUES, results));
+    if (call.info == LAPACK_WORK_MEMORY_ERROR)
         return bc_fail(context, BC_OVER_LIMIT, "not enough memory for a %d by %d matrix", n, n);
-    if (info != 0)
+    if (call.info != 0)
         return bc_fail(context, BC_NUMERIC_FAILURE,
                        "the eigenvalues of a %d by %d matrix did not converge", n, n);
     return BC_OK;

@@ -1,6 +1,7 @@
 #include "base/subsets.h"
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 /* The low variables are summed a block at a time, in cache. The high ones are summed across the
    blocks, a few columns at a time. */
@@ -44,45 +45,56 @@ static void sum_block(double *block, size_t bits, bool upward) {
     sum_runs(block, bits - 3, 8, 8, upward);
 }
 
-static void transform(const bc_context *context, double *table, size_t dim, bool upward) {
+static bc_status transform(bc_context *context, double *table, size_t dim, bool upward) {
     const size_t low_bits = bc_min(dim, BLOCK_BITS);
     const size_t block = (size_t)1 << low_bits;
-#pragma omp parallel for schedule(static) num_threads(context->threads) if (dim > BLOCK_BITS)
-    for (size_t start = 0; start < (size_t)1 << dim; start += block)
-        sum_block(table + start, low_bits, upward);
-    if (dim <= BLOCK_BITS)
-        return;
+    const size_t blocks = (size_t)1 << (dim - low_bits);
+    BC_TRY_BATCHES(context, batch, blocks, block * BC_COST_PASS) {
+#pragma omp parallel for schedule(static) num_threads(context->threads) if (blocks > 1)
+        for (size_t k = batch.first; k < batch.end; k++)
+            sum_block(table + k * block, low_bits, upward);
+    }
+    if (blocks == 1)
+        return BC_OK;
+    BC_TRY_BATCHES(context, batch, block / COLUMNS, blocks * COLUMNS * BC_COST_PASS) {
 #pragma omp parallel for schedule(static) num_threads(context->threads)
-    for (size_t column = 0; column < block; column += COLUMNS)
-        sum_runs(table + column, dim - low_bits, block, COLUMNS, upward);
+        for (size_t k = batch.first; k < batch.end; k++)
+            sum_runs(table + k * COLUMNS, dim - low_bits, block, COLUMNS, upward);
+    }
+    return BC_OK;
 }
 
-void bc_sum_subsets(const bc_context *context, double *table, size_t dim) {
-    transform(context, table, dim, true);
+bc_status bc_sum_subsets(bc_context *context, double *table, size_t dim) {
+    return transform(context, table, dim, true);
 }
 
-void bc_sum_supersets(const bc_context *context, double *table, size_t dim) {
-    transform(context, table, dim, false);
+bc_status bc_sum_supersets(bc_context *context, double *table, size_t dim) {
+    return transform(context, table, dim, false);
 }
 
-void bc_linear_table(const double *row, size_t dim, double *table) {
+bc_status bc_linear_table(bc_context *context, const double *row, size_t dim, double *table) {
     table[0] = row[dim];
     for (size_t j = 0; j < dim; j++) {
         const size_t half = (size_t)1 << j;
         const double slope = row[j];
+        BC_TRY_BATCHES(context, batch, half, BC_COST_PASS) {
 #pragma omp simd
-        for (size_t low = 0; low < half; low++)
-            table[half + low] = table[low] + slope;
+            for (size_t low = batch.first; low < batch.end; low++)
+                table[half + low] = table[low] + slope;
+        }
     }
+    return BC_OK;
 }
 
-void bc_quadratic_table(const double *triangle, size_t dim, double *table) {
+bc_status bc_quadratic_table(bc_context *context, const double *triangle, size_t dim,
+                             double *table) {
     table[0] = 0;
     for (size_t i = 0; i < dim; i++) {
         const size_t half = (size_t)1 << i;
-        bc_linear_table(triangle + bc_triangle(i), i, table + half);
+        BC_TRY(bc_linear_table(context, triangle + bc_triangle(i), i, table + half));
         add_run(table + half, table, half);
     }
+    return BC_OK;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): the count halves. */
@@ -104,23 +116,36 @@ static double exponentiate(double *values, size_t count, double top) {
     return bc_sum(values, count);
 }
 
-double bc_normalise_logs(const bc_context *context, double *table, size_t dim, double *top) {
-    const size_t count = (size_t)1 << dim;
-    const size_t slices = dim > 12 ? SLICES : 1;
+static bc_status find_largest(bc_context *context, const double *table, size_t dim, double *top) {
     double largest = -INFINITY;
-    double part[SLICES];
+    BC_TRY_BATCHES(context, batch, (size_t)1 << dim, 1) {
 #pragma omp parallel for simd reduction(max                                                        \
                                         : largest) num_threads(context->threads) if (parallel      \
                                                                                      : dim > 16)
-    for (size_t k = 0; k < count; k++)
-        largest = table[k] > largest ? table[k] : largest;
-#pragma omp parallel for schedule(dynamic) num_threads(context->threads) if (slices > 1)
-    for (size_t slice = 0; slice < slices; slice++)
-        part[slice] = exponentiate(table + count / slices * slice, count / slices, largest);
-    const double total = bc_sum(part, slices);
-#pragma omp parallel for simd num_threads(context->threads) if (parallel : dim > 16)
-    for (size_t k = 0; k < count; k++)
-        table[k] /= total;
+        for (size_t k = batch.first; k < batch.end; k++)
+            largest = table[k] > largest ? table[k] : largest;
+    }
     *top = largest;
-    return largest + log(total);
+    return BC_OK;
+}
+
+bc_status bc_normalise_logs(bc_context *context, double *table, size_t dim, double *log_total,
+                            double *top) {
+    const size_t count = (size_t)1 << dim;
+    const size_t slices = dim > 12 ? SLICES : 1;
+    double part[SLICES] = {0};
+    BC_TRY(find_largest(context, table, dim, top));
+    BC_TRY_BATCHES(context, batch, slices, count / slices * BC_COST_PASS) {
+#pragma omp parallel for schedule(dynamic) num_threads(context->threads) if (slices > 1)
+        for (size_t slice = batch.first; slice < batch.end; slice++)
+            part[slice] = exponentiate(table + count / slices * slice, count / slices, *top);
+    }
+    const double total = bc_sum(part, slices);
+    BC_TRY_BATCHES(context, batch, count, 1) {
+#pragma omp parallel for simd num_threads(context->threads) if (parallel : dim > 16)
+        for (size_t k = batch.first; k < batch.end; k++)
+            table[k] /= total;
+    }
+    *log_total = *top + log(total);
+    return BC_OK;
 }

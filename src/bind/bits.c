@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "bind/objects.h"
 #include "target/tally.h"
 
@@ -69,6 +70,7 @@ static int columns(lua_State *L) {
         memcpy(bc_bits_column(chosen, k), bc_bits_column(bits, bc_check_index(L, -1, bits->dim)),
                bc_divide_up(bits->rows, 64) * sizeof(uint64_t));
         lua_pop(L, 1);
+        bc_call_check(&call, bc_pace(&call.context, bits->stride * BC_COST_PASS));
     }
     return 1;
 }
@@ -97,6 +99,7 @@ static int counts(lua_State *L) {
         for (size_t j = 0; j < bits->dim; j++)
             ones += bc_bits_get(bits, row, j);
         rows_with[ones]++;
+        bc_call_check(&call, bc_pace(&call.context, 2 * bits->dim));
         if (row % 65536 == 0)
             bc_call_check(
                 &call, bc_progress(&call.context, BC_EVENT_WORK, (double)row, (double)bits->rows));

@@ -31,7 +31,8 @@ static int count_patterns(lua_State *L) {
     luaL_argcheck(L, rows->rows > 0, 1, "no rows");
     bc_call call;
     bc_call_begin(L, 0, &call);
-    bc_distribution_count(rows, bc_push_distribution(&call, rows->dim));
+    bc_call_check(
+        &call, bc_distribution_count(&call.context, rows, bc_push_distribution(&call, rows->dim)));
     return 1;
 }
 
@@ -56,7 +57,7 @@ static int maximum_entropy(lua_State *L) {
     bc_maxent_result result;
     bc_call_check(&call, bc_maxent_solve(&problem, tolerance / 1000, tolerance,
                                          (bc_event){.lambda = 1, .exact = true}, &result));
-    bc_maxent_tabulate(&problem);
+    bc_call_check(&call, bc_maxent_tabulate(&problem));
     object->table = problem.work;
     lua_pushnumber(L, result.residual);
     return result.impossible ? 0 : 2;
@@ -73,7 +74,7 @@ static int correlations(lua_State *L) {
     bc_call call;
     bc_call_begin(L, 0, &call);
     double *values = bc_push_scratch(&call, bc_distribution_size(table), sizeof *values);
-    bc_distribution_correlations(table, values);
+    bc_call_check(&call, bc_distribution_correlations(&call.context, table, values));
     bc_push_numbers(L, values, bc_distribution_size(table));
     return 1;
 }
@@ -96,12 +97,17 @@ static int margin(lua_State *L) {
     bc_distribution *result = bc_push_distribution(&call, lua_rawlen(L, 2));
     size_t chosen[BC_MAX_TABLE_DIM];
     bc_read_indices(L, 2, table->dim, chosen, result->dim);
-    bc_distribution_margin(table, chosen, result);
+    bc_call_check(&call, bc_distribution_margin(&call.context, table, chosen, result));
     return 1;
 }
 
 static int entropy(lua_State *L) {
-    lua_pushnumber(L, bc_distribution_entropy(bc_check_distribution(L, 1)));
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double result = 0;
+    bc_call_check(&call, bc_distribution_entropy(&call.context, table, &result));
+    lua_pushnumber(L, result);
     return 1;
 }
 
@@ -122,13 +128,25 @@ static const bc_distribution *check_partner(lua_State *L) {
 /* power_distance(other, p) */
 static int power_distance(lua_State *L) {
     const double p = luaL_checknumber(L, 3);
-    lua_pushnumber(L, bc_power_distance(bc_check_distribution(L, 1), check_partner(L), p));
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    const bc_distribution *other = check_partner(L);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double result = 0;
+    bc_call_check(&call, bc_power_distance(&call.context, table, other, p, &result));
+    lua_pushnumber(L, result);
     return 1;
 }
 
 /* kullback_leibler(other) */
 static int kullback_leibler(lua_State *L) {
-    lua_pushnumber(L, bc_kullback_leibler(bc_check_distribution(L, 1), check_partner(L)));
+    const bc_distribution *table = bc_check_distribution(L, 1);
+    const bc_distribution *other = check_partner(L);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double result = 0;
+    bc_call_check(&call, bc_kullback_leibler(&call.context, table, other, &result));
+    lua_pushnumber(L, result);
     return 1;
 }
 

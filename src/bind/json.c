@@ -1,12 +1,15 @@
 /* Reading JSON through Jansson. */
 #include <jansson.h>
+#include <string.h>
 
+#include "base/pace.h"
 #include "bind/objects.h"
 
-enum { DEEPEST = 32 };
+enum { DEEPEST = 32, BYTE_COST = 20, PIECE = 1 << 15 };
 
 /* NOLINTNEXTLINE(misc-no-recursion): the depth is bounded. */
-static void push_value(lua_State *L, json_t *value, int depth) {
+static void push_value(lua_State *L, json_t *value, int depth, size_t *pushed) {
+    bc_pace_values(L, ++*pushed);
     if (depth > DEEPEST)
         luaL_error(L, "it is nested too deeply");
     luaL_checkstack(L, 3, NULL);
@@ -23,20 +26,42 @@ static void push_value(lua_State *L, json_t *value, int depth) {
     else
         lua_pushnil(L);
     for (void *at = json_object_iter(value); at != NULL; at = json_object_iter_next(value, at)) {
-        push_value(L, json_object_iter_value(at), depth + 1);
+        push_value(L, json_object_iter_value(at), depth + 1, pushed);
         lua_setfield(L, -2, json_object_iter_key(at));
     }
     for (size_t k = 0; k < json_array_size(value); k++) {
         /* A null in a list becomes false, since nil would cut the list short. */
         json_t *item = json_array_get(value, k);
-        push_value(L, json_is_null(item) ? json_false() : item, depth + 1);
+        push_value(L, json_is_null(item) ? json_false() : item, depth + 1, pushed);
         lua_rawseti(L, -2, (lua_Integer)k + 1);
     }
 }
 
 static int push_document(lua_State *L) {
-    push_value(L, lua_touserdata(L, 1), 0);
+    size_t pushed = 0;
+    push_value(L, lua_touserdata(L, 1), 0, &pushed);
     return 1;
+}
+
+typedef struct {
+    bc_context *context;
+    const char *text;
+    size_t left;
+    bc_status status;
+} reader;
+
+/* Jansson takes an empty piece for the end of the text, and so unwinds by itself. */
+static size_t read_piece(void *buffer, size_t room, void *client) {
+    reader *from = client;
+    const size_t length = bc_min(room, from->left);
+    if (from->status == BC_OK)
+        from->status = bc_pace(from->context, length * BYTE_COST);
+    if (from->status != BC_OK)
+        return 0;
+    memcpy(buffer, from->text, length);
+    from->text += length;
+    from->left -= length;
+    return length;
 }
 
 /* decode_json(text) */
@@ -44,7 +69,13 @@ static int decode(lua_State *L) {
     size_t length = 0;
     const char *text = luaL_checklstring(L, 1, &length);
     json_error_t error;
-    json_t *document = json_loadb(text, length, JSON_REJECT_DUPLICATES, &error);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    reader from = {&call.context, text, length, BC_OK};
+    json_t *document = json_load_callback(read_piece, &from, JSON_REJECT_DUPLICATES, &error);
+    if (from.status != BC_OK)
+        json_decref(document);
+    bc_call_check(&call, from.status);
     if (document == NULL)
         return luaL_error(L, "line %d, column %d: %s", error.line, error.column, error.text);
     lua_pushcfunction(L, push_document);
@@ -68,10 +99,10 @@ static json_t *to_scalar(lua_State *L, int index) {
     }
 }
 
-static json_t *to_list(lua_State *L, int index) {
+static json_t *to_list(lua_State *L, int index, size_t first, size_t end) {
     json_t *list = json_array();
-    for (lua_Integer k = 1; list != NULL && k <= (lua_Integer)lua_rawlen(L, index); k++) {
-        lua_rawgeti(L, index, k);
+    for (size_t k = first; list != NULL && k < end; k++) {
+        lua_rawgeti(L, index, (lua_Integer)k + 1);
         if (json_array_append_new(list, to_scalar(L, -1)) != 0) {
             json_decref(list);
             list = NULL;
@@ -95,17 +126,48 @@ static int push_text(lua_State *L) {
     return 1;
 }
 
-/* encode_json(value): a scalar or a list of scalars, on one line. The layout of anything larger is
-   left to Lua, which keeps keys in order and a triangle's row on one line. */
-static int encode(lua_State *L) {
-    json_t *value = lua_istable(L, 1) ? to_list(L, 1) : to_scalar(L, 1);
+/* Pushes the text of `value`, which it frees. */
+static void push_encoded(lua_State *L, json_t *value) {
     if (value == NULL)
-        return luaL_error(L, "JSON holds only finite numbers, UTF-8 text and booleans");
+        luaL_error(L, "JSON holds only finite numbers, UTF-8 text and booleans");
     lua_pushcfunction(L, push_text);
     lua_pushlightuserdata(L, value);
     const int status = lua_pcall(L, 1, 1, 0);
     json_decref(value);
-    return status == LUA_OK ? 1 : lua_error(L);
+    if (status != LUA_OK)
+        lua_error(L);
+}
+
+/* A piece at a time, each without its brackets. */
+static void push_long_list(lua_State *L, int index, size_t count) {
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    luaL_Buffer buffer;
+    luaL_buffinit(L, &buffer);
+    for (size_t first = 0; first < count; first += PIECE) {
+        size_t length = 0;
+        luaL_addstring(&buffer, first == 0 ? "[" : ", ");
+        push_encoded(L, to_list(L, index, first, bc_min(first + PIECE, count)));
+        const char *text = lua_tolstring(L, -1, &length);
+        lua_pushlstring(L, text + 1, length - 2);
+        lua_remove(L, -2);
+        luaL_addvalue(&buffer);
+        bc_call_check(&call, bc_progress(&call.context, BC_EVENT_WORK, 0, 0));
+    }
+    luaL_addstring(&buffer, "]");
+    luaL_pushresult(&buffer);
+}
+
+/* encode_json(value): a scalar or a list of scalars, on one line. The layout of anything larger is
+   left to Lua, which keeps keys in order and a triangle's row on one line. */
+static int encode(lua_State *L) {
+    if (!lua_istable(L, 1))
+        push_encoded(L, to_scalar(L, 1));
+    else if (lua_rawlen(L, 1) <= PIECE)
+        push_encoded(L, to_list(L, 1, 0, lua_rawlen(L, 1)));
+    else
+        push_long_list(L, 1, lua_rawlen(L, 1));
+    return 1;
 }
 
 void bc_open_json(lua_State *L) {

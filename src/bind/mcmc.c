@@ -70,7 +70,12 @@ static int lagged_moment(lua_State *L) {
 static int effective_size(lua_State *L) {
     const bc_bits *states = bc_check_bits(L, 1);
     luaL_argcheck(L, states->rows > 0, 1, "no rows");
-    lua_pushnumber(L, bc_effective_size(states, bc_check_index(L, 2, states->dim)));
+    const size_t variable = bc_check_index(L, 2, states->dim);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    double size = 0;
+    bc_call_check(&call, bc_effective_size(&call.context, states, variable, &size));
+    lua_pushnumber(L, size);
     return 1;
 }
 

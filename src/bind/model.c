@@ -1,6 +1,7 @@
 #include "family/model.h"
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "bind/objects.h"
 #include "family/mass.h"
 #include "family/sample.h"
@@ -39,6 +40,7 @@ static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t d
             luaL_error(L, "row %d of %s must be a list of %d numbers", (int)i + 1, parameter->key,
                        (int)i + 1);
         lua_pop(L, 1);
+        bc_pace_triangle(L, i + 1);
     }
 }
 
@@ -111,6 +113,7 @@ static int push_masses(lua_State *L, const bc_model *model, const bc_mass *masse
         for (size_t k = 0; k < count; k++) {
             lua_pushnumber(L, list == 0 ? masses[k].log_prob : masses[k].error);
             lua_rawseti(L, -2, (lua_Integer)k + 1);
+            bc_pace_values(L, k + 1);
         }
     }
     return lists;
@@ -168,6 +171,7 @@ static int energies(lua_State *L) {
             pattern[j] = bc_bits_get(rows, row, j);
         lua_pushnumber(L, model->family->energy(model, pattern));
         lua_rawseti(L, -2, (lua_Integer)row + 1);
+        bc_call_check(&call, bc_pace(&call.context, bc_triangle(model->dim)));
         if (row % 64 == 0)
             bc_call_check(
                 &call, bc_progress(&call.context, BC_EVENT_WORK, (double)row, (double)rows->rows));

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "base/pace.h"
 #include "bind/objects.h"
 #include "target/bounds.h"
 #include "target/extreme.h"
@@ -147,23 +148,33 @@ static int subset(lua_State *L) {
     size_t *chosen = bc_push_scratch(&call, lua_rawlen(L, 2), sizeof *chosen);
     bc_moments *part = bc_push_moments(&call, lua_rawlen(L, 2));
     bc_read_indices(L, 2, whole->dim, chosen, part->dim);
-    bc_moments_reorder(whole, chosen, part);
-    for (size_t i = 0; i < part->dim; i++)
+    bc_call_check(&call, bc_moments_reorder(&call.context, whole, chosen, part));
+    for (size_t i = 0; i < part->dim; i++) {
         for (size_t j = 0; j < i; j++)
             bc_moments_set_corr(part, i, j, lambda * bc_moments_corr(part, i, j));
-    bc_snap_to_bounds(part);
+        bc_call_check(&call, bc_pace(&call.context, i * BC_COST_JUMP));
+    }
+    bc_call_check(&call, bc_snap_to_bounds(&call.context, part));
     return 1;
 }
 
 static int snap_to_bounds(lua_State *L) {
-    bc_snap_to_bounds(bc_check_moments(L, 1));
+    bc_moments *moments = bc_check_moments(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_call_check(&call, bc_snap_to_bounds(&call.context, moments));
     return 0;
 }
 
 /* Returns their number, and the pair furthest out. */
 static int out_of_bounds(lua_State *L) {
+    const bc_moments *moments = bc_check_moments(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    size_t count = 0;
     size_t worst[2] = {0, 0};
-    lua_pushinteger(L, (lua_Integer)bc_count_out_of_bounds(bc_check_moments(L, 1), worst));
+    bc_call_check(&call, bc_count_out_of_bounds(&call.context, moments, &count, worst));
+    lua_pushinteger(L, (lua_Integer)count);
     lua_pushinteger(L, (lua_Integer)worst[0] + 1);
     lua_pushinteger(L, (lua_Integer)worst[1] + 1);
     return 3;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "bind/call.h"
 
 void bc_set_number(lua_State *L, const char *key, double value) {
     lua_pushnumber(L, value);
@@ -38,11 +39,31 @@ int bc_get_choice(lua_State *L, int table, const char *key, const char *const ch
     return choice;
 }
 
+enum { VALUES_AN_EVENT = 1 << 18 };
+
+static void report_work(lua_State *L) {
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_call_check(&call, bc_progress(&call.context, BC_EVENT_WORK, 0, 0));
+    lua_pop(L, 1);
+}
+
+void bc_pace_values(lua_State *L, size_t done) {
+    if (done % VALUES_AN_EVENT == 0)
+        report_work(L);
+}
+
+void bc_pace_triangle(lua_State *L, size_t rows) {
+    if (bc_triangle(rows) % VALUES_AN_EVENT < rows)
+        report_work(L);
+}
+
 void bc_push_numbers(lua_State *L, const double *numbers, size_t count) {
     lua_createtable(L, count <= INT32_MAX ? (int)count : 0, 0);
     for (size_t k = 0; k < count; k++) {
         lua_pushnumber(L, numbers[k]);
         lua_rawseti(L, -2, (lua_Integer)k + 1);
+        bc_pace_values(L, k + 1);
     }
 }
 
@@ -52,6 +73,7 @@ bool bc_read_numbers(lua_State *L, int list, double *numbers, size_t count) {
         good = lua_rawgeti(L, list, (lua_Integer)k + 1) == LUA_TNUMBER;
         numbers[k] = lua_tonumber(L, -1);
         lua_pop(L, 1);
+        bc_pace_values(L, k + 1);
     }
     return good;
 }
@@ -83,6 +105,7 @@ void bc_push_triangle(lua_State *L, const double *triangle, size_t dim) {
     for (size_t i = 0; i < dim; i++) {
         bc_push_numbers(L, triangle + bc_triangle(i), i + 1);
         lua_rawseti(L, -2, (lua_Integer)i + 1);
+        bc_pace_triangle(L, i + 1);
     }
 }
 

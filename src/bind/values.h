@@ -19,6 +19,13 @@ double bc_get_number(lua_State *L, int table, const char *key);
 /* Which of the NULL-ended `choices` a field is; 0 if it is absent. */
 int bc_get_choice(lua_State *L, int table, const char *key, const char *const choices[]);
 
+/* Tells the watcher of a long conversion, whenever `done` values make a round number. It may raise.
+ */
+void bc_pace_values(lua_State *L, size_t done);
+
+/* The same, after so many rows of a triangle. */
+void bc_pace_triangle(lua_State *L, size_t rows);
+
 void bc_push_numbers(lua_State *L, const double *numbers, size_t count);
 
 /* Reads the list at `list`, which has exactly `count` numbers. False if it does not. */

@@ -81,9 +81,12 @@ struct bc_family {
     /* Checks what is peculiar to the family in its parameters, and sets `prepared`. */
     bc_status (*prepare)(bc_context *context, bc_model *model);
     void (*draw)(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
-    /* `pattern` has a 0 or 1 for each variable. `scratch` has room for dim numbers, and for
-       dim (dim + 8) if the mass is estimated. */
+    /* `pattern` has a 0 or 1 for each variable. `scratch` has room for dim numbers. */
     bc_mass (*mass)(const bc_model *model, const uint8_t *pattern, double *scratch);
+    /* In place of `mass`, if it is estimated. It works for about BC_PACE, and returns false if it
+       must be called again, without `begin`. `scratch` has room for dim (dim + 8) + 32 numbers. */
+    bool (*estimate_mass)(const bc_model *model, const uint8_t *pattern, bool begin,
+                          double *scratch, bc_mass *mass);
     /* For a family whose normalising constant is the hard part, and otherwise NULL: the log of the
        mass without it, and the log-odds of x_i = 1 given the rest. They serve at any size. */
     double (*energy)(const bc_model *model, const uint8_t *pattern);

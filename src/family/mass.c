@@ -3,15 +3,23 @@
 #include <omp.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 /* Limits for a mass that is estimated, which takes an integral a pattern. */
 enum { MOST_ESTIMATED_DIM = 1000, MOST_REMEMBERED_DIM = 20, MOST_TABULATED_DIM = 12 };
+
+enum { ESTIMATES_A_THREAD = 2 };
+
+struct bc_estimate {
+    size_t row;
+    bool finished;
+};
 
 bc_status bc_weigher_new(bc_context *context, bc_pool *pool, const bc_model *model,
                          bc_weigher *weigher) {
     const size_t dim = model->dim;
     const bool estimated = model->family->mass_is_estimated;
-    *weigher = (bc_weigher){.model = model, .share = dim * (estimated ? dim + 9 : 2) + 8};
+    *weigher = (bc_weigher){.model = model, .share = dim * (estimated ? dim + 9 : 2) + 40};
     if (model->unavailable != NULL)
         return bc_fail(context, BC_OVER_LIMIT, "%s", model->unavailable);
     if (estimated && dim > MOST_ESTIMATED_DIM)
@@ -19,7 +27,9 @@ bc_status bc_weigher_new(bc_context *context, bc_pool *pool, const bc_model *mod
                        "the %s family has probabilities for at most %d variables, not %zu; use "
                        "logistic",
                        model->family->name, MOST_ESTIMATED_DIM, dim);
-    weigher->scratch = BC_NEW(pool, double, (size_t)context->threads * weigher->share);
+    const size_t shares = (size_t)context->threads * (estimated ? ESTIMATES_A_THREAD : 1);
+    weigher->scratch = BC_NEW(pool, double, shares * weigher->share);
+    weigher->estimates = BC_NEW(pool, struct bc_estimate, shares);
     if (estimated && dim <= MOST_REMEMBERED_DIM) {
         weigher->remembered = BC_NEW(pool, bc_mass, (size_t)1 << dim);
         weigher->known = BC_NEW(pool, bool, (size_t)1 << dim);
@@ -27,24 +37,66 @@ bc_status bc_weigher_new(bc_context *context, bc_pool *pool, const bc_model *mod
     return bc_pool_check(context, pool);
 }
 
-static bc_mass row_mass(const bc_weigher *weigher, const bc_bits *rows, size_t row) {
-    if (weigher->known != NULL && weigher->known[bc_bits_pattern(rows, row)])
-        return weigher->remembered[bc_bits_pattern(rows, row)];
-    double *own = weigher->scratch + (size_t)omp_get_thread_num() * weigher->share;
-    uint8_t *pattern = (uint8_t *)own;
+/* A share of the scratch starts with the pattern, and the family has the rest. */
+static const uint8_t *unpack(const bc_bits *rows, size_t row, double *share) {
+    uint8_t *pattern = (uint8_t *)share;
     for (size_t j = 0; j < rows->dim; j++)
         pattern[j] = bc_bits_get(rows, row, j);
-    return weigher->model->family->mass(weigher->model, pattern, own + rows->dim);
+    return pattern;
 }
 
-/* Where a block that starts at `first` ends: after a fraction of a second's work. */
-static size_t block_end(const bc_context *context, const bc_weigher *weigher, const bc_bits *rows,
-                        size_t first) {
-    const size_t each = weigher->model->family->mass_is_estimated ? 2 : 16384 / (rows->dim + 1);
-    size_t end = first;
-    for (size_t left = each * (size_t)context->threads; left > 0 && end < rows->rows; end++)
-        left -= weigher->known == NULL || !weigher->known[bc_bits_pattern(rows, end)];
-    return end;
+static bc_status finish_estimates(bc_context *context, const bc_weigher *weigher,
+                                  const bc_bits *rows, size_t count, bc_mass *masses) {
+    const bc_model *model = weigher->model;
+    for (bool begin = true;; begin = false) {
+        size_t unfinished = 0;
+#pragma omp parallel for schedule(dynamic) reduction(+ : unfinished) num_threads(context->threads)
+        for (size_t k = 0; k < count; k++) {
+            struct bc_estimate *job = &weigher->estimates[k];
+            double *own = weigher->scratch + k * weigher->share;
+            if (!job->finished)
+                job->finished = model->family->estimate_mass(
+                    model, unpack(rows, job->row, own), begin, own + rows->dim, &masses[job->row]);
+            unfinished += !job->finished;
+        }
+        if (unfinished == 0)
+            return BC_OK;
+        BC_TRY(bc_pace(context, BC_PACE));
+    }
+}
+
+/* These two weigh a block of rows from `*next` on, and move it past them. */
+static void compute_block(const bc_context *context, const bc_weigher *weigher, const bc_bits *rows,
+                          size_t *next, bc_mass *masses) {
+    const size_t first = *next;
+    const size_t end =
+        bc_min(first + 16384 / (rows->dim + 1) * (size_t)context->threads, rows->rows);
+#pragma omp parallel for schedule(guided) num_threads(context->threads) if (end > first + 1)
+    for (size_t row = first; row < end; row++) {
+        double *own = weigher->scratch + (size_t)omp_get_thread_num() * weigher->share;
+        masses[row] =
+            weigher->model->family->mass(weigher->model, unpack(rows, row, own), own + rows->dim);
+    }
+    *next = end;
+}
+
+static bc_status estimate_block(bc_context *context, const bc_weigher *weigher, const bc_bits *rows,
+                                size_t *next, bc_mass *masses) {
+    size_t count = 0;
+    for (; count < ESTIMATES_A_THREAD * (size_t)context->threads && *next < rows->rows; ++*next) {
+        if (weigher->known != NULL && weigher->known[bc_bits_pattern(rows, *next)])
+            masses[*next] = weigher->remembered[bc_bits_pattern(rows, *next)];
+        else
+            weigher->estimates[count++] = (struct bc_estimate){.row = *next};
+        BC_TRY(bc_pace(context, 2 * rows->dim));
+    }
+    BC_TRY(finish_estimates(context, weigher, rows, count, masses));
+    for (size_t k = 0; weigher->known != NULL && k < count; k++) {
+        const size_t row = weigher->estimates[k].row;
+        weigher->remembered[bc_bits_pattern(rows, row)] = masses[row];
+        weigher->known[bc_bits_pattern(rows, row)] = true;
+    }
+    return BC_OK;
 }
 
 bc_status bc_weigh(bc_context *context, const bc_weigher *weigher, const bc_bits *rows,
@@ -52,18 +104,27 @@ bc_status bc_weigh(bc_context *context, const bc_weigher *weigher, const bc_bits
     if (rows->dim != weigher->model->dim)
         return bc_fail(context, BC_BAD_INPUT, "the rows have %zu variables, and the model has %zu",
                        rows->dim, weigher->model->dim);
-    for (size_t first = 0; first < rows->rows;) {
-        const size_t end = block_end(context, weigher, rows, first);
-#pragma omp parallel for schedule(guided) num_threads(context->threads) if (end > first + 1)
-        for (size_t row = first; row < end; row++)
-            masses[row] = row_mass(weigher, rows, row);
-        for (size_t row = first; weigher->known != NULL && row < end; row++) {
-            weigher->remembered[bc_bits_pattern(rows, row)] = masses[row];
-            weigher->known[bc_bits_pattern(rows, row)] = true;
-        }
-        first = end;
-        BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)end, (double)rows->rows));
+    for (size_t next = 0; next < rows->rows;) {
+        if (weigher->model->family->mass_is_estimated)
+            BC_TRY(estimate_block(context, weigher, rows, &next, masses));
+        else
+            compute_block(context, weigher, rows, &next, masses);
+        BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)next, (double)rows->rows));
     }
+    return BC_OK;
+}
+
+bc_status bc_weigh_pattern(bc_context *context, const bc_weigher *weigher, const uint8_t *pattern,
+                           bc_mass *mass) {
+    const bc_model *model = weigher->model;
+    if (!model->family->mass_is_estimated) {
+        *mass = model->family->mass(model, pattern, weigher->scratch);
+        return BC_OK;
+    }
+    for (bool begin = true;
+         !model->family->estimate_mass(model, pattern, begin, weigher->scratch, mass);
+         begin = false)
+        BC_TRY(bc_pace(context, BC_PACE));
     return BC_OK;
 }
 

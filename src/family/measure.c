@@ -3,6 +3,7 @@
 #include <gsl/gsl_cdf.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "family/sample.h"
 #include "target/tally.h"
 
@@ -61,13 +62,14 @@ static void judge_error(bc_measurement *result, bc_worst_error *worst, bc_worst_
 }
 
 /* `tally` is NULL if the achieved moments are exact. */
-static void judge(const bc_moments *target, const bc_tally *tally, bc_measurement *result) {
+static bc_status judge(bc_context *context, const bc_moments *target, const bc_tally *tally,
+                       bc_measurement *result) {
     const bc_moments *achieved = &result->achieved;
     const double padding = bc_square(result->allowance) / 2;
     result->outcome = BC_MET;
     result->corr = (bc_worst_error){.where = {0, bc_min(1, target->dim - 1)}};
     result->mean = (bc_worst_error){0};
-    for (size_t i = 0; i < target->dim; i++) {
+    BC_TRY_EACH(context, i, target->dim, target->dim * BC_COST_JUMP) {
         const double unit = bc_moments_constant(target, i) ? 1 : target->sd[i];
         const double off = fabs(achieved->mean[i] - target->mean[i]);
         const double noise = tally ? mean_standard_error(tally, achieved->mean[i], padding) : 0;
@@ -82,6 +84,7 @@ static void judge(const bc_moments *target, const bc_tally *tally, bc_measuremen
             judge_error(result, &result->corr, error);
         }
     }
+    return BC_OK;
 }
 
 /* A met target is measured on while that is cheap, so that its figure is not mostly noise. */
@@ -97,8 +100,8 @@ static bool wants_more_rows(const bc_measurement *result) {
 static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, bc_bits *block,
                              uint64_t rows, bc_tally *tally) {
     while (tally->rows < rows) {
-        bc_sampler_draw(context, sampler, block);
-        bc_tally_add(context, tally, block);
+        BC_TRY(bc_sampler_fill(context, sampler, block));
+        BC_TRY(bc_tally_add(context, tally, block));
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)tally->rows, (double)rows));
     }
     return BC_OK;
@@ -117,8 +120,8 @@ static bc_status estimate(bc_context *context, const bc_model *model, const bc_m
     do {
         result->rows = tally.rows == 0 ? FIRST_ROWS : 2 * tally.rows;
         BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
-        bc_tally_moments(&tally, &result->achieved);
-        judge(target, &tally, result);
+        BC_TRY(bc_tally_moments(context, &tally, &result->achieved));
+        BC_TRY(judge(context, target, &tally, result));
     } while (wants_more_rows(result));
     return BC_OK;
 }
@@ -133,6 +136,5 @@ bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moment
         result->tolerance = result->exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
     if (!result->exact)
         return how == BC_EXACT_ONLY ? BC_OK : estimate(context, model, target, result);
-    judge(target, NULL, result);
-    return BC_OK;
+    return judge(context, target, NULL, result);
 }

@@ -1,6 +1,7 @@
 #include "family/model.h"
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 size_t bc_parameter_count(const bc_family *family) {
     size_t count = 0;
@@ -40,10 +41,11 @@ static bool is_order(const double *values, size_t dim) {
 
 static bc_status check_parameter(bc_context *context, const bc_parameter *parameter,
                                  const double *values, size_t dim) {
-    for (size_t k = 0; k < bc_parameter_length(parameter->shape, dim); k++)
+    BC_TRY_EACH(context, k, bc_parameter_length(parameter->shape, dim), 1) {
         if (!(fabs(values[k]) <= BC_LARGEST_PARAMETER))
             return bc_fail(context, BC_BAD_INPUT, "%s holds %g; its numbers must lie within ±%g",
                            parameter->key, values[k], BC_LARGEST_PARAMETER);
+    }
     for (size_t k = 0; parameter->shape == BC_SHAPE_MEANS && k < dim; k++)
         if (values[k] < 0 || values[k] > 1)
             return bc_fail(context, BC_BAD_INPUT, "%s holds %g; a mean lies in [0, 1]",

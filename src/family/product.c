@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "family/family.h"
 
 enum { MEANS };
@@ -46,8 +47,7 @@ static bc_mass mass(const bc_model *model, const uint8_t *pattern, double *scrat
 
 static bc_status moments(bc_context *context, const bc_model *model, bc_moments *result,
                          bool *computed) {
-    (void)context;
-    for (size_t i = 0; i < model->dim; i++) {
+    BC_TRY_EACH(context, i, model->dim, model->dim * BC_COST_JUMP) {
         bc_moments_set_mean(result, i, model->parameter[MEANS][i]);
         for (size_t j = 0; j < i; j++)
             bc_moments_set_corr(result, i, j, 0);
@@ -57,9 +57,7 @@ static bc_status moments(bc_context *context, const bc_model *model, bc_moments 
 }
 
 static bc_status tabulate(bc_context *context, const bc_model *model, bc_distribution *table) {
-    (void)context;
-    bc_product_table(model->parameter[MEANS], table);
-    return BC_OK;
+    return bc_product_table(context, model->parameter[MEANS], table);
 }
 
 const bc_family bc_family_product = {

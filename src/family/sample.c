@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "family/mass.h"
 
 bc_status bc_sampler_new(bc_context *context, bc_pool *pool, const bc_model *model, bc_key key,
@@ -33,6 +34,16 @@ void bc_sampler_draw(const bc_context *context, bc_sampler *sampler, bc_bits *ro
 size_t bc_sampler_block_rows(const bc_context *context, size_t dim) {
     const size_t tiles_each = bc_max(1, 2048 / bc_max(dim, 8));
     return tiles_each * (size_t)context->threads * BC_TILE_ROWS;
+}
+
+bc_status bc_sampler_fill(bc_context *context, bc_sampler *sampler, bc_bits *rows) {
+    const size_t tile_cost = rows->dim * (BC_TILE_ROWS + 2 * rows->dim);
+    BC_TRY_BATCHES(context, tiles, bc_divide_up(rows->rows, BC_TILE_ROWS), tile_cost) {
+        bc_bits part = bc_bits_part(rows, tiles.first * BC_TILE_ROWS,
+                                    (tiles.end - tiles.first) * BC_TILE_ROWS);
+        bc_sampler_draw(context, sampler, &part);
+    }
+    return BC_OK;
 }
 
 bc_status bc_sample(bc_context *context, const bc_model *model, uint64_t seed, bc_bits *rows,

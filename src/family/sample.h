@@ -19,6 +19,9 @@ bc_status bc_sampler_new(bc_context *context, bc_pool *pool, const bc_model *mod
    may end inside a tile. */
 void bc_sampler_draw(const bc_context *context, bc_sampler *sampler, bc_bits *rows);
 
+/* The same for any number of rows, with progress. */
+bc_status bc_sampler_fill(bc_context *context, bc_sampler *sampler, bc_bits *rows);
+
 /* A number of rows that is worth sharing among threads, and takes a fraction of a second. */
 size_t bc_sampler_block_rows(const bc_context *context, size_t dim);
 

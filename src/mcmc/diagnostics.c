@@ -3,6 +3,7 @@
 #include <gsl/gsl_sort_double.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 double bc_lagged_moment(const bc_bits *states, size_t i, size_t j, size_t lag) {
     const uint64_t *later = bc_bits_column(states, i) + lag / 64;
@@ -38,7 +39,8 @@ static double autocovariance(const bc_bits *states, size_t variable, double mean
            rows;
 }
 
-double bc_effective_size(const bc_bits *states, size_t variable) {
+bc_status bc_effective_size(bc_context *context, const bc_bits *states, size_t variable,
+                            double *size) {
     const double rows = (double)states->rows;
     const double mean = bc_lagged_moment(states, variable, variable, 0);
     const double variance = mean * (1 - mean);
@@ -51,11 +53,14 @@ double bc_effective_size(const bc_bits *states, size_t variable) {
         if (last <= 0)
             break;
         sum += 2 * (double)span * last;
+        BC_TRY(bc_pace(context, states->rows / 8));
     }
-    if (variance == 0)
-        return 1;
+
     /* A chain that alternates can give a sum near 0, and no honest size that large. */
-    return bc_clamp(rows * variance / fmax(sum, 0), 1, rows * fmax(1, log10(rows)));
+    *size = variance == 0
+                ? 1
+                : bc_clamp(rows * variance / fmax(sum, 0), 1, rows * fmax(1, log10(rows)));
+    return BC_OK;
 }
 
 /* Sums over the patterns passed so far, under the target. */
@@ -80,6 +85,26 @@ static void add_terms(const passed *before, size_t pattern, double target, doubl
     }
 }
 
+typedef struct {
+    const double *values;
+    size_t count;
+    size_t *order;
+} ranking;
+
+static void rank(void *client) {
+    const ranking *job = client;
+    gsl_sort_index(job->order, job->values, 1, job->count);
+}
+
+static bc_status sort_index(bc_context *context, ranking job) {
+    enum { QUICK_COUNT = 1 << 18 };
+    const bc_result results[] = {{job.order, job.count * sizeof *job.order}, {0}};
+    if (job.count > QUICK_COUNT)
+        return bc_offload(context, rank, &job, results);
+    rank(&job);
+    return BC_OK;
+}
+
 bc_status bc_exact_step(bc_context *context, const bc_distribution *target,
                         const bc_distribution *proposal, double *lagged, double *acceptance) {
     const size_t size = bc_distribution_size(target);
@@ -87,10 +112,11 @@ bc_status bc_exact_step(bc_context *context, const bc_distribution *target,
     double *ratio = BC_NEW(&pool, double, size);
     size_t *order = BC_NEW(&pool, size_t, size);
     BC_TRY(bc_pool_check(context, &pool));
-    for (size_t x = 0; x < size; x++)
+    BC_TRY_EACH(context, x, size, BC_COST_PASS) {
         ratio[x] =
             target->probability[x] > 0 ? target->probability[x] / proposal->probability[x] : 0;
-    gsl_sort_index(order, ratio, 1, size);
+    }
+    BC_TRY(sort_index(context, (ranking){ratio, size, order}));
     passed before = {.dim = target->dim};
     double proposal_after = 1;
     *acceptance = 0;
@@ -103,7 +129,7 @@ bc_status bc_exact_step(bc_context *context, const bc_distribution *target,
         before.total += own;
         for (size_t j = 0; j < before.dim; j++)
             before.ones[j] += (order[k] >> j & 1) != 0 ? own : 0;
-        if (k % 65536 == 0)
+        if (k % 16384 == 0)
             BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)k, (double)size));
     }
     return BC_OK;

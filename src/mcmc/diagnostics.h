@@ -9,7 +9,8 @@ double bc_lagged_moment(const bc_bits *states, size_t i, size_t j, size_t lag);
 
 /* The number of independent rows that would give the variable's mean as precisely, by Geyer's
    initial monotone sequence (1992). It is 1 for a variable that never moved. */
-double bc_effective_size(const bc_bits *states, size_t variable);
+bc_status bc_effective_size(bc_context *context, const bc_bits *states, size_t variable,
+                            double *size);
 
 /* One step of the independence sampler, from the target itself. `lagged` is a square matrix of
    zeros that gets E[x'_i x_j], for the state x and the next one x'. O(dim² 2^dim). */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "base/random.h"
 #include "family/mass.h"
 #include "family/sample.h"
@@ -34,10 +35,13 @@ static bc_status target_mass(const chain *run, const uint8_t *pattern, double *v
     const bc_model *target = run->plan->target;
     if (target == NULL)
         return run->plan->log_mass(run->plan->client, pattern, value);
-    *value = has_energy(run->plan)
-                 ? target->family->energy(target, pattern)
-                 : target->family->mass(target, pattern, run->target_weigher.scratch).log_prob;
-    return BC_OK;
+    bc_mass mass = {0};
+    if (has_energy(run->plan))
+        mass.log_prob = target->family->energy(target, pattern);
+    else
+        BC_TRY(bc_weigh_pattern(run->context, &run->target_weigher, pattern, &mass));
+    *value = mass.log_prob;
+    return bc_pace(run->context, bc_triangle(run->dim));
 }
 
 static bc_status weigh_row(chain *run, const bc_bits *rows, size_t row, double proposed,
@@ -51,7 +55,7 @@ static bc_status weigh_row(chain *run, const bc_bits *rows, size_t row, double p
 
 static bc_status propose_independent(chain *run, double *weight) {
     if (run->used % BLOCK_ROWS == 0) {
-        bc_sampler_draw(run->context, &run->sampler, &run->block);
+        BC_TRY(bc_sampler_fill(run->context, &run->sampler, &run->block));
         BC_TRY(bc_weigh(run->context, &run->weigher, &run->block, run->masses));
     }
     const size_t row = run->used++ % BLOCK_ROWS;

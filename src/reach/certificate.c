@@ -3,6 +3,7 @@
 #include <stdint.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "base/subsets.h"
 #include "target/bounds.h"
 
@@ -53,7 +54,7 @@ static void insert_term(bc_certificate *proof, size_t filled, size_t variable, d
 }
 
 /* S and -S give the same quadratic; the one with more plus signs reads better. */
-static void expand_sum(const bc_moments *target, bc_certificate *proof) {
+static bc_status expand_sum(bc_context *context, const bc_moments *target, bc_certificate *proof) {
     double *w = proof->weights;
     double signs = copysign(0.5, w[0]);
     double mean = 0;
@@ -65,10 +66,12 @@ static void expand_sum(const bc_moments *target, bc_certificate *proof) {
     }
     const double below = floor(mean);
     proof->constant = below * (below + 1) / 2;
-    for (size_t k = 0; k < proof->size; k++)
+    BC_TRY_EACH(context, k, proof->size, proof->size * BC_COST_PASS) {
         for (size_t l = 0; l <= k; l++)
             proof->coefficients[bc_triangle(k) + l] =
                 l < k ? w[k] * w[l] : w[k] * (w[k] - 2 * below - 1) / 2;
+    }
+    return BC_OK;
 }
 
 bc_status bc_offer_sum(bc_context *context, bc_pool *pool, const bc_moments *target,
@@ -86,21 +89,22 @@ bc_status bc_offer_sum(bc_context *context, bc_pool *pool, const bc_moments *tar
     for (size_t k = 0, filled = 0; k < count; k++)
         if (weights[k] != 0)
             insert_term(&proof, filled++, variables[k], weights[k]);
-    expand_sum(target, &proof);
+    BC_TRY(expand_sum(context, target, &proof));
     if (is_violated(target, &proof))
         *best = proof;
     return BC_OK;
 }
 
 /* Whole coefficients make every pattern's value, and so the constant, exact. */
-static void round_quadratic(const double *triangle, double factor, double *table,
-                            bc_certificate *proof) {
+static bc_status round_quadratic(bc_context *context, const double *triangle, double factor,
+                                 double *table, bc_certificate *proof) {
     for (size_t k = 0; k < bc_triangle(proof->size); k++)
         proof->coefficients[k] = round(factor * triangle[k]) + 0.0;
-    bc_quadratic_table(proof->coefficients, proof->size, table);
+    BC_TRY(bc_quadratic_table(context, proof->coefficients, proof->size, table));
     proof->constant = 0;
     for (size_t pattern = 0; pattern < (size_t)1 << proof->size; pattern++)
         proof->constant = -table[pattern] > proof->constant ? -table[pattern] : proof->constant;
+    return BC_OK;
 }
 
 bc_status bc_offer_quadratic(bc_context *context, bc_pool *pool, const bc_moments *target,
@@ -118,7 +122,7 @@ bc_status bc_offer_quadratic(bc_context *context, bc_pool *pool, const bc_moment
         proof.variables[k] = variables[k];
     /* Every small size for the largest coefficient, then doublings while sums stay exact. */
     for (uint64_t top = 1; top < (uint64_t)1 << 44; top += top < 128 ? 1 : top) {
-        round_quadratic(triangle, (double)top / largest, table, &proof);
+        BC_TRY(round_quadratic(context, triangle, (double)top / largest, table, &proof));
         if (is_violated(target, &proof)) {
             *best = proof;
             break;

@@ -149,6 +149,7 @@ bc_status bc_master_solve(bc_master *master) {
         BC_TRY(bc_progress(master->context, BC_EVENT_WORK, attempt, 0));
         loosen(master, 1e4 * tolerance);
         (void)run_simplex(master, GLP_PRIMAL, tolerance);
+        BC_TRY(bc_progress(master->context, BC_EVENT_WORK, attempt, 0));
         loosen(master, 0);
         solved = run_simplex(master, GLP_DUALP, tolerance);
     }

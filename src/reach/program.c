@@ -49,14 +49,14 @@ static void note_bound(const bc_master *master, prices at, double least, search 
 }
 
 /* The cheapest pattern for its size in each block: they differ more than the cheapest overall. */
-static void find_cheapest(const bc_master *master, search *state, const prices *at,
-                          candidates *found) {
+static bc_status find_cheapest(const bc_master *master, search *state, const prices *at,
+                               candidates *found) {
     const size_t dim = master->target->dim;
     const size_t block = (size_t)1 << (dim > BLOCK_BITS ? dim - BLOCK_BITS : 0);
     double triangle[BC_PROGRAM_TRIANGLE];
     double least = 0;
     bc_master_cost(master, at->row, triangle);
-    bc_quadratic_table(triangle, dim, state->costs);
+    BC_TRY(bc_quadratic_table(master->context, triangle, dim, state->costs));
     found->count = ((size_t)1 << dim) / block;
     for (size_t k = 0; k < found->count; k++) {
         found->cost[k] = INFINITY;
@@ -69,6 +69,7 @@ static void find_cheapest(const bc_master *master, search *state, const prices *
         least = fmin(least, found->cost[k]);
     }
     note_bound(master, *at, least, state);
+    return BC_OK;
 }
 
 static double cost_of(const double *triangle, size_t dim, uint32_t pattern) {
@@ -106,20 +107,20 @@ static prices blend(const bc_master *master, const prices *own, const prices *be
     return mixed;
 }
 
-/* False if no pattern would improve the program. */
-static bool extend(bc_master *master, bool smooth, search *state) {
+/* Not `extended` if no pattern would improve the program. */
+static bc_status extend(bc_master *master, bool smooth, search *state, bool *extended) {
     prices own = {.value = state->low};
     for (size_t row = 0; row < master->rows; row++)
         own.row[row] = glp_get_row_dual(master->problem, (int)row + 1);
     bc_master_prune(master);
-    for (int misses = smooth ? 0 : 4; misses <= 4; misses++) {
+    *extended = false;
+    for (int misses = smooth ? 0 : 4; misses <= 4 && !*extended; misses++) {
         const prices at = blend(master, &own, &state->best, SMOOTHING * (4 - misses) / 4);
         candidates found = {0};
-        find_cheapest(master, state, &at, &found);
-        if (add_candidates(master, state, &own, &found) > 0)
-            return true;
+        BC_TRY(find_cheapest(master, state, &at, &found));
+        *extended = add_candidates(master, state, &own, &found) > 0;
     }
-    return false;
+    return BC_OK;
 }
 
 static bool settled(const search *state) {
@@ -130,7 +131,7 @@ static bool settled(const search *state) {
 static bc_status optimise(bc_master *master, search *state) {
     double size[BC_MAX_PROGRAM_DIM + 1];
     bc_master_size(master, size);
-    bc_linear_table(size, master->target->dim, state->sizes);
+    BC_TRY(bc_linear_table(master->context, size, master->target->dim, state->sizes));
     state->best.value = INFINITY;
     for (int round = 0, idle = 0; round < MOST_ROUNDS; round++) {
         const int pivots = glp_get_it_cnt(master->problem);
@@ -140,7 +141,9 @@ static bc_status optimise(bc_master *master, search *state) {
         /* New columns that the solver leaves alone gain less than its tolerance. Its own prices
            then give the closest bound. */
         idle = glp_get_it_cnt(master->problem) == pivots ? idle + 1 : 0;
-        if (!extend(master, round > 0 && idle == 0, state) || settled(state) || idle > 5)
+        bool extended = false;
+        BC_TRY(extend(master, round > 0 && idle == 0, state, &extended));
+        if (!extended || settled(state) || idle > 5)
             return BC_OK;
     }
     return bc_fail(master->context, BC_NUMERIC_FAILURE, "the linear program did not converge");

@@ -4,6 +4,7 @@
 
 #include "base/linear.h"
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "reach/refute.h"
 
 bc_status bc_least_eigenvalue(bc_context *context, const bc_moments *target,
@@ -49,16 +50,19 @@ static void change_weight(sum *s, size_t k, double change) {
         s->pull[l] += change * bc_moments_covariance(s->target, s->variables[k], s->variables[l]);
 }
 
-static void round_direction(sum *s, const double *direction, double factor) {
+static bc_status round_direction(bc_context *context, sum *s, const double *direction,
+                                 double factor) {
     memset(s->weights, 0, s->count * sizeof(double));
     memset(s->pull, 0, s->count * sizeof(double));
     s->mean = s->variance = 0;
-    for (size_t k = 0; k < s->count; k++)
+    BC_TRY_EACH(context, k, s->count, 2 * s->count) {
         change_weight(s, k, round(factor * direction[k]));
+    }
+    return BC_OK;
 }
 
 /* Drops the variable that matters least, for as long as the rule stays broken. */
-static void drop_variables(sum *s, double margin) {
+static bc_status drop_variables(bc_context *context, sum *s, double margin) {
     for (size_t left = s->count; left > 0; left--) {
         size_t best = s->count;
         double least = -margin;
@@ -68,9 +72,11 @@ static void drop_variables(sum *s, double margin) {
             least = fmin(least, slack);
         }
         if (best == s->count)
-            return;
+            return BC_OK;
         change_weight(s, best, -s->weights[best]);
+        BC_TRY(bc_pace(context, s->count * BC_COST_PASS));
     }
+    return BC_OK;
 }
 
 bc_status bc_refute_by_sum(bc_context *context, bc_pool *pool, const bc_moments *target,
@@ -91,11 +97,11 @@ bc_status bc_refute_by_sum(bc_context *context, bc_pool *pool, const bc_moments 
     const size_t most = least < 0 ? 1 << 20 : 16;
     for (size_t top = 3; top <= most && best->size == before && largest > 0;
          top += top < 32 ? 1 : top) {
-        round_direction(&s, direction, (double)top / 4 / largest);
+        BC_TRY(round_direction(context, &s, direction, (double)top / 4 / largest));
         const double margin = 1e-8 * bc_dot(s.weights, s.weights, count);
         if (slack_after(&s, 0, 0) >= 0)
             continue;
-        drop_variables(&s, margin);
+        BC_TRY(drop_variables(context, &s, margin));
         BC_TRY(bc_offer_sum(context, pool, target, variables, s.weights, count, best));
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)top, 0));
     }

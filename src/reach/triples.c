@@ -1,6 +1,7 @@
 /* In terms of the chance that two variables differ, a triple is possible when each chance is at
    most the sum of the other two, and all three sum to at most 2. */
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "reach/refute.h"
 #include "target/bounds.h"
 
@@ -40,25 +41,29 @@ static bc_status offer_signs(bc_context *context, bc_pool *pool, const bc_moment
     return BC_OK;
 }
 
-static void fill_differences(const bc_moments *target, double *differ) {
+static bc_status fill_differences(bc_context *context, const bc_moments *target, double *differ) {
     const double *mean = target->mean;
-    for (size_t i = 0; i < target->dim; i++)
+    BC_TRY_EACH(context, i, target->dim, target->dim * BC_COST_PASS) {
         for (size_t j = 0; j < i; j++)
             differ[bc_triangle(i) + j] = mean[i] * (1 - mean[j]) + (1 - mean[i]) * mean[j] -
                                          2 * bc_moments_covariance(target, i, j);
+    }
+    return BC_OK;
 }
 
 bc_status bc_refute_by_triples(bc_context *context, bc_pool *pool, const bc_moments *target,
                                bc_certificate *best) {
     size_t worst[3] = {0};
-    if (bc_count_out_of_bounds(target, worst) > 0)
+    size_t out_of_bounds = 0;
+    BC_TRY(bc_count_out_of_bounds(context, target, &out_of_bounds, worst));
+    if (out_of_bounds > 0)
         return offer_signs(context, pool, target, worst, 2, best);
     BC_SCRATCH(scratch);
     double *differ = BC_NEW(&scratch, double, bc_triangle(target->dim));
     suspect *found = BC_NEW(&scratch, suspect, target->dim);
     double furthest = 0;
     BC_TRY(bc_pool_check(context, &scratch));
-    fill_differences(target, differ);
+    BC_TRY(fill_differences(context, target, differ));
     for (size_t i = 2; i < target->dim; i++) {
 #pragma omp parallel for schedule(static, 8) num_threads(context->threads) if (i > 128)
         for (size_t j = 1; j < i; j++)

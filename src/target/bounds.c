@@ -1,6 +1,7 @@
 #include "target/bounds.h"
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 /* In terms of the odds, which keeps full precision for means near 0 or 1. */
 bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j) {
@@ -32,25 +33,28 @@ static double snapped(double corr, bc_range range) {
     return corr;
 }
 
-void bc_snap_to_bounds(bc_moments *moments) {
-    for (size_t i = 0; i < moments->dim; i++)
+bc_status bc_snap_to_bounds(bc_context *context, bc_moments *moments) {
+    BC_TRY_EACH(context, i, moments->dim, moments->dim * BC_COST_MATH) {
         for (size_t j = 0; j < i; j++)
             bc_moments_set_corr(
                 moments, i, j,
                 snapped(bc_moments_corr(moments, i, j), bc_pair_bounds(moments, i, j)));
+    }
+    return BC_OK;
 }
 
-size_t bc_count_out_of_bounds(const bc_moments *moments, size_t worst[2]) {
-    size_t count = 0;
+bc_status bc_count_out_of_bounds(bc_context *context, const bc_moments *moments, size_t *count,
+                                 size_t worst[2]) {
+    *count = 0;
     double furthest = 0;
-    for (size_t i = 0; i < moments->dim; i++) {
+    BC_TRY_EACH(context, i, moments->dim, moments->dim * BC_COST_MATH) {
         for (size_t j = 0; j < i; j++) {
             const bc_range range = bc_pair_bounds(moments, i, j);
             const double corr = bc_moments_corr(moments, i, j);
             const double excess = fmax(range.low - corr, corr - range.high);
             if (excess <= BC_BOUND_SLACK)
                 continue;
-            count++;
+            ++*count;
             if (excess > furthest) {
                 furthest = excess;
                 worst[0] = j;
@@ -58,5 +62,5 @@ size_t bc_count_out_of_bounds(const bc_moments *moments, size_t worst[2]) {
             }
         }
     }
-    return count;
+    return BC_OK;
 }

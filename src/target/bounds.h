@@ -18,9 +18,10 @@ bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j);
 bool bc_implies(const bc_moments *moments, size_t j, bool given, size_t i, bool then);
 
 /* Moves each correlation that is within the slack of a bound onto that bound. */
-void bc_snap_to_bounds(bc_moments *moments);
+bc_status bc_snap_to_bounds(bc_context *context, bc_moments *moments);
 
 /* Counts the pairs outside their bounds, and finds the one furthest out. */
-size_t bc_count_out_of_bounds(const bc_moments *moments, size_t worst[2]);
+bc_status bc_count_out_of_bounds(bc_context *context, const bc_moments *moments, size_t *count,
+                                 size_t worst[2]);
 
 #endif

@@ -3,31 +3,37 @@
 #include <gsl/gsl_sf_gamma.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 /* Means, in standard deviations, and correlations that differ by less are the same. */
 static const double SAME = 1e-6;
 
-double bc_power_distance(const bc_distribution *a, const bc_distribution *b, double p) {
+bc_status bc_power_distance(bc_context *context, const bc_distribution *a, const bc_distribution *b,
+                            double p, double *distance) {
     double sum = 0;
-    for (size_t pattern = 0; pattern < bc_distribution_size(a); pattern++)
+    BC_TRY_EACH(context, pattern, bc_distribution_size(a), BC_COST_MATH) {
         sum += pow(fabs(a->probability[pattern] - b->probability[pattern]), p);
-    return sum;
+    }
+    *distance = sum;
+    return BC_OK;
 }
 
-double bc_kullback_leibler(const bc_distribution *a, const bc_distribution *b) {
+bc_status bc_kullback_leibler(bc_context *context, const bc_distribution *a,
+                              const bc_distribution *b, double *divergence) {
     double sum = 0;
-    for (size_t pattern = 0; pattern < bc_distribution_size(a); pattern++) {
+    BC_TRY_EACH(context, pattern, bc_distribution_size(a), BC_COST_MATH) {
         const double own = a->probability[pattern];
         sum += own > 0 ? own * (log(own) - log(b->probability[pattern])) : 0;
     }
-    return fmax(sum, 0);
+    *divergence = fmax(sum, 0);
+    return BC_OK;
 }
 
 static bc_status check_means(bc_context *context, const bc_distribution *a,
                              const bc_distribution *b) {
     double means[2][BC_MAX_TABLE_DIM];
-    bc_distribution_means(a, means[0]);
-    bc_distribution_means(b, means[1]);
+    BC_TRY(bc_distribution_means(context, a, means[0]));
+    BC_TRY(bc_distribution_means(context, b, means[1]));
     for (size_t j = 0; j < a->dim; j++)
         if (fabs(means[0][j] - means[1][j]) > SAME * sqrt(means[0][j] * (1 - means[0][j])) + 1e-20)
             return bc_fail(context, BC_BAD_INPUT,
@@ -43,11 +49,11 @@ bc_status bc_power_distance_bounds(bc_context *context, const bc_distribution *a
     double *first = BC_NEW(&pool, double, bc_distribution_size(a));
     double *second = BC_NEW(&pool, double, bc_distribution_size(a));
     BC_TRY(bc_pool_check(context, &pool));
-    bc_distribution_correlations(a, first);
-    bc_distribution_correlations(b, second);
+    BC_TRY(bc_distribution_correlations(context, a, first));
+    BC_TRY(bc_distribution_correlations(context, b, second));
     double largest[BC_MAX_TABLE_DIM + 1] = {0};
     double sums[BC_MAX_TABLE_DIM + 1] = {0};
-    for (size_t set = 0; set < bc_distribution_size(a); set++) {
+    BC_TRY_EACH(context, set, bc_distribution_size(a), BC_COST_MATH) {
         const int order = __builtin_popcountll(set);
         largest[order] = fmax(largest[order], fabs(first[set] - second[set]));
         sums[order] += pow(fabs(first[set] - second[set]), p);

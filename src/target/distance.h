@@ -5,10 +5,12 @@
 #include "target/distribution.h"
 
 /* Σ |a - b|^p */
-double bc_power_distance(const bc_distribution *a, const bc_distribution *b, double p);
+bc_status bc_power_distance(bc_context *context, const bc_distribution *a, const bc_distribution *b,
+                            double p, double *distance);
 
 /* Σ a log(a / b), which is infinite if b rules out a pattern of a. */
-double bc_kullback_leibler(const bc_distribution *a, const bc_distribution *b);
+bc_status bc_kullback_leibler(bc_context *context, const bc_distribution *a,
+                              const bc_distribution *b, double *divergence);
 
 /* Upper bounds on Σ |a - b|^p, for equal means and 1 ≤ p ≤ 2, each weaker than the one before. */
 typedef struct {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 bc_status bc_distribution_new(bc_context *context, bc_pool *pool, size_t dim,
                               bc_distribution *table) {
@@ -17,39 +18,52 @@ bc_status bc_distribution_new(bc_context *context, bc_pool *pool, size_t dim,
     return bc_pool_check(context, pool);
 }
 
-void bc_product_table(const double *means, bc_distribution *table) {
+bc_status bc_product_table(bc_context *context, const double *means, bc_distribution *table) {
     table->probability[0] = 1;
     for (size_t j = 0; j < table->dim; j++) {
         const size_t half = (size_t)1 << j;
-        for (size_t low = 0; low < half; low++) {
+        BC_TRY_EACH(context, low, half, BC_COST_PASS) {
             table->probability[half + low] = table->probability[low] * means[j];
             table->probability[low] *= 1 - means[j];
         }
     }
+    return BC_OK;
 }
 
-void bc_distribution_count(const bc_bits *rows, bc_distribution *table) {
-    for (size_t row = 0; row < rows->rows; row++)
+/* Scattered writes to fresh memory would fault in all its pages within one batch. */
+static bc_status touch_in_order(bc_context *context, bc_distribution *zeros) {
+    return bc_paced_clear(context, zeros->probability, bc_distribution_size(zeros));
+}
+
+bc_status bc_distribution_count(bc_context *context, const bc_bits *rows, bc_distribution *table) {
+    BC_TRY(touch_in_order(context, table));
+    BC_TRY_EACH(context, row, rows->rows, BC_COST_JUMP + 2 * rows->dim) {
         table->probability[bc_bits_pattern(rows, row)]++;
-    for (size_t pattern = 0; pattern < bc_distribution_size(table); pattern++)
+    }
+    BC_TRY_EACH(context, pattern, bc_distribution_size(table), BC_COST_PASS) {
         table->probability[pattern] /= (double)rows->rows;
+    }
+    return BC_OK;
 }
 
-void bc_distribution_margin(const bc_distribution *table, const size_t *chosen,
-                            bc_distribution *margin) {
+bc_status bc_distribution_margin(bc_context *context, const bc_distribution *table,
+                                 const size_t *chosen, bc_distribution *margin) {
     enum { HALF = BC_MAX_TABLE_DIM / 2, HALF_SIZE = 1 << HALF };
     uint32_t image[2][HALF_SIZE] = {{0}}; /* of a pattern's low half, and of its high half */
+    BC_TRY(touch_in_order(context, margin));
     for (size_t k = 0; k < margin->dim; k++)
         for (uint32_t part = 0; part < HALF_SIZE; part++)
             image[chosen[k] / HALF][part] |= (part >> chosen[k] % HALF & 1) << k;
-    for (size_t pattern = 0; pattern < bc_distribution_size(table); pattern++)
+    BC_TRY_EACH(context, pattern, bc_distribution_size(table), BC_COST_JUMP) {
         margin->probability[image[0][pattern % HALF_SIZE] | image[1][pattern / HALF_SIZE]] +=
             table->probability[pattern];
+    }
+    return BC_OK;
 }
 
 /* A block at a time, so that rounding stays small and each variable's zeros have a sum of their
    own: a constant then comes out as exactly 0 or 1. */
-void bc_distribution_means(const bc_distribution *table, double *means) {
+bc_status bc_distribution_means(bc_context *context, const bc_distribution *table, double *means) {
     enum { LOW_BITS = 8 };
     const size_t block = (size_t)1 << bc_min(table->dim, LOW_BITS);
     long double sums[BC_MAX_TABLE_DIM][2] = {{0}};
@@ -64,9 +78,11 @@ void bc_distribution_means(const bc_distribution *table, double *means) {
         }
         for (size_t j = LOW_BITS; j < table->dim; j++)
             sums[j][start >> j & 1] += part[0];
+        BC_TRY(bc_pace(context, 2 * block));
     }
     for (size_t j = 0; j < table->dim; j++)
         means[j] = (double)(sums[j][1] / (sums[j][0] + sums[j][1]));
+    return BC_OK;
 }
 
 static void standardise_variable(double *table, size_t size, size_t j, double mean) {
@@ -84,12 +100,15 @@ static void standardise_variable(double *table, size_t size, size_t j, double me
     }
 }
 
-void bc_distribution_correlations(const bc_distribution *table, double *correlations) {
+bc_status bc_distribution_correlations(bc_context *context, const bc_distribution *table,
+                                       double *correlations) {
     double means[BC_MAX_TABLE_DIM];
-    bc_distribution_means(table, means);
-    memcpy(correlations, table->probability, bc_distribution_size(table) * sizeof *correlations);
-    for (size_t j = 0; j < table->dim; j++)
+    BC_TRY(bc_distribution_means(context, table, means));
+    BC_TRY(bc_paced_copy(context, correlations, table->probability, bc_distribution_size(table)));
+    BC_TRY_EACH(context, j, table->dim, bc_distribution_size(table)) {
         standardise_variable(correlations, bc_distribution_size(table), j, means[j]);
+    }
+    return BC_OK;
 }
 
 bc_status bc_distribution_moments(bc_context *context, const bc_distribution *table,
@@ -97,8 +116,8 @@ bc_status bc_distribution_moments(bc_context *context, const bc_distribution *ta
     BC_SCRATCH(pool);
     double *correlations = BC_NEW(&pool, double, bc_distribution_size(table));
     BC_TRY(bc_pool_check(context, &pool));
-    bc_distribution_means(table, moments->mean);
-    bc_distribution_correlations(table, correlations);
+    BC_TRY(bc_distribution_means(context, table, moments->mean));
+    BC_TRY(bc_distribution_correlations(context, table, correlations));
     for (size_t i = 0; i < table->dim; i++) {
         bc_moments_set_mean(moments, i, moments->mean[i]);
         for (size_t j = 0; j < i; j++)
@@ -107,12 +126,15 @@ bc_status bc_distribution_moments(bc_context *context, const bc_distribution *ta
     return BC_OK;
 }
 
-double bc_distribution_entropy(const bc_distribution *table) {
-    long double entropy = 0;
-    for (size_t pattern = 0; pattern < bc_distribution_size(table); pattern++)
+bc_status bc_distribution_entropy(bc_context *context, const bc_distribution *table,
+                                  double *entropy) {
+    long double sum = 0;
+    BC_TRY_EACH(context, pattern, bc_distribution_size(table), BC_COST_MATH) {
         if (table->probability[pattern] > 0)
-            entropy -= table->probability[pattern] * log(table->probability[pattern]);
-    return (double)entropy;
+            sum -= table->probability[pattern] * log(table->probability[pattern]);
+    }
+    *entropy = (double)sum;
+    return BC_OK;
 }
 
 void bc_distribution_counts(const bc_distribution *table, double *counts) {

@@ -20,27 +20,29 @@ bc_status bc_distribution_new(bc_context *context, bc_pool *pool, size_t dim,
                               bc_distribution *table);
 
 /* Independent variables. */
-void bc_product_table(const double *means, bc_distribution *table);
+bc_status bc_product_table(bc_context *context, const double *means, bc_distribution *table);
 
 /* Adds the share of each pattern among the rows to a table of zeros. */
-void bc_distribution_count(const bc_bits *rows, bc_distribution *table);
+bc_status bc_distribution_count(bc_context *context, const bc_bits *rows, bc_distribution *table);
 
 /* Adds the distribution of some variables to a table of zeros: its variable k is `chosen[k]`. */
-void bc_distribution_margin(const bc_distribution *table, const size_t *chosen,
-                            bc_distribution *margin);
+bc_status bc_distribution_margin(bc_context *context, const bc_distribution *table,
+                                 const size_t *chosen, bc_distribution *margin);
 
-void bc_distribution_means(const bc_distribution *table, double *means);
+bc_status bc_distribution_means(bc_context *context, const bc_distribution *table, double *means);
 
 /* The generalised correlation of every set of variables: the mean of the product of their
    standardised values. These are the coefficients of Bahadur's expansion. A constant counts as 0.
  */
-void bc_distribution_correlations(const bc_distribution *table, double *correlations);
+bc_status bc_distribution_correlations(bc_context *context, const bc_distribution *table,
+                                       double *correlations);
 
 bc_status bc_distribution_moments(bc_context *context, const bc_distribution *table,
                                   bc_moments *moments);
 
 /* In nats. */
-double bc_distribution_entropy(const bc_distribution *table);
+bc_status bc_distribution_entropy(bc_context *context, const bc_distribution *table,
+                                  double *entropy);
 
 /* counts[k] = P(exactly k ones), for k from 0 to dim. */
 void bc_distribution_counts(const bc_distribution *table, double *counts);

@@ -2,6 +2,7 @@
 
 #include "base/linear.h"
 #include "base/numbers.h"
+#include "base/pace.h"
 
 /* Correlations below this are rounding, as when independence is given as cross-moments. */
 static const double NO_CORRELATION = 1e-12;
@@ -21,7 +22,7 @@ static bc_status distance(bc_context *context, const bc_moments *target, const b
     double *gap = BC_NEW(&pool, double, dim *dim);
     double *values = BC_NEW(&pool, double, dim);
     BC_TRY(bc_pool_check(context, &pool));
-    for (size_t i = 0; i < dim; i++) {
+    BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         for (size_t j = 0; j < dim; j++) {
             if (other != NULL)
                 gap[i * dim + j] = bc_moments_cross(target, i, j) - bc_moments_cross(other, i, j);

@@ -1,6 +1,7 @@
 #include "target/moments.h"
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_moments *moments) {
     if (dim < 1 || dim > BC_MAX_DIM)
@@ -11,8 +12,9 @@ bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_mome
     moments->corr = BC_NEW(pool, double, dim *dim);
     BC_TRY(bc_pool_check(context, pool));
     moments->dim = dim;
-    for (size_t i = 0; i < dim; i++)
+    BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         moments->corr[i * dim + i] = 1;
+    }
     return BC_OK;
 }
 
@@ -32,17 +34,18 @@ void bc_moments_set_covariance(bc_moments *moments, size_t i, size_t j, double c
     bc_moments_set_corr(moments, i, j, scale > 0 ? covariance / scale : 0);
 }
 
-void bc_moments_reorder(const bc_moments *moments, const size_t *order, bc_moments *result) {
-    for (size_t k = 0; k < result->dim; k++) {
+bc_status bc_moments_reorder(bc_context *context, const bc_moments *moments, const size_t *order,
+                             bc_moments *result) {
+    BC_TRY_EACH(context, k, result->dim, result->dim * BC_COST_JUMP) {
         bc_moments_set_mean(result, k, moments->mean[order[k]]);
         for (size_t l = 0; l < k; l++)
             bc_moments_set_corr(result, k, l, bc_moments_corr(moments, order[k], order[l]));
     }
+    return BC_OK;
 }
 
 bc_status bc_moments_subset(bc_context *context, bc_pool *pool, const bc_moments *moments,
                             const size_t *chosen, size_t count, bc_moments *result) {
     BC_TRY(bc_moments_new(context, pool, count, result));
-    bc_moments_reorder(moments, chosen, result);
-    return BC_OK;
+    return bc_moments_reorder(context, moments, chosen, result);
 }

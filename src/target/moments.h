@@ -23,7 +23,8 @@ void bc_moments_set_corr(bc_moments *moments, size_t i, size_t j, double corr);
 void bc_moments_set_covariance(bc_moments *moments, size_t i, size_t j, double covariance);
 
 /* The same variables in another order: variable k of the result is order[k] of `moments`. */
-void bc_moments_reorder(const bc_moments *moments, const size_t *order, bc_moments *result);
+bc_status bc_moments_reorder(bc_context *context, const bc_moments *moments, const size_t *order,
+                             bc_moments *result);
 
 /* New moments of `count` of the variables. */
 bc_status bc_moments_subset(bc_context *context, bc_pool *pool, const bc_moments *moments,

@@ -7,6 +7,7 @@
 
 #include "base/linear.h"
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "base/pool.h"
 
 enum { MOST_STEPS = 300 };
@@ -21,13 +22,13 @@ typedef struct {
 /* Projects matrix + diag(shift) on the semidefinite matrices. `excess` is its diagonal less 1. */
 static bc_status project(bc_context *context, const double *matrix, search *at) {
     const size_t dim = at->dim;
-    memcpy(at->root, matrix, dim * dim * sizeof *matrix);
+    BC_TRY(bc_paced_copy(context, at->root, matrix, dim * dim));
     for (size_t i = 0; i < dim; i++) {
         at->root[i * dim + i] += at->shift[i];
         at->excess[i] = -1;
     }
     BC_TRY(bc_eigen(context, at->root, dim, true, at->values));
-    for (size_t k = 0; k < dim; k++) {
+    BC_TRY_EACH(context, k, dim, 2 * dim) {
         cblas_dscal((int)dim, sqrt(fmax(at->values[k], 0)), at->root + k * dim, 1);
         for (size_t i = 0; i < dim; i++)
             at->excess[i] += bc_square(at->root[k * dim + i]);
@@ -36,16 +37,18 @@ static bc_status project(bc_context *context, const double *matrix, search *at) 
 }
 
 /* Scaling to a unit diagonal keeps the matrix semidefinite. */
-static void finish(const search *at, double *matrix) {
+static bc_status finish(bc_context *context, const search *at, double *matrix) {
     const size_t dim = at->dim;
-    for (size_t i = 0; i < dim; i++)
+    BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         cblas_dscal((int)dim, 1 / sqrt(fmax(1 + at->excess[i], 1e-12)), at->root + i, (int)dim);
-    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)dim, (int)dim, 1, at->root, (int)dim, 0,
-                matrix, (int)dim);
-    for (size_t i = 0; i < dim; i++)
+    }
+    BC_TRY(bc_gram(context, at->root, dim, matrix));
+    BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         for (size_t j = 0; j <= i; j++)
             matrix[j * dim + i] = matrix[i * dim + j] =
                 i == j ? 1 : bc_clamp(matrix[i * dim + j], -1, 1);
+    }
+    return BC_OK;
 }
 
 bc_status bc_nearest_correlation_matrix(bc_context *context, double *matrix, size_t dim) {
@@ -69,6 +72,5 @@ bc_status bc_nearest_correlation_matrix(bc_context *context, double *matrix, siz
         const double turned = old - bc_dot(before, at.excess, dim);
         length = turned > 0 ? bc_clamp(length * old / turned, 1, (double)dim) : 1;
     }
-    finish(&at, matrix);
-    return BC_OK;
+    return finish(context, &at, matrix);
 }

@@ -1,10 +1,10 @@
 #include "target/random.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 
 #include "base/linear.h"
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "base/random.h"
 #include "target/bounds.h"
 
@@ -22,34 +22,38 @@ typedef struct {
     double slack;     /* 1 - column · product; the whole is positive definite while this is */
 } sweeper;
 
-static bool invert_others(sweeper *sweep, const bc_moments *target) {
+static bc_status invert_others(bc_context *context, sweeper *sweep, const bc_moments *target,
+                               bool *definite) {
     const size_t size = sweep->size;
-    for (size_t k = 0; k < size * size; k++)
+    BC_TRY_EACH(context, k, size * size, BC_COST_PASS) {
         sweep->inverse[k] =
             bc_moments_corr(target, sweep->others[k / size], sweep->others[k % size]);
-    if (!bc_cholesky(sweep->inverse, size) ||
-        LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', (int)size, sweep->inverse, (int)size) != 0)
-        return false;
-    for (size_t i = 0; i < size; i++)
+    }
+    BC_TRY(bc_invert(context, sweep->inverse, size, definite));
+    BC_TRY_EACH(context, i, size, size * BC_COST_PASS) {
         for (size_t j = 0; j < i; j++)
             sweep->inverse[j * size + i] = sweep->inverse[i * size + j];
-    return true;
+    }
+    return BC_OK;
 }
 
-/* False if rounding has made the others' matrix singular; the variable then keeps its values. */
-static bool choose_variable(sweeper *sweep, const bc_moments *target, size_t chosen) {
+/* Not `usable` if rounding has made the others' matrix singular; the variable then keeps its
+ * values. */
+static bc_status choose_variable(bc_context *context, sweeper *sweep, const bc_moments *target,
+                                 size_t chosen, bool *usable) {
     for (size_t k = 0; k < sweep->size; k++) {
         sweep->others[k] = k + (k >= chosen);
         sweep->turn[k] = k;
         sweep->column[k] = bc_moments_corr(target, chosen, sweep->others[k]);
         sweep->bounds[k] = bc_pair_bounds(target, chosen, sweep->others[k]);
     }
-    if (!invert_others(sweep, target))
-        return false;
+    BC_TRY(invert_others(context, sweep, target, usable));
+    if (!*usable)
+        return BC_OK;
     for (size_t k = 0; k < sweep->size; k++)
         sweep->product[k] = bc_dot(sweep->inverse + k * sweep->size, sweep->column, sweep->size);
     sweep->slack = 1 - bc_dot(sweep->column, sweep->product, sweep->size);
-    return true;
+    return BC_OK;
 }
 
 /* The slack is a parabola in the entry, and positive between its roots. */
@@ -83,9 +87,11 @@ static void sweep_once(sweeper *sweep) {
 static bc_status redraw_variable(bc_context *context, const bc_random_recipe *recipe, size_t done,
                                  sweeper *sweep, bc_moments *target) {
     const size_t chosen = bc_random_below(&sweep->random, target->dim);
-    if (!choose_variable(sweep, target, chosen))
+    bool usable = false;
+    BC_TRY(choose_variable(context, sweep, target, chosen, &usable));
+    if (!usable)
         return BC_OK;
-    for (size_t pass = 0; pass < recipe->sweeps; pass++) {
+    BC_TRY_EACH(context, pass, recipe->sweeps, sweep->size * (sweep->size + 50)) {
         sweep_once(sweep);
         if (pass % 128 == 0)
             BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)done, (double)recipe->permutations));

@@ -13,8 +13,8 @@ typedef struct {
 
 bc_status bc_tally_new(bc_context *context, bc_pool *pool, size_t dim, bc_tally *tally);
 
-/* O(rows dim² / 128). It reports nothing, so give it a block at a time. */
-void bc_tally_add(const bc_context *context, bc_tally *tally, const bc_bits *bits);
+/* O(rows dim² / 128). Give it a block at a time. */
+bc_status bc_tally_add(bc_context *context, bc_tally *tally, const bc_bits *bits);
 
 /* A number of rows that stays in cache and takes a small fraction of a second. */
 size_t bc_tally_block_rows(size_t dim);
@@ -23,7 +23,7 @@ size_t bc_tally_block_rows(size_t dim);
 void bc_tally_cells(const bc_tally *tally, size_t i, size_t j, double cell[2][2]);
 
 /* The tally has at least one row. */
-void bc_tally_moments(const bc_tally *tally, bc_moments *moments);
+bc_status bc_tally_moments(bc_context *context, const bc_tally *tally, bc_moments *moments);
 
 /* The moments of a whole sample, into `moments` of its dimension. */
 bc_status bc_bits_moments(bc_context *context, const bc_bits *bits, bc_moments *moments);

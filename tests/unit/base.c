@@ -61,8 +61,8 @@ static void subset_sums_have_the_binomial_form(void **state) {
         double *above = BC_NEW(&pool, double, 1U << dim);
         for (unsigned x = 0; x < 1U << dim; x++)
             below[x] = above[x] = 1 << __builtin_popcount(x);
-        bc_sum_subsets(&context, below, (size_t)dim);
-        bc_sum_supersets(&context, above, (size_t)dim);
+        assert_ok(bc_sum_subsets(&context, below, (size_t)dim));
+        assert_ok(bc_sum_supersets(&context, above, (size_t)dim));
         for (unsigned x = 0; x < 1U << dim; x++) {
             const int ones = __builtin_popcount(x);
             assert_near(below[x], pow(3, ones), 0.1);

@@ -17,9 +17,10 @@ static bc_cloud markov_cloud(bc_pool *pool, size_t budget, uint64_t seed) {
         double theta[DIM + 1] = {0};
         if (k > 0)
             theta[k - 1] = log(9);
-        bc_cloud_predict(&context, &cloud, theta, predictor);
+        assert_ok(bc_cloud_predict(&context, &cloud, theta, predictor));
         cloud.coding[k] = bc_standard_coding(0.5);
-        bc_cloud_extend(&context, &cloud, bc_family_find("logistic")->variant, predictor);
+        assert_ok(
+            bc_cloud_extend(&context, &cloud, bc_family_find("logistic")->variant, predictor));
     }
     return cloud;
 }
@@ -33,7 +34,7 @@ static void an_exact_cloud_has_the_chains_moments(void **state) {
     double totals[DIM + 1];
     assert_true(cloud.exact);
     assert_ok(bc_cloud_gram(&context, &cloud, cloud.patterns.weight, gram[0]));
-    bc_cloud_totals(&context, &cloud, cloud.patterns.weight, totals);
+    assert_ok(bc_cloud_totals(&context, &cloud, cloud.patterns.weight, totals));
     assert_near(totals[DIM], 1, 1e-13);
     for (int i = 0; i < DIM; i++) {
         assert_near(totals[i], 0, 1e-13);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 enum { STRATA = 128, STRATA_PER_UNIT = 6 };
 
@@ -70,9 +71,10 @@ static double importance(const bc_cloud *cloud, size_t child) {
 
 /* The c at which keeping each child with chance min(1, importance / c) meets the budget
    (Fearnhead and Clifford, 2003). Every pass gives a c that stays within it. */
-static double thinning_threshold(const bc_cloud *cloud) {
+static bc_status thinning_threshold(bc_context *context, const bc_cloud *cloud, double *result) {
     double threshold = INFINITY;
     for (int pass = 0; pass < 50; pass++) {
+        BC_TRY(bc_pace(context, cloud->size * BC_COST_PASS));
         size_t certain = 0;
         double rest = 0;
         for (size_t child = 0; child < 2 * cloud->size; child++) {
@@ -87,7 +89,8 @@ static double thinning_threshold(const bc_cloud *cloud) {
         if (threshold > 0.999 * previous)
             break;
     }
-    return threshold;
+    *result = threshold;
+    return BC_OK;
 }
 
 static double keeping_chance(const bc_cloud *cloud, size_t child, double threshold) {
@@ -118,13 +121,14 @@ static size_t stratum_of(double predictor) {
 
 /* Keeps each child with its chance, in two stages that each add little noise: how many children a
    pattern keeps, balanced along the cloud; then which, balanced among like predictors. */
-static size_t keep_children(bc_cloud *cloud, const double *predictor, double threshold) {
+static bc_status keep_children(bc_context *context, bc_cloud *cloud, const double *predictor,
+                               double threshold) {
     double count_credit = bc_random_uniform(&cloud->random);
     double choice_credit[STRATA];
     for (size_t k = 0; k < STRATA; k++)
         choice_credit[k] = bc_random_uniform(&cloud->random);
     size_t kept = 0;
-    for (size_t n = 0; n < cloud->size; n++) {
+    BC_TRY_EACH(context, n, cloud->size, 2 * (BC_COST_JUMP + cloud->stride)) {
         const double chance[2] = {keeping_chance(cloud, 2 * n, threshold),
                                   keeping_chance(cloud, 2 * n + 1, threshold)};
         const double sum = chance[0] + chance[1];
@@ -138,16 +142,22 @@ static size_t keep_children(bc_cloud *cloud, const double *predictor, double thr
             if (keep[one] && kept < cloud->budget)
                 keep_child(cloud, 2 * n + one, chance[one], kept++);
     }
-    return kept;
+    cloud->size = kept;
+    return BC_OK;
 }
 
-void bc_cloud_extend(const bc_context *context, bc_cloud *cloud, const bc_link *link,
-                     const double *predictor) {
+bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *link,
+                          const double *predictor) {
     const bool fits = weigh_children(context, cloud, link, predictor) <= cloud->budget;
-    cloud->size = keep_children(cloud, predictor, fits ? 0 : thinning_threshold(cloud));
+    double threshold = 0;
+    BC_TRY(bc_pace(context, cloud->size * BC_COST_MATH));
+    if (!fits)
+        BC_TRY(thinning_threshold(context, cloud, &threshold));
+    BC_TRY(keep_children(context, cloud, predictor, threshold));
     cloud->exact = cloud->exact && fits;
     cloud->variables++;
     const bc_patterns old = cloud->patterns;
     cloud->patterns = cloud->spare;
     cloud->spare = old;
+    return BC_OK;
 }

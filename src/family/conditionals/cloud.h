@@ -50,18 +50,18 @@ bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t bu
                        bc_cloud *cloud);
 
 /* Adds a variable whose linear predictor is given for each pattern, and thins if need be. */
-void bc_cloud_extend(const bc_context *context, bc_cloud *cloud, const bc_link *link,
-                     const double *predictor);
+bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *link,
+                          const double *predictor);
 
 /* In the sums below, z is a coded pattern with a 1 appended, so it has variables + 1 entries. */
 
 /* out[n] = coefficients · z_n */
-void bc_cloud_predict(const bc_context *context, const bc_cloud *cloud, const double *coefficients,
-                      double *out);
+bc_status bc_cloud_predict(bc_context *context, const bc_cloud *cloud, const double *coefficients,
+                           double *out);
 
 /* out = Σ value[n] z_n */
-void bc_cloud_totals(const bc_context *context, const bc_cloud *cloud, const double *value,
-                     double *out);
+bc_status bc_cloud_totals(bc_context *context, const bc_cloud *cloud, const double *value,
+                          double *out);
 
 /* The lower triangle of the square matrix Σ value[n] z_n z_nᵀ, for values of at least 0. */
 bc_status bc_cloud_gram(bc_context *context, const bc_cloud *cloud, const double *value,

@@ -1,6 +1,8 @@
 /* The order of a conditionals model, and its mass function. */
 #include "family/conditionals/conditionals.h"
 
+#include "base/pace.h"
+
 void bc_conditionals_set_order(const bc_fit_options *options, bc_model *model) {
     for (size_t k = 0; k < model->dim; k++)
         model->parameter[BC_CONDITIONALS_ORDER][k] =
@@ -15,8 +17,7 @@ bc_status bc_conditionals_order(bc_context *context, bc_pool *pool, const bc_mom
     bc_conditionals_set_order(options, model);
     for (size_t k = 0; k < model->dim; k++)
         order[k] = bc_conditionals_variable(model, k);
-    bc_moments_reorder(target, order, ordered);
-    return BC_OK;
+    return bc_moments_reorder(context, target, order, ordered);
 }
 
 bc_mass bc_conditionals_mass(const bc_model *model, const uint8_t *pattern, double *scratch) {
@@ -33,17 +34,20 @@ bc_mass bc_conditionals_mass(const bc_model *model, const uint8_t *pattern, doub
 }
 
 /* Doubles a table of the first k rows' patterns, in the rows' order. */
-static void add_row_to_table(const bc_context *context, const bc_model *model, size_t k,
-                             double *table) {
+static bc_status add_row_to_table(bc_context *context, const bc_model *model, size_t k,
+                                  double *table) {
     const bc_link *link = bc_conditionals_link(model);
     const size_t half = (size_t)1 << k;
-    bc_linear_table(bc_conditionals_row(model, k), k, table + half);
+    BC_TRY(bc_linear_table(context, bc_conditionals_row(model, k), k, table + half));
+    BC_TRY_BATCHES(context, batch, half, 2 * BC_COST_MATH) {
 #pragma omp parallel for schedule(static) num_threads(context->threads) if (k > 12)
-    for (size_t pattern = 0; pattern < half; pattern++) {
-        const double predictor = table[half + pattern];
-        table[half + pattern] = table[pattern] * link->probability(predictor, true);
-        table[pattern] *= link->probability(predictor, false);
+        for (size_t pattern = batch.first; pattern < batch.end; pattern++) {
+            const double predictor = table[half + pattern];
+            table[half + pattern] = table[pattern] * link->probability(predictor, true);
+            table[pattern] *= link->probability(predictor, false);
+        }
     }
+    return BC_OK;
 }
 
 bc_status bc_conditionals_tabulate(bc_context *context, const bc_model *model,
@@ -54,10 +58,9 @@ bc_status bc_conditionals_tabulate(bc_context *context, const bc_model *model,
     BC_TRY(bc_distribution_new(context, &pool, model->dim, &by_row));
     by_row.probability[0] = 1;
     for (size_t k = 0; k < model->dim; k++) {
-        add_row_to_table(context, model, k, by_row.probability);
+        BC_TRY(add_row_to_table(context, model, k, by_row.probability));
         row_of[bc_conditionals_variable(model, k)] = k;
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)k + 1, (double)model->dim));
     }
-    bc_distribution_margin(&by_row, row_of, table);
-    return BC_OK;
+    return bc_distribution_margin(context, &by_row, row_of, table);
 }

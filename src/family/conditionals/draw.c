@@ -1,6 +1,7 @@
 /* Lays a conditionals model out for the vector loops, in single precision. */
 #include <string.h>
 
+#include "base/pace.h"
 #include "family/conditionals/conditionals.h"
 
 /* While a row's coefficients add up to less than this in size, rounding moves its predictor by less
@@ -93,8 +94,9 @@ bc_status bc_conditionals_prepare(bc_context *context, bc_model *model) {
     bc_chain *chain = BC_NEW(model->pool, bc_chain, 1);
     bc_group *groups = BC_NEW(model->pool, bc_group, count);
     BC_TRY(bc_pool_check(context, model->pool));
-    for (size_t index = 0; index < count; index++)
+    BC_TRY_EACH(context, index, count, BC_GROUP * model->dim * BC_COST_MATH) {
         BC_TRY(fill_group(context, model, index, groups));
+    }
     *chain = (bc_chain){bc_conditionals_link(model)->noise, count, groups};
     model->prepared = chain;
     return BC_OK;

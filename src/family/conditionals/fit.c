@@ -64,12 +64,12 @@ static void set_accuracy(fitter *fit) {
     fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 5e-3), 1e-15);
 }
 
-static void fit_constant(fitter *fit) {
+static bc_status fit_constant(fitter *fit) {
     bc_row *row = &fit->row;
     memset(row->theta, 0, row->size * sizeof(double));
     memset(fit->homotopy.attained, 0, row->size * sizeof(double));
     row->theta[row->size - 1] = copysign(row->link->saturation, row->mean - 0.5);
-    bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor);
+    return bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor);
 }
 
 static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model, size_t k) {
@@ -85,7 +85,7 @@ static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model
     BC_TRY(bc_notify(context, &fit->homotopy.event));
     set_accuracy(fit);
     if (bc_moments_constant(&fit->target, k))
-        fit_constant(fit);
+        BC_TRY(fit_constant(fit));
     else
         BC_TRY(bc_homotopy_fit_row(&fit->homotopy));
     bc_row_coefficients(&fit->row, bc_conditionals_row(model, k));
@@ -96,10 +96,10 @@ static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model
     return bc_notify(context, &event);
 }
 
-static void add_variable(const bc_context *context, fitter *fit, size_t k) {
+static bc_status add_variable(bc_context *context, fitter *fit, size_t k) {
     bc_known_add(&fit->known, fit->homotopy.attained, bc_moments_constant(&fit->target, k));
     fit->cloud.coding[k] = bc_standard_coding(fit->target.mean[k]);
-    bc_cloud_extend(context, &fit->cloud, fit->row.link, fit->row.predictor);
+    return bc_cloud_extend(context, &fit->cloud, fit->row.link, fit->row.predictor);
 }
 
 bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
@@ -111,7 +111,7 @@ bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
     for (size_t k = 0; k < model->dim; k++) {
         BC_TRY(fit_row(context, &fit, model, k));
         if (k + 1 < model->dim)
-            add_variable(context, &fit, k);
+            BC_TRY(add_variable(context, &fit, k));
     }
     log->patterns = fit.cloud.exact ? 0 : fit.cloud.budget;
     return BC_OK;

@@ -5,7 +5,7 @@
 #include "base/numbers.h"
 #include "target/bounds.h"
 
-static void set_noise(bc_row *row, const bc_known *known, const double *expected) {
+static bc_status set_noise(bc_row *row, const bc_known *known, const double *expected) {
     const bc_cloud *cloud = row->cloud;
     double *regression = row->direction;
     memcpy(regression, expected, known->size * sizeof *expected);
@@ -15,20 +15,22 @@ static void set_noise(bc_row *row, const bc_known *known, const double *expected
     const double explained = bc_dot(regression, expected, known->size);
     if (explained > 1)
         bc_add_scaled(regression, 1 / explained - 1, regression, known->size);
-    bc_cloud_predict(row->context, cloud, regression, row->value);
+    BC_TRY(bc_cloud_predict(row->context, cloud, regression, row->value));
     for (size_t n = 0; n < cloud->size; n++)
         row->value[n] *= cloud->patterns.weight[n];
-    bc_cloud_totals(row->context, cloud, row->value, row->goal);
+    BC_TRY(bc_cloud_totals(row->context, cloud, row->value, row->goal));
     bc_known_subtract_product(known, regression, row->goal);
+    return BC_OK;
 }
 
-void bc_goal_set(bc_row *row, const bc_known *known, const double *corr, const double *expected,
-                 double lambda) {
+bc_status bc_goal_set(bc_row *row, const bc_known *known, const double *corr,
+                      const double *expected, double lambda) {
     memset(row->goal, 0, row->size * sizeof *row->goal);
     if (!row->cloud->exact)
-        set_noise(row, known, expected);
+        BC_TRY(set_noise(row, known, expected));
     for (size_t j = 0; j < row->size; j++)
         row->goal[j] = lambda * (row->goal[j] + (j < known->size ? corr[j] : 0));
+    return BC_OK;
 }
 
 void bc_goal_start_independent(bc_row *row) {
@@ -51,11 +53,11 @@ static void impose(bc_row *row, const bc_moments *target, const double *weights,
     row->goal[j] = (weight * (then - row->mean) / row->sd - share * row->goal[last]) / slope;
 }
 
-void bc_goal_honour_bounds(bc_row *row, const bc_moments *target) {
+bc_status bc_goal_honour_bounds(bc_row *row, const bc_moments *target) {
     const size_t i = row->size - 1;
     double *weights = row->direction;
     if (!row->cloud->exact)
-        bc_cloud_totals(row->context, row->cloud, row->cloud->patterns.weight, weights);
+        BC_TRY(bc_cloud_totals(row->context, row->cloud, row->cloud->patterns.weight, weights));
     for (size_t j = 0; j < i; j++) {
         for (int cell = 0; cell < 4; cell++)
             if (bc_implies(target, j, cell / 2, i, cell % 2))
@@ -64,4 +66,5 @@ void bc_goal_honour_bounds(bc_row *row, const bc_moments *target) {
         if (fabs(bc_moments_corr(target, i, j)) >= 1 - BC_BOUND_SLACK)
             break;
     }
+    return BC_OK;
 }

@@ -8,14 +8,14 @@
 
 /* The goal for λ times the correlations `corr`. On a thinned cloud it carries the noise that the
    cloud shows for a linear variable with the correlations λ·`expected`: a control variate. */
-void bc_goal_set(bc_row *row, const bc_known *known, const double *corr, const double *expected,
-                 double lambda);
+bc_status bc_goal_set(bc_row *row, const bc_known *known, const double *corr,
+                      const double *expected, double lambda);
 
 /* Independence, with the right mean. */
 void bc_goal_start_independent(bc_row *row);
 
 /* A pair on a bound has an empty cell. This empties those cells at the start, with saturated
    coefficients, and keeps the cloud's noise from asking for anything else in them. */
-void bc_goal_honour_bounds(bc_row *row, const bc_moments *target);
+bc_status bc_goal_honour_bounds(bc_row *row, const bc_moments *target);
 
 #endif

@@ -51,9 +51,9 @@ static bc_status attempt(bc_homotopy *homotopy, double lambda, double epsilon,
     return bc_log_step(row->context, homotopy->log, &step);
 }
 
-static void aim_at(const bc_homotopy *homotopy, double lambda) {
+static bc_status aim_at(const bc_homotopy *homotopy, double lambda) {
     const double *corr = target_row(homotopy);
-    bc_goal_set(homotopy->newton->row, homotopy->newton->known, corr, corr, lambda);
+    return bc_goal_set(homotopy->newton->row, homotopy->newton->known, corr, corr, lambda);
 }
 
 /* Follows λ up from independence, halving each refused step. Nothing is tried from `ceiling` on,
@@ -70,7 +70,7 @@ static bc_status follow_lambda(bc_homotopy *homotopy, double ceiling, double *re
         bc_solution_kind kind = BC_OUT_OF_REACH;
         memcpy(homotopy->accepted, row->theta, bytes);
         if (lambda < ceiling) {
-            aim_at(homotopy, lambda);
+            BC_TRY(aim_at(homotopy, lambda));
             BC_TRY(attempt(homotopy, lambda, 0, &kind));
         }
         if (kind == BC_SOLVED) {
@@ -81,8 +81,8 @@ static bc_status follow_lambda(bc_homotopy *homotopy, double ceiling, double *re
         ceiling = kind == BC_OUT_OF_REACH ? fmin(ceiling, lambda) : ceiling;
         step /= 2;
     }
-    aim_at(homotopy, *reached);
-    bc_row_evaluate(row);
+    BC_TRY(aim_at(homotopy, *reached));
+    BC_TRY(bc_row_evaluate(row));
     note_attained(homotopy, *reached);
     return BC_OK;
 }
@@ -96,9 +96,10 @@ static bc_status approach_nearest(bc_homotopy *homotopy) {
     memcpy(homotopy->attained, target_row(homotopy), (row->size - 1) * sizeof(double));
     for (int power = FIRST_POWER; power >= LAST_POWER; power--) {
         bc_solution_kind kind = BC_STALLED;
-        bc_goal_set(row, homotopy->newton->known, target_row(homotopy), homotopy->attained, 1);
+        BC_TRY(
+            bc_goal_set(row, homotopy->newton->known, target_row(homotopy), homotopy->attained, 1));
         BC_TRY(attempt(homotopy, 1, 4 * bc_square(row->sd) * pow(10, power), &kind));
-        bc_row_match_mean(row, homotopy->newton->aim);
+        BC_TRY(bc_row_match_mean(row, homotopy->newton->aim));
         note_attained(homotopy, 1);
         const double previous = distance;
         distance = bc_largest_magnitude(row->residual, row->size);
@@ -112,9 +113,9 @@ static bc_status approach_nearest(bc_homotopy *homotopy) {
 bc_status bc_homotopy_fit_row(bc_homotopy *homotopy) {
     bc_row *row = homotopy->newton->row;
     bc_solution_kind kind = BC_STALLED;
-    aim_at(homotopy, 1);
+    BC_TRY(aim_at(homotopy, 1));
     bc_goal_start_independent(row);
-    bc_goal_honour_bounds(row, homotopy->target);
+    BC_TRY(bc_goal_honour_bounds(row, homotopy->target));
     BC_TRY(attempt(homotopy, 1, 0, &kind));
     note_attained(homotopy, 1);
     if (kind == BC_SOLVED)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/linear.h"
+#include "base/pace.h"
 #include "family/conditionals/conditionals.h"
 
 enum { BLOCK = 256, MOST_ITERATIONS = 200, MOST_HALVINGS = 30 };
@@ -21,6 +22,10 @@ typedef struct {
     double *trial, *score, *step, *information, *block;
     double likelihood;
     size_t iterations;
+    /* The pass over the data that is under way, at `trial`. */
+    size_t next_row;
+    long double trial_likelihood;
+    int halvings; /* of the step that led there */
     bool busy, separated;
 } regression;
 
@@ -42,21 +47,23 @@ static double add_observation(regression *fit, const double *coefficients, size_
     return weight > 0 ? weight * link->log_probability(predictor, one) : 0;
 }
 
-/* Sets the score and the information, and returns the log-likelihood. */
-static double evaluate(regression *fit, const double *coefficients) {
+/* Carries the pass a block further. At its end, the score and the information are those of `trial`.
+ */
+static void add_block(regression *fit) {
     const size_t size = fit->k + 1;
-    const size_t rows = fit->data->rows->rows;
-    long double likelihood = 0;
-    memset(fit->score, 0, size * sizeof(double));
-    memset(fit->information, 0, size * size * sizeof(double));
-    for (size_t first = 0; first < rows; first += BLOCK) {
-        const size_t count = bc_min(BLOCK, rows - first);
-        for (size_t n = 0; n < count; n++)
-            likelihood += add_observation(fit, coefficients, first + n, fit->block + n * size);
-        cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)size, (int)count, 1, fit->block,
-                    (int)size, 1, fit->information, (int)size);
+    const size_t count = bc_min(BLOCK, fit->data->rows->rows - fit->next_row);
+    if (fit->next_row == 0) {
+        fit->trial_likelihood = 0;
+        memset(fit->score, 0, size * sizeof(double));
+        memset(fit->information, 0, size * size * sizeof(double));
     }
-    return (double)likelihood;
+    long double likelihood = fit->trial_likelihood;
+    for (size_t n = 0; n < count; n++)
+        likelihood += add_observation(fit, fit->trial, fit->next_row + n, fit->block + n * size);
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)size, (int)count, 1, fit->block,
+                (int)size, 1, fit->information, (int)size);
+    fit->trial_likelihood = likelihood;
+    fit->next_row += count;
 }
 
 /* The damping keeps repeated and constant columns from making the information singular. */
@@ -71,33 +78,45 @@ static bool solve_step(regression *fit) {
     return true;
 }
 
-static bool climb(regression *fit, double *coefficients) {
+static void try_step(regression *fit, int halvings) {
     const size_t size = fit->k + 1;
     const double longest = fmin(1, 8 / bc_largest_magnitude(fit->step, size));
-    for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
-        memcpy(fit->trial, coefficients, size * sizeof(double));
-        bc_add_scaled(fit->trial, ldexp(longest, -halvings), fit->step, size);
-        const double likelihood = evaluate(fit, fit->trial);
-        if (likelihood > fit->likelihood) {
-            memcpy(coefficients, fit->trial, size * sizeof(double));
-            fit->likelihood = likelihood;
-            return true;
-        }
-    }
-    return false;
+    memcpy(fit->trial, bc_conditionals_row(fit->model, fit->k), size * sizeof(double));
+    bc_add_scaled(fit->trial, ldexp(longest, -halvings), fit->step, size);
+    fit->halvings = halvings;
+    fit->busy = halvings < MOST_HALVINGS;
 }
 
+/* Takes the trial as the coefficients, and chooses the next one. */
 static void iterate(regression *fit) {
     double *coefficients = bc_conditionals_row(fit->model, fit->k);
     const size_t size = fit->k + 1;
-    if (fit->iterations++ == 0)
-        fit->likelihood = evaluate(fit, coefficients);
+    memcpy(coefficients, fit->trial, size * sizeof(double));
+    fit->likelihood = (double)fit->trial_likelihood;
+    fit->iterations++;
     const bool solved = solve_step(fit);
     const bool settled = solved && bc_dot(fit->step, fit->score, size) < GAIN_LEFT;
     fit->separated = !solved || bc_largest_magnitude(fit->step, size) > LONG_STEP;
     if (settled && !fit->separated)
         bc_add_scaled(coefficients, 1, fit->step, size);
-    fit->busy = solved && !settled && fit->iterations < MOST_ITERATIONS && climb(fit, coefficients);
+    fit->busy = solved && !settled && fit->iterations < MOST_ITERATIONS;
+    if (fit->busy)
+        try_step(fit, 0);
+}
+
+/* Works for about BC_PACE, since a pass over many rows is too long to wait for. */
+static void advance(regression *fit) {
+    const size_t block_cost = BLOCK * (50 + fit->k * (fit->k / 32 + 4));
+    for (size_t cost = 0; fit->busy && cost < BC_PACE; cost += block_cost) {
+        add_block(fit);
+        if (fit->next_row < fit->data->rows->rows)
+            continue;
+        fit->next_row = 0;
+        if (fit->iterations == 0 || (double)fit->trial_likelihood > fit->likelihood)
+            iterate(fit);
+        else
+            try_step(fit, fit->halvings + 1);
+    }
 }
 
 static regression *new_regressions(bc_pool *pool, const bc_observations *data,
@@ -127,6 +146,7 @@ static void reassign(regression *fit, size_t *next, bc_fit_log *log, double *lik
     if (!fit->busy && *next < fit->model->dim) {
         fit->k = (*next)++;
         fit->busy = true;
+        memcpy(fit->trial, bc_conditionals_row(fit->model, fit->k), (fit->k + 1) * sizeof(double));
     }
 }
 
@@ -145,8 +165,7 @@ bc_status bc_conditionals_fit_data(bc_context *context, const bc_observations *d
         busy = 0;
 #pragma omp parallel for schedule(static, 1) num_threads(context->threads)
         for (size_t slot = 0; slot < slots; slot++)
-            if (fits[slot].busy)
-                iterate(&fits[slot]);
+            advance(&fits[slot]);
         for (size_t slot = 0; slot < slots; slot++) {
             reassign(&fits[slot], &next, log, likelihood);
             busy += fits[slot].busy;

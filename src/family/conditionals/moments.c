@@ -1,4 +1,5 @@
 /* The exact moments of a conditionals model, by listing every pattern that has weight. */
+#include "base/pace.h"
 #include "family/conditionals/cloud.h"
 #include "family/conditionals/conditionals.h"
 
@@ -13,18 +14,18 @@ static bc_status enumerate(bc_context *context, const bc_model *model, bc_cloud 
                            double *predictor) {
     cloud->negligible = negligible_weight(model->dim);
     for (size_t k = 0; k < model->dim && cloud->exact; k++) {
-        bc_cloud_predict(context, cloud, bc_conditionals_row(model, k), predictor);
+        BC_TRY(bc_cloud_predict(context, cloud, bc_conditionals_row(model, k), predictor));
         cloud->coding[k] = (bc_coding){{0, 1}};
-        bc_cloud_extend(context, cloud, bc_conditionals_link(model), predictor);
+        BC_TRY(bc_cloud_extend(context, cloud, bc_conditionals_link(model), predictor));
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)k + 1, (double)model->dim));
     }
     return BC_OK;
 }
 
-static void total_weights(const bc_context *context, bc_cloud *cloud, bool one, double *totals) {
+static bc_status total_weights(bc_context *context, bc_cloud *cloud, bool one, double *totals) {
     for (size_t k = 0; k < cloud->variables; k++)
         cloud->coding[k] = (bc_coding){{!one, one}};
-    bc_cloud_totals(context, cloud, cloud->patterns.weight, totals);
+    return bc_cloud_totals(context, cloud, cloud->patterns.weight, totals);
 }
 
 static bc_status summarise(bc_context *context, const bc_model *model, bc_cloud *cloud,
@@ -35,19 +36,20 @@ static bc_status summarise(bc_context *context, const bc_model *model, bc_cloud 
     double *ones = BC_NEW(&pool, double, size);
     double *gram = BC_NEW(&pool, double, size *size);
     BC_TRY(bc_pool_check(context, &pool));
-    total_weights(context, cloud, false, zeros);
-    total_weights(context, cloud, true, ones);
+    BC_TRY(total_weights(context, cloud, false, zeros));
+    BC_TRY(total_weights(context, cloud, true, ones));
     for (size_t k = 0; k < model->dim; k++) {
         const double mean = ones[k] / (zeros[k] + ones[k]);
         bc_moments_set_mean(moments, bc_conditionals_variable(model, k), mean);
         cloud->coding[k] = bc_standard_coding(mean);
     }
     BC_TRY(bc_cloud_gram(context, cloud, cloud->patterns.weight, gram));
-    for (size_t k = 0; k < model->dim; k++)
+    BC_TRY_EACH(context, k, model->dim, model->dim * BC_COST_JUMP) {
         for (size_t l = 0; l < k; l++)
             bc_moments_set_corr(moments, bc_conditionals_variable(model, k),
                                 bc_conditionals_variable(model, l),
                                 bc_clamp(gram[k * size + l], -1, 1));
+    }
     return BC_OK;
 }
 

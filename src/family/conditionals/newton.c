@@ -4,6 +4,7 @@
 
 #include "base/linear.h"
 #include "base/numbers.h"
+#include "base/pace.h"
 
 enum { MOST_HESSIANS = 80, ALWAYS_NEWTON_SIZE = 24, STEPS_BEFORE_A_HESSIAN = 12 };
 
@@ -40,15 +41,15 @@ static void precondition(const bc_newton *newton, double *x) {
         x[j] /= curvature + row->penalty[j];
 }
 
-static bool factor_with_damping(bc_newton *newton, double damping) {
+static bc_status factor_with_damping(bc_newton *newton, double damping) {
     const bc_row *row = newton->row;
-    memcpy(newton->factor, newton->hessian, row->size * row->size * sizeof(double));
+    BC_TRY(bc_paced_copy(row->context, newton->factor, newton->hessian, row->size * row->size));
     for (size_t j = 0; j < row->size; j++) {
         double *diagonal = &newton->factor[j * row->size + j];
         const double scale = bc_row_scale(row, j);
         *diagonal = scale > 0 ? *diagonal * (1 + 1e-13) + damping / (scale * scale) : 1;
     }
-    return bc_cholesky(newton->factor, row->size);
+    return bc_paced_cholesky(row->context, newton->factor, row->size, &newton->has_factor);
 }
 
 /* Damps the Hessian until its step is within the trust radius. Shortening the step would not do:
@@ -62,7 +63,7 @@ static bc_status refresh_hessian(bc_newton *newton) {
         pull = fmax(pull, fabs(row->gradient[j]) * bc_row_scale(row, j));
     newton->remembered = 0;
     for (int power = -6; power <= 8; power++) {
-        newton->has_factor = factor_with_damping(newton, pow(10, power) * pull / radius);
+        BC_TRY(factor_with_damping(newton, pow(10, power) * pull / radius));
         if (!newton->has_factor)
             continue;
         memcpy(newton->spare, row->gradient, row->size * sizeof(double));
@@ -128,16 +129,18 @@ static void remember(bc_newton *newton, double step) {
     }
 }
 
-/* False if the function does not fall. */
-static bool advance(bc_newton *newton) {
+/* Not `moved` if the function does not fall. */
+static bc_status advance(bc_newton *newton, bool *moved) {
     bc_row *row = newton->row;
     choose_direction(newton);
     memcpy(newton->spare, row->gradient, row->size * sizeof(double));
     const double longest = trust_radius(row) / bc_row_largest_coefficient(row, row->direction);
-    const double step = bc_row_descend(row, fmin(longest, 64));
+    double step = 0;
+    BC_TRY(bc_row_descend(row, fmin(longest, 64), &step));
     if (step > 0)
         remember(newton, step);
-    return step > 0;
+    *moved = step > 0;
+    return BC_OK;
 }
 
 /* A Hessian costs about as much as a tenth of `size` gradients. An exact fit aims higher, and so
@@ -177,7 +180,8 @@ static bc_status iterate(bc_newton *newton, progress *state, bool *stuck) {
         state->hessians++;
         state->until_hessian = hessian_interval(newton->row);
     }
-    const bool moved = advance(newton);
+    bool moved = false;
+    BC_TRY(advance(newton, &moved));
     state->until_hessian = moved ? state->until_hessian - 1 : 0;
     *stuck = fresh && !moved;
     note_progress(newton, state);
@@ -201,7 +205,7 @@ bc_status bc_newton_solve(bc_newton *newton, bc_event event, bc_solution *soluti
     newton->has_factor = false;
     newton->remembered = 0;
     memcpy(newton->best, row->theta, row->size * sizeof(double));
-    bc_row_evaluate(row);
+    BC_TRY(bc_row_evaluate(row));
     note_progress(newton, &state);
     for (bool stuck = false; !stuck && !finished(newton, &state);) {
         if (event.epsilon == 0 && bc_row_proven_gap(row) > newton->enough)
@@ -211,7 +215,7 @@ bc_status bc_newton_solve(bc_newton *newton, bc_event event, bc_solution *soluti
     }
     if (memcmp(row->theta, newton->best, row->size * sizeof(double)) != 0) {
         memcpy(row->theta, newton->best, row->size * sizeof(double));
-        bc_row_evaluate(row);
+        BC_TRY(bc_row_evaluate(row));
     }
     solution->kind = state.least <= newton->enough ? BC_SOLVED : BC_STALLED;
     return BC_OK;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 
 bc_status bc_row_new(bc_context *context, bc_pool *pool, const bc_link *link, const bc_cloud *cloud,
                      size_t dim, bc_row *row) {
@@ -63,8 +64,8 @@ static sums probe_slice(const bc_row *row, double step, size_t slice) {
     return total;
 }
 
-/* Sets `value` and `hinge` for θ + step·direction, and returns the function's slope there. */
-static double probe(bc_row *row, double step) {
+/* Sets `value` and `hinge` for θ + step·direction, and gives the function's slope there. */
+static bc_status probe(bc_row *row, double step, double *result) {
     sums part[BC_CLOUD_SLICES];
 #pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(row->context, row->cloud))
     for (size_t slice = 0; slice < BC_CLOUD_SLICES; slice++)
@@ -79,33 +80,36 @@ static double probe(bc_row *row, double step) {
         const double theta = row->theta[j] + step * row->direction[j];
         slope += (row->penalty[j] * theta - row->goal[j]) * row->direction[j];
     }
-    return slope;
+    *result = slope;
+    return bc_pace(row->context, row->cloud->size * BC_COST_MATH);
 }
 
-static void update_gradient(bc_row *row) {
-    bc_cloud_totals(row->context, row->cloud, row->value, row->residual);
+static bc_status update_gradient(bc_row *row) {
+    BC_TRY(bc_cloud_totals(row->context, row->cloud, row->value, row->residual));
     for (size_t j = 0; j < row->size; j++) {
         row->residual[j] -= row->goal[j];
         row->gradient[j] = row->residual[j] + row->penalty[j] * row->theta[j];
     }
+    return BC_OK;
 }
 
-void bc_row_evaluate(bc_row *row) {
-    bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor);
-    (void)probe(row, 0);
-    update_gradient(row);
+bc_status bc_row_evaluate(bc_row *row) {
+    BC_TRY(bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor));
+    double slope = 0;
+    BC_TRY(probe(row, 0, &slope));
+    return update_gradient(row);
 }
 
 /* `step` is the one probed last. */
-static void take_step(bc_row *row, double step) {
+static bc_status take_step(bc_row *row, double step) {
     bc_add_scaled(row->theta, step, row->direction, row->size);
     bc_add_scaled(row->predictor, step, row->change, row->cloud->size);
-    update_gradient(row);
+    return update_gradient(row);
 }
 
 /* The function is convex, so slopes are enough: it has fallen wherever it is still falling. That
    spares the link's antiderivative, whose differences drown in rounding near the solution. */
-static double search(bc_row *row, double first_slope, double longest) {
+static bc_status search(bc_row *row, double first_slope, double longest, double *found) {
     const double reach = bc_row_largest_coefficient(row, row->direction);
     double low = 0;
     double low_slope = first_slope;
@@ -113,10 +117,12 @@ static double search(bc_row *row, double first_slope, double longest) {
     double high_slope = 0;
     double step = fmin(1, longest);
     for (int trial = 0; trial < 60; trial++) {
-        const double slope = probe(row, step);
+        double slope = 0;
+        BC_TRY(probe(row, step, &slope));
+        *found = step;
         const double overshoot = step * reach < 1 ? 0.25 : 0.02; /* short steps are quadratic */
         if (slope <= -overshoot * first_slope && (slope >= 0.25 * first_slope || step >= longest))
-            return step;
+            return BC_OK;
         *(slope <= 0 ? &low : &high) = step;
         *(slope <= 0 ? &low_slope : &high_slope) = slope;
         const double secant = bc_clamp(low_slope / (low_slope - high_slope), 0.1, 0.97);
@@ -124,30 +130,33 @@ static double search(bc_row *row, double first_slope, double longest) {
         const double share = trial < 2 ? secant : 0.5;
         step = isinf(high) ? fmin(2 * step, longest) : low + (high - low) * share;
     }
-    (void)probe(row, low);
-    return low;
+    *found = low;
+    return probe(row, low, &low_slope);
 }
 
-double bc_row_descend(bc_row *row, double longest) {
+bc_status bc_row_descend(bc_row *row, double longest, double *step) {
     const double slope = bc_dot(row->gradient, row->direction, row->size);
+    *step = 0;
     if (!(slope < 0) || !isfinite(slope))
-        return 0;
-    bc_cloud_predict(row->context, row->cloud, row->direction, row->change);
-    const double step = search(row, slope, longest);
-    take_step(row, step);
-    return step;
+        return BC_OK;
+    BC_TRY(bc_cloud_predict(row->context, row->cloud, row->direction, row->change));
+    BC_TRY(search(row, slope, longest, step));
+    return take_step(row, *step);
 }
 
-void bc_row_match_mean(bc_row *row, double accuracy) {
+bc_status bc_row_match_mean(bc_row *row, double accuracy) {
     const size_t last = row->size - 1;
     double stride = 1;
     for (int pass = 0; pass < 100 && fabs(row->residual[last]) > accuracy; pass++) {
         memset(row->direction, 0, row->size * sizeof *row->direction);
         row->direction[last] = copysign(stride, -row->residual[last]);
-        stride *= bc_row_descend(row, 8);
+        double step = 0;
+        BC_TRY(bc_row_descend(row, 8, &step));
+        stride *= step;
         if (stride == 0)
             break;
     }
+    return BC_OK;
 }
 
 bc_status bc_row_hessian(bc_row *row, double *hessian) {

@@ -39,14 +39,14 @@ double bc_row_largest_coefficient(const bc_row *row, const double *theta);
 void bc_row_coefficients(const bc_row *row, double *coefficients);
 
 /* Brings everything up to date after a change of θ, the goal or the penalty. */
-void bc_row_evaluate(bc_row *row);
+bc_status bc_row_evaluate(bc_row *row);
 
 /* Moves θ along the direction to near the function's lowest point, by at most `longest` times
-   it. Returns the multiple taken, or 0 if the function does not fall that way. */
-double bc_row_descend(bc_row *row, double longest);
+   it. Gives the multiple taken, or 0 if the function does not fall that way. */
+bc_status bc_row_descend(bc_row *row, double longest, double *step);
 
 /* Moves the intercept alone, until the mean is right. */
-void bc_row_match_mean(bc_row *row, double accuracy);
+bc_status bc_row_match_mean(bc_row *row, double accuracy);
 
 /* The lower triangle of the function's Hessian, a square of side `size`. */
 bc_status bc_row_hessian(bc_row *row, double *hessian);

@@ -1,8 +1,7 @@
 /* Fits a Gaussian copula a pair at a time, then mends the latent matrix if it needs it. */
-#include <string.h>
-
 #include "base/linear.h"
 #include "base/normal.h"
+#include "base/pace.h"
 #include "family/gaussian/gaussian.h"
 #include "target/nearest_corr.h"
 #include "target/scales.h"
@@ -29,9 +28,13 @@ static bc_status negative_eigenvalue(bc_context *context, const double *latent, 
     double *copy = BC_NEW(&pool, double, dim *dim);
     double *values = BC_NEW(&pool, double, dim);
     BC_TRY(bc_pool_check(context, &pool));
-    if (!bc_cholesky(memcpy(copy, latent, dim * dim * sizeof *copy), dim))
-        BC_TRY(
-            bc_eigen(context, memcpy(copy, latent, dim * dim * sizeof *copy), dim, false, values));
+    bool definite = false;
+    BC_TRY(bc_paced_copy(context, copy, latent, dim * dim));
+    BC_TRY(bc_paced_cholesky(context, copy, dim, &definite));
+    if (!definite) {
+        BC_TRY(bc_paced_copy(context, copy, latent, dim * dim));
+        BC_TRY(bc_eigen(context, copy, dim, false, values));
+    }
     *least = fmin(values[0], 0);
     return BC_OK;
 }
@@ -62,7 +65,7 @@ bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
     }
     /* Correlations of ±1 are left alone if they can be: the pair's own is most sensitive there. */
     const double divisor = least < -1e-13 * (double)dim ? 1 - least : 1;
-    for (size_t i = 0; i < dim; i++) {
+    BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         double *row = model->parameter[BC_GAUSSIAN_LATENT] + bc_triangle(i);
         model->parameter[BC_GAUSSIAN_THRESHOLDS][i] = bc_normal_quantile(target->mean[i]);
         for (size_t j = 0; j <= i; j++)

@@ -2,6 +2,7 @@
 #include "family/gaussian/gaussian.h"
 
 #include "base/normal.h"
+#include "base/pace.h"
 
 /* What rounding may leave unexplained in a matrix that is only just semidefinite. */
 static const double LEFT_OVER = 1e-6;
@@ -51,12 +52,14 @@ static bc_status factorise(bc_context *context, const bc_model *model, factor *r
     }
     while (root->rank < model->dim && add_pivot(context, model, root))
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)root->rank, (double)model->dim));
-    for (size_t k = root->rank; k < model->dim; k++)
+    for (size_t k = root->rank; k < model->dim; k++) {
+        BC_TRY(bc_pace(context, (k - root->rank) * (root->rank + BC_COST_PASS)));
         for (size_t l = root->rank; l <= k; l++)
             if (!(fabs(unexplained(model, root, root->order[k], root->order[l])) <= LEFT_OVER))
                 return bc_fail(context, BC_BAD_INPUT,
                                "latent is no correlation matrix, since it has a negative "
                                "eigenvalue; fit a target with these latent correlations instead");
+    }
     return BC_OK;
 }
 
@@ -89,8 +92,9 @@ static bc_status prepare(bc_context *context, bc_model *model) {
     BC_TRY(bc_pool_check(context, &pool));
     BC_TRY(bc_pool_check(context, model->pool));
     BC_TRY(factorise(context, model, &root));
-    for (size_t index = 0; index < count; index++)
+    BC_TRY_EACH(context, index, count, BC_GROUP * model->dim * BC_COST_PASS) {
         fill_group(model, &root, index * BC_GROUP, &groups[index]);
+    }
     *copula = (bc_copula){root.rank, count, groups};
     model->prepared = copula;
     return bc_pool_check(context, model->pool);
@@ -126,6 +130,6 @@ const bc_family bc_family_gaussian = {
     .fit = bc_gaussian_fit,
     .prepare = prepare,
     .draw = draw,
-    .mass = bc_gaussian_mass,
+    .estimate_mass = bc_gaussian_mass,
     .moments = moments,
 };

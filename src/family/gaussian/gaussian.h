@@ -18,6 +18,7 @@ static inline double bc_gaussian_latent(const bc_model *model, size_t i, size_t 
 bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
                           const bc_fit_options *options, bc_model *model, bc_fit_log *log);
 
-bc_mass bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, double *scratch);
+bool bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, bool begin, double *scratch,
+                      bc_mass *mass);
 
 #endif

@@ -1,7 +1,10 @@
 /* A pattern's probability under a Gaussian copula, by Genz's method (1992): the normals are taken
    one at a time, each confined to its side of its threshold, and the product of the chances of
    those sides is averaged over randomly shifted lattices. */
+#include <string.h>
+
 #include "base/normal.h"
+#include "base/pace.h"
 #include "base/random.h"
 #include "family/gaussian/gaussian.h"
 
@@ -59,21 +62,19 @@ static void bring_tightest_forward(orthant *box, size_t k) {
         swap(&box->factor[k * box->dim + j], &box->factor[best * box->dim + j]);
 }
 
-static void factorise(const bc_model *model, const uint8_t *pattern, orthant *box) {
+static void add_pivot(const bc_model *model, const uint8_t *pattern, orthant *box, size_t k) {
     const size_t dim = box->dim;
-    for (size_t k = 0; k < dim; k++) {
-        bring_tightest_forward(box, k);
-        const double *row = box->factor + k * dim;
-        const double sd = box->factor[k * dim + k] = own_sd(box, k, k);
-        for (size_t l = k + 1; l < dim; l++) {
-            const double rest =
-                signed_latent(model, pattern, box, l, k) - bc_dot(box->factor + l * dim, row, k);
-            box->factor[l * dim + k] = sd > 0 ? rest / sd : 0;
-        }
-        /* Later choices go by this normal's mean below its limit. */
-        const double limit = bc_clamp(own_limit(box, k, k, sd), -35, 35);
-        box->z[k] = sd > 0 ? -bc_normal_density(limit) / bc_normal_cdf(limit) : 0;
+    bring_tightest_forward(box, k);
+    const double *row = box->factor + k * dim;
+    const double sd = box->factor[k * dim + k] = own_sd(box, k, k);
+    for (size_t l = k + 1; l < dim; l++) {
+        const double rest =
+            signed_latent(model, pattern, box, l, k) - bc_dot(box->factor + l * dim, row, k);
+        box->factor[l * dim + k] = sd > 0 ? rest / sd : 0;
     }
+    /* Later choices go by this normal's mean below its limit. */
+    const double limit = bc_clamp(own_limit(box, k, k, sd), -35, 35);
+    box->z[k] = sd > 0 ? -bc_normal_density(limit) / bc_normal_cdf(limit) : 0;
 }
 
 /* Richtmyer's lattice steps by the roots of the primes. */
@@ -114,19 +115,35 @@ typedef struct {
     double sum[SHIFTS];
 } log_sums;
 
-static void add_points(orthant *box, size_t first, size_t end, log_sums *sums) {
-    bc_random random = bc_random_start(0, BC_STREAM_LATTICE);
-    for (size_t shift = 0; shift < SHIFTS; shift++) {
-        for (size_t k = 0; k < box->dim; k++)
-            box->shift[k] = bc_random_uniform(&random);
-        for (size_t point = first; point < end; point++) {
-            const double value = log_integrand(box, point);
-            for (size_t other = 0; value > sums->top && other < SHIFTS; other++)
-                sums->sum[other] *= exp(sums->top - value);
-            sums->top = fmax(sums->top, value);
-            sums->sum[shift] += isinf(value) ? 0 : exp(value - sums->top);
-        }
-    }
+/* Where the work stands between calls. A round takes the points from `first` to `end` under each
+ * shift. */
+typedef struct {
+    size_t pivots;
+    size_t first, end;
+    size_t shift, point;
+    bc_random random;
+    log_sums sums;
+} bookmark;
+
+_Static_assert(sizeof(bookmark) <= 32 * sizeof(double), "a bookmark must fit in the scratch");
+
+/* True at the end of a round. */
+static bool add_point(orthant *box, bookmark *at) {
+    log_sums *sums = &at->sums;
+    if (at->point == at->first && at->shift == 0)
+        at->random = bc_random_start(0, BC_STREAM_LATTICE);
+    for (size_t k = 0; at->point == at->first && k < box->dim; k++)
+        box->shift[k] = bc_random_uniform(&at->random);
+    const double value = log_integrand(box, at->point);
+    for (size_t other = 0; value > sums->top && other < SHIFTS; other++)
+        sums->sum[other] *= exp(sums->top - value);
+    sums->top = fmax(sums->top, value);
+    sums->sum[at->shift] += isinf(value) ? 0 : exp(value - sums->top);
+    if (++at->point < at->end)
+        return false;
+    at->point = at->first;
+    at->shift = (at->shift + 1) % SHIFTS;
+    return at->shift == 0;
 }
 
 static bc_mass summarise(const log_sums *sums, size_t points) {
@@ -140,21 +157,41 @@ static bc_mass summarise(const log_sums *sums, size_t points) {
                      STANDARD_ERRORS * sqrt(squares / (SHIFTS * (SHIFTS - 1)))};
 }
 
-static bc_mass integrate(orthant *box) {
+static bool integrate(orthant *box, bookmark *at, bc_mass *mass) {
     const double most = fmin(MOST_POINTS, MOST_WORK / bc_square((double)box->dim + 100));
     /* Where a normal is a mix of the others the integrand has jumps, which few points can miss. */
     const bool jumps = box->factor[box->dim * box->dim - 1] == 0;
-    log_sums sums = {.top = -INFINITY};
-    set_generator(box);
-    for (size_t done = 0, points = FIRST_POINTS;; done = points, points *= 2) {
-        add_points(box, done, points, &sums);
-        const bc_mass mass = summarise(&sums, points);
-        if ((mass.error <= AIM && !jumps) || 2 * (double)points > most)
-            return mass;
+    for (size_t cost = 0; cost < BC_PACE; cost += box->dim * (box->dim + 100) / 4) {
+        if (!add_point(box, at))
+            continue;
+        *mass = summarise(&at->sums, at->end);
+        if ((mass->error <= AIM && !jumps) || 2 * (double)at->end > most)
+            return true;
+        at->point = at->first = at->end;
+        at->end *= 2;
     }
+    return false;
 }
 
-bc_mass bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, double *scratch) {
+static bookmark start(const bc_model *model, const uint8_t *pattern, orthant *box) {
+    for (size_t i = 0; i < box->dim; i++) {
+        box->variable[i] = (double)i;
+        box->limit[i] = (pattern[i] ? 1 : -1) * model->parameter[BC_GAUSSIAN_THRESHOLDS][i];
+    }
+    set_generator(box);
+    return (bookmark){.end = FIRST_POINTS, .sums.top = -INFINITY};
+}
+
+/* For one or two variables. */
+static double closed_form(const bc_model *model, const uint8_t *pattern, const orthant *box) {
+    if (box->dim == 1)
+        return bc_normal_log_cdf(box->limit[0]);
+    const double rho = signed_latent(model, pattern, box, 1, 0);
+    return log(bc_bivariate_cdf(box->limit[0], box->limit[1], rho));
+}
+
+bool bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, bool begin, double *scratch,
+                      bc_mass *mass) {
     const size_t dim = model->dim;
     orthant box = {.dim = dim,
                    .limit = scratch,
@@ -163,16 +200,19 @@ bc_mass bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, double *
                    .generator = scratch + 3 * dim,
                    .shift = scratch + 4 * dim,
                    .factor = scratch + 5 * dim};
-    for (size_t i = 0; i < dim; i++) {
-        box.variable[i] = (double)i;
-        box.limit[i] = (pattern[i] ? 1 : -1) * model->parameter[BC_GAUSSIAN_THRESHOLDS][i];
+    double *saved = box.factor + dim * dim;
+    bookmark at;
+    if (begin)
+        at = start(model, pattern, &box);
+    else
+        memcpy(&at, saved, sizeof at);
+    if (dim <= 2) {
+        *mass = (bc_mass){.log_prob = closed_form(model, pattern, &box)};
+        return true;
     }
-    if (dim == 1)
-        return (bc_mass){.log_prob = bc_normal_log_cdf(box.limit[0])};
-    if (dim == 2) {
-        const double rho = signed_latent(model, pattern, &box, 1, 0);
-        return (bc_mass){.log_prob = log(bc_bivariate_cdf(box.limit[0], box.limit[1], rho))};
-    }
-    factorise(model, pattern, &box);
-    return integrate(&box);
+    for (size_t cost = 0; at.pivots < dim && cost < BC_PACE; cost += dim * dim / 2)
+        add_pivot(model, pattern, &box, at.pivots++);
+    const bool finished = at.pivots == dim && integrate(&box, &at, mass);
+    memcpy(saved, &at, sizeof at);
+    return finished;
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "family/tabled/tabled.h"
 
 enum { MEANS, CORRELATIONS };
@@ -16,7 +17,7 @@ static bool is_constant(double mean) {
 }
 
 /* Adds variable i's terms to a table of the sum over the variables before it. */
-static void add_terms(const bc_model *model, size_t i, double *sum) {
+static bc_status add_terms(bc_context *context, const bc_model *model, size_t i, double *sum) {
     const double *mean = model->parameter[MEANS];
     const double *corr = model->parameter[CORRELATIONS] + bc_triangle(i);
     const size_t half = (size_t)1 << i;
@@ -25,13 +26,14 @@ static void add_terms(const bc_model *model, size_t i, double *sum) {
         row[j] = is_constant(mean[j]) ? 0 : corr[j] / sqrt(mean[j] * (1 - mean[j]));
         row[i] -= row[j] * mean[j];
     }
-    bc_linear_table(row, i, sum + half);
+    BC_TRY(bc_linear_table(context, row, i, sum + half));
     const double one = is_constant(mean[i]) ? 1 : sqrt((1 - mean[i]) / mean[i]);
-    for (size_t low = 0; low < half; low++) {
+    BC_TRY_EACH(context, low, half, BC_COST_PASS) {
         const double others = sum[half + low];
         sum[half + low] = sum[low] + others * one;
         sum[low] -= others / one;
     }
+    return BC_OK;
 }
 
 typedef struct {
@@ -47,10 +49,11 @@ static bc_status expand(bc_context *context, bc_pool *pool, const bc_model *mode
     BC_TRY(bc_pool_check(context, pool));
     result->factor[0] = 1;
     for (size_t i = 0; i < model->dim; i++)
-        add_terms(model, i, result->factor);
+        BC_TRY(add_terms(context, model, i, result->factor));
     size_t worst = 0;
-    for (size_t pattern = 1; pattern < size; pattern++)
+    BC_TRY_EACH(context, pattern, size, BC_COST_PASS) {
         worst = result->factor[pattern] < result->factor[worst] ? pattern : worst;
+    }
     result->least = result->factor[worst];
     for (size_t j = 0; j < model->dim; j++) {
         const double mean = model->parameter[MEANS][j];
@@ -95,9 +98,10 @@ static bc_status prepare(bc_context *context, bc_model *model) {
                        "the pattern %s gets a negative probability; weaken the correlations",
                        whole.pattern);
     BC_TRY(bc_tabled_start(context, model, &tabled));
-    bc_product_table(mean, &tabled->table);
-    for (size_t pattern = 0; pattern < bc_distribution_size(&tabled->table); pattern++)
+    BC_TRY(bc_product_table(context, mean, &tabled->table));
+    BC_TRY_EACH(context, pattern, bc_distribution_size(&tabled->table), BC_COST_PASS) {
         tabled->table.probability[pattern] *= fmax(whole.factor[pattern], 0);
+    }
     return bc_tabled_finish(context, tabled);
 }
 

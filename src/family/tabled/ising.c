@@ -1,8 +1,7 @@
 #include "family/tabled/ising.h"
 
-#include <string.h>
-
 #include "base/numbers.h"
+#include "base/pace.h"
 #include "family/tabled/tabled.h"
 
 static double earlier_field(const bc_model *model, const uint8_t *pattern, size_t i) {
@@ -31,8 +30,8 @@ static double field_on(const bc_model *model, const uint8_t *pattern, size_t i) 
    s its slopes' sum. About s = 0 that is a constant + p s + p (1 - p) s² / 2, for p = logistic(a).
    In a triangle, each cross term of s² appears twice. */
 bc_status bc_cox_wermuth(bc_context *context, const bc_model *model, double *logistic) {
-    memcpy(logistic, model->parameter[BC_ISING_COEFFICIENTS],
-           bc_triangle(model->dim) * sizeof(double));
+    BC_TRY(bc_paced_copy(context, logistic, model->parameter[BC_ISING_COEFFICIENTS],
+                         bc_triangle(model->dim)));
     for (size_t last = model->dim - 1; last > 0; last--) {
         const double *slope = logistic + bc_triangle(last);
         const double chance = 1 / (1 + exp(-slope[last]));
@@ -64,8 +63,8 @@ static bc_status prepare(bc_context *context, bc_model *model) {
     double top = 0;
     BC_TRY(bc_tabled_start(context, model, &tabled));
     double *table = tabled->table.probability;
-    bc_quadratic_table(model->parameter[BC_ISING_COEFFICIENTS], model->dim, table);
-    tabled->log_normaliser = bc_normalise_logs(context, table, model->dim, &top);
+    BC_TRY(bc_quadratic_table(context, model->parameter[BC_ISING_COEFFICIENTS], model->dim, table));
+    BC_TRY(bc_normalise_logs(context, table, model->dim, &tabled->log_normaliser, &top));
     return bc_tabled_finish(context, tabled);
 }
 

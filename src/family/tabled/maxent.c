@@ -4,6 +4,7 @@
 
 #include "base/linear.h"
 #include "base/numbers.h"
+#include "base/pace.h"
 
 enum { MOST_ITERATIONS = 400, MOST_IDLE = 3 };
 
@@ -32,19 +33,19 @@ typedef struct {
 } height;
 
 /* Leaves the probabilities for `theta` in the work table. */
-static height evaluate(bc_maxent *problem, const double *theta) {
+static bc_status evaluate(bc_maxent *problem, const double *theta, height *result) {
     bc_distribution *work = &problem->work;
     if (problem->triangular) {
-        bc_quadratic_table(theta, work->dim, work->probability);
+        BC_TRY(bc_quadratic_table(problem->context, theta, work->dim, work->probability));
     } else {
-        memset(work->probability, 0, bc_distribution_size(work) * sizeof(double));
+        BC_TRY(bc_paced_clear(problem->context, work->probability, bc_distribution_size(work)));
         for (size_t k = 0; k < problem->count; k++)
             work->probability[problem->set[k]] = theta[k];
-        bc_sum_subsets(problem->context, work->probability, work->dim);
+        BC_TRY(bc_sum_subsets(problem->context, work->probability, work->dim));
     }
     double top = 0;
-    const double log_total =
-        bc_normalise_logs(problem->context, work->probability, work->dim, &top);
+    double log_total = 0;
+    BC_TRY(bc_normalise_logs(problem->context, work->probability, work->dim, &log_total, &top));
     const double wanted = bc_dot(theta, problem->goal, problem->count);
     height at = {.value = log_total - wanted, .rounding = 1e-15};
     double length = 0;
@@ -54,49 +55,54 @@ static height evaluate(bc_maxent *problem, const double *theta) {
         length += fabs(theta[k]) * problem->scale[k];
     }
     at.gap = length > 0 ? (wanted - top) / length : 0;
-    return at;
+    *result = at;
+    return BC_OK;
 }
 
-void bc_maxent_tabulate(bc_maxent *problem) {
-    (void)evaluate(problem, problem->theta);
+bc_status bc_maxent_tabulate(bc_maxent *problem) {
+    height unused;
+    return evaluate(problem, problem->theta, &unused);
 }
 
-/* From the probabilities in the work table. Returns the size of the gradient. */
-static double differentiate(bc_maxent *problem) {
+/* From the probabilities in the work table. Gives the size of the gradient. */
+static bc_status differentiate(bc_maxent *problem, double *size) {
     const double *moment = problem->work.probability;
-    double size = 0;
-    bc_sum_supersets(problem->context, problem->work.probability, problem->work.dim);
+    *size = 0;
+    BC_TRY(bc_sum_supersets(problem->context, problem->work.probability, problem->work.dim));
     for (size_t k = 0; k < problem->count; k++) {
         problem->attained[k] = moment[problem->set[k]];
         problem->gradient[k] = problem->attained[k] - problem->goal[k] +
                                problem->penalty[k] * (problem->theta[k] - problem->centre[k]);
-        size = fmax(size, fabs(problem->gradient[k]) / problem->scale[k]);
+        *size = fmax(*size, fabs(problem->gradient[k]) / problem->scale[k]);
         double *row = problem->hessian + k * problem->count;
         for (size_t l = 0; l <= k; l++)
             row[l] = moment[problem->set[k] | problem->set[l]] -
                      problem->attained[k] * problem->attained[l];
         row[k] += problem->penalty[k] + 2e-15 * problem->attained[k] + 1e-40;
+        BC_TRY(bc_pace(problem->context, k * BC_COST_PASS));
     }
-    return size;
+    return BC_OK;
 }
 
 /* Damps Newton's step until no coefficient moves by more than `radius`. */
-static bool choose_step(bc_maxent *problem, double radius) {
+static bc_status choose_step(bc_maxent *problem, double radius, bool *found) {
     const size_t count = problem->count;
     const double pull = bc_largest_magnitude(problem->gradient, count);
-    for (int power = -14; power <= 8; power++) {
-        memcpy(problem->factor, problem->hessian, count * count * sizeof(double));
+    *found = false;
+    for (int power = -14; power <= 8 && !*found; power++) {
+        BC_TRY(bc_paced_copy(problem->context, problem->factor, problem->hessian, count * count));
         for (size_t k = 0; k < count; k++) {
             problem->factor[k * count + k] += pow(3, power) * pull / radius;
             problem->step[k] = -problem->gradient[k];
         }
-        if (!bc_cholesky(problem->factor, count))
+        bool definite = false;
+        BC_TRY(bc_paced_cholesky(problem->context, problem->factor, count, &definite));
+        if (!definite)
             continue;
         bc_cholesky_solve(problem->factor, count, count, problem->step);
-        if (bc_largest_magnitude(problem->step, count) <= radius)
-            return true;
+        *found = bc_largest_magnitude(problem->step, count) <= radius;
     }
-    return false;
+    return BC_OK;
 }
 
 typedef struct {
@@ -107,27 +113,30 @@ typedef struct {
 } progress;
 
 /* One trial. A step that does not go down shrinks the radius, and leaves θ as it was. */
-static void try_step(bc_maxent *problem, progress *state) {
+static bc_status try_step(bc_maxent *problem, progress *state) {
     const size_t count = problem->count;
     for (size_t k = 0; k < count; k++)
         problem->trial[k] = problem->theta[k] + problem->step[k];
-    const height next = evaluate(problem, problem->trial);
+    height next;
+    BC_TRY(evaluate(problem, problem->trial, &next));
     const double promised = -bc_dot(problem->gradient, problem->step, count);
     const double gained = state->at.value - next.value + next.rounding;
     const double length = bc_largest_magnitude(problem->step, count);
     if (!(gained >= 1e-3 * promised)) {
         state->radius = length / 3;
-        return;
+        return BC_OK;
     }
     state->radius = gained >= 0.3 * promised ? fmax(state->radius, 2 * length) : length / 1.5;
     state->at = next;
     memcpy(problem->theta, problem->trial, count * sizeof(double));
-    const double size = differentiate(problem);
+    double size = 0;
+    BC_TRY(differentiate(problem, &size));
     state->idle = size < 0.9 * state->least ? 0 : state->idle + 1;
     if (size < state->least) {
         state->least = size;
         memcpy(problem->best, problem->theta, count * sizeof(double));
     }
+    return BC_OK;
 }
 
 static double residual(const bc_maxent *problem) {
@@ -140,17 +149,21 @@ static double residual(const bc_maxent *problem) {
 bc_status bc_maxent_solve(bc_maxent *problem, double aim, double enough, bc_event event,
                           bc_maxent_result *result) {
     const size_t bytes = problem->count * sizeof(double);
-    progress state = {.at = evaluate(problem, problem->theta), .radius = 2};
-    state.least = differentiate(problem);
+    progress state = {.radius = 2};
+    BC_TRY(evaluate(problem, problem->theta, &state.at));
+    BC_TRY(differentiate(problem, &state.least));
     memcpy(problem->best, problem->theta, bytes);
     *result = (bc_maxent_result){0};
     event.kind = BC_EVENT_NEWTON;
     while (state.least > aim && (state.least > enough || state.idle < MOST_IDLE) &&
            result->iterations < MOST_ITERATIONS && state.radius > 1e-9) {
         result->impossible = event.epsilon == 0 && state.at.gap > enough;
-        if (result->impossible || !choose_step(problem, state.radius))
+        bool found = false;
+        if (!result->impossible)
+            BC_TRY(choose_step(problem, state.radius, &found));
+        if (!found)
             break;
-        try_step(problem, &state);
+        BC_TRY(try_step(problem, &state));
         event.step = ++result->iterations;
         event.residual = residual(problem);
         event.largest_coefficient = bc_largest_magnitude(problem->theta, problem->count);
@@ -158,8 +171,9 @@ bc_status bc_maxent_solve(bc_maxent *problem, double aim, double enough, bc_even
     }
     if (!result->impossible && memcmp(problem->theta, problem->best, bytes) != 0) {
         memcpy(problem->theta, problem->best, bytes);
-        bc_maxent_tabulate(problem);
-        (void)differentiate(problem);
+        BC_TRY(bc_maxent_tabulate(problem));
+        double unused = 0;
+        BC_TRY(differentiate(problem, &unused));
     }
     result->solved = state.least <= enough;
     result->residual = residual(problem);

@@ -40,6 +40,6 @@ bc_status bc_maxent_solve(bc_maxent *problem, double aim, double enough, bc_even
                           bc_maxent_result *result);
 
 /* Leaves the probabilities for θ in `work`. */
-void bc_maxent_tabulate(bc_maxent *problem);
+bc_status bc_maxent_tabulate(bc_maxent *problem);
 
 #endif

@@ -1,8 +1,8 @@
 #include "family/tabled/tabled.h"
 
 #include <math.h>
-#include <string.h>
 
+#include "base/pace.h"
 #include "base/random.h"
 
 bc_status bc_tabled_start(bc_context *context, bc_model *model, bc_tabled **tabled) {
@@ -24,10 +24,10 @@ bc_status bc_tabled_finish(bc_context *context, bc_tabled *tabled) {
     BC_TRY(bc_pool_check(context, &pool));
     size_t light = 0;
     size_t heavy = size;
-    for (uint32_t pattern = 0; pattern < size; pattern++) {
+    BC_TRY_EACH(context, pattern, size, 2 * BC_COST_PASS) {
         tabled->keep[pattern] = tabled->table.probability[pattern] * (double)size;
-        tabled->alias[pattern] = pattern;
-        waiting[tabled->keep[pattern] < 1 ? light++ : --heavy] = pattern;
+        tabled->alias[pattern] = (uint32_t)pattern;
+        waiting[tabled->keep[pattern] < 1 ? light++ : --heavy] = (uint32_t)pattern;
     }
     while (light > 0 && heavy < size) {
         const uint32_t taker = waiting[--light];
@@ -36,6 +36,7 @@ bc_status bc_tabled_finish(bc_context *context, bc_tabled *tabled) {
         tabled->keep[giver] -= 1 - tabled->keep[taker];
         if (tabled->keep[giver] < 1)
             waiting[light++] = waiting[heavy++];
+        BC_TRY(bc_pace(context, BC_COST_PASS));
     }
     return BC_OK;
 }
@@ -82,9 +83,7 @@ bc_status bc_tabled_moments(bc_context *context, const bc_model *model, bc_momen
 }
 
 bc_status bc_tabled_tabulate(bc_context *context, const bc_model *model, bc_distribution *table) {
-    (void)context;
     const bc_tabled *tabled = model->prepared;
-    memcpy(table->probability, tabled->table.probability,
-           bc_distribution_size(table) * sizeof(double));
-    return BC_OK;
+    return bc_paced_copy(context, table->probability, tabled->table.probability,
+                         bc_distribution_size(table));
 }
