@@ -115,14 +115,15 @@ static void decompose(void *client) {
                                 n, call->values);
 }
 
-bc_status bc_eigen(bc_context *context, double *matrix, size_t size, bool vectors, double *values) {
+bc_status bc_eigen(bc_context *context, double *matrix, size_t size, size_t vectors,
+                   double *values) {
     const int n = (int)size;
-    library_call call = {.matrix = matrix, .size = size, .values = values, .vectors = vectors};
+    library_call call = {.matrix = matrix, .size = size, .values = values, .vectors = vectors > 0};
     const bc_result results[] = {{&call.info, sizeof call.info},
                                  {values, size * sizeof *values},
-                                 {matrix, vectors ? size * size * sizeof *matrix : 0},
+                                 {matrix, vectors * size * sizeof *matrix},
                                  {0}};
-    BC_TRY(run(context, decompose, &call, vectors ? QUICK_VECTORS : QUICK_VALUES, results));
+    BC_TRY(run(context, decompose, &call, call.vectors ? QUICK_VECTORS : QUICK_VALUES, results));
     if (call.info == LAPACK_WORK_MEMORY_ERROR)
         return bc_fail(context, BC_OVER_LIMIT, "not enough memory for a %d by %d matrix", n, n);
     if (call.info != 0)

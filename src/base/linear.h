@@ -23,7 +23,8 @@ bc_status bc_gram(bc_context *context, const double *root, size_t size, double *
 void bc_cholesky_solve(const double *factor, size_t stride, size_t size, double *x);
 
 /* Eigenvalues in ascending order, from the lower triangle. Row k of `matrix` becomes the kth
-   eigenvector if `vectors` is set; otherwise the matrix is destroyed. */
-bc_status bc_eigen(bc_context *context, double *matrix, size_t size, bool vectors, double *values);
+   eigenvector for each k below `vectors`, and the rest is destroyed. */
+bc_status bc_eigen(bc_context *context, double *matrix, size_t size, size_t vectors,
+                   double *values);
 
 #endif

@@ -14,7 +14,7 @@ bc_status bc_least_eigenvalue(bc_context *context, const bc_moments *target,
     bc_moments part;
     double *values = BC_NEW(&pool, double, count);
     BC_TRY(bc_moments_subset(context, &pool, target, variables, count, &part));
-    BC_TRY(bc_eigen(context, part.corr, count, vector != NULL, values));
+    BC_TRY(bc_eigen(context, part.corr, count, vector != NULL ? 1 : 0, values));
     *value = values[0];
     if (vector != NULL)
         memcpy(vector, part.corr, count * sizeof *vector);

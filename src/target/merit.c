@@ -34,7 +34,7 @@ static bc_status distance(bc_context *context, const bc_moments *target, const b
         *result = sqrt(bc_dot(gap, gap, dim * dim));
         return BC_OK;
     }
-    BC_TRY(bc_eigen(context, gap, dim, false, values));
+    BC_TRY(bc_eigen(context, gap, dim, 0, values));
     *result = bc_largest_magnitude(values, dim);
     return BC_OK;
 }

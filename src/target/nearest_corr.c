@@ -27,7 +27,7 @@ static bc_status project(bc_context *context, const double *matrix, search *at) 
         at->root[i * dim + i] += at->shift[i];
         at->excess[i] = -1;
     }
-    BC_TRY(bc_eigen(context, at->root, dim, true, at->values));
+    BC_TRY(bc_eigen(context, at->root, dim, dim, at->values));
     BC_TRY_EACH(context, k, dim, 2 * dim) {
         cblas_dscal((int)dim, sqrt(fmax(at->values[k], 0)), at->root + k * dim, 1);
         for (size_t i = 0; i < dim; i++)

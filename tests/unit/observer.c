@@ -153,7 +153,7 @@ static void offloading_changes_no_eigenvector(void **state) {
     double values[2][SIZE];
     for (int k = 0; k < 2; k++) {
         matrix[k] = exchangeable(&pool, SIZE, 0.5, 0.3).corr;
-        assert_ok(bc_eigen(&contexts[k], matrix[k], SIZE, true, values[k]));
+        assert_ok(bc_eigen(&contexts[k], matrix[k], SIZE, SIZE, values[k]));
     }
     assert_true(heard.events > 0);
     assert_memory_equal(values[0], values[1], sizeof values[0]);

@@ -33,7 +33,7 @@ static bc_status negative_eigenvalue(bc_context *context, const double *latent, 
     BC_TRY(bc_paced_cholesky(context, copy, dim, &definite));
     if (!definite) {
         BC_TRY(bc_paced_copy(context, copy, latent, dim * dim));
-        BC_TRY(bc_eigen(context, copy, dim, false, values));
+        BC_TRY(bc_eigen(context, copy, dim, 0, values));
     }
     *least = fmin(values[0], 0);
     return BC_OK;
