@@ -34,6 +34,7 @@ typedef struct {
     size_t step;
     size_t patterns;
     bool exact;
+    bool quasi; /* the step had no Hessian of its own */
     double lambda, epsilon;
     double residual; /* on the scale of correlations */
     double largest_coefficient;

@@ -21,6 +21,7 @@ static void push_event(lua_State *L, const bc_event *event) {
     bc_set_integer(L, "step", event->step);
     bc_set_integer(L, "patterns", event->patterns);
     bc_set_boolean(L, "exact", event->exact);
+    bc_set_boolean(L, "quasi", event->quasi);
     bc_set_number(L, "lambda", event->lambda);
     bc_set_number(L, "epsilon", event->epsilon);
     bc_set_number(L, "residual", event->residual);

@@ -130,7 +130,8 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
 
         it("saves what was typed as a script that gives the same again", function()
             local terminal <close> = start()
-            terminal:type "local x = 5\rx = 6 -- six\rx * 7 -- answer\rnosuch()\r_ + 1\rsave_script 'again.lua'\r'saved'\r"
+            terminal:type "local x = 5\rx = 6 -- six\rx * 7 -- answer\rnosuch()\r_ + 1\r"
+            terminal:type "save_script 'again.lua'\r'saved'\r"
             terminal:expect "\nsaved\n"
             local result = h.shell("bitcorr again.lua", terminal.folder)
             assert.same({ 0, "42\n43\n" }, { result.status, result.out })

@@ -42,7 +42,8 @@ describe("the workbench", function()
 
     it("moves a cursor over the pairs, and switches what they show", function()
         local terminal <close> = Terminal.open ""
-        terminal:enter "fit(target{mean = {0.5, 0.3, 0.5}, corr = {{1}, {0.3, 1}, {0.1, 0.2, 1}}}, {family = 'product', approximate = true})"
+        terminal:enter "t = target{mean = {0.5, 0.3, 0.5}, corr = {{1}, {0.3, 1}, {0.1, 0.2, 1}}}"
+        terminal:enter "fit(t, {family = 'product', approximate = true})"
         terminal:expect "x1, x2.*residual %-0.300.*most +0.655"
         terminal:keys "F2 F2 F2 Down Right"
         terminal:expect "x2, x3.*target +0.200"
@@ -52,7 +53,7 @@ describe("the workbench", function()
         end
         terminal:keys "w"
         terminal:expect "x1, x2"
-        terminal:mouse(0, 6, 10)
+        terminal:mouse(0, 6, 13)
         terminal:expect "x1, x3"
     end)
 
@@ -79,7 +80,8 @@ describe("the workbench", function()
 
     it("fills in the families as each ends", function()
         local terminal <close> = start()
-        terminal:enter "compare(t, {families = {'product', 'ising'}, on_progress = function(e) if e.kind == 'tried' then pause() end end})"
+        terminal:enter "function hold(event) if event.kind == 'tried' then pause() end end"
+        terminal:enter "compare(t, {families = {'product', 'ising'}, on_progress = hold})"
         terminal:expect "✗product +0.000.* ising +…"
     end)
 
@@ -114,7 +116,7 @@ describe("the workbench", function()
     it("follows a resize in mid-fit, and uses the room", function()
         local terminal <close> = start()
         terminal:enter "while true do fit(target{mean = 0.3, dim = 200, corr = 0.2}) end"
-        terminal:expect "row %d+/200.*estimated.*left"
+        terminal:expect "row %d+/200.*L%-BFGS.*estimated.*left"
         terminal:resize(200, 60)
         assert_fills(terminal:expect "Newton +residual +max|a|.*steps ago", 200, 60)
         terminal:resize(20, 5)

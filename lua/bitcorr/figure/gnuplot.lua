@@ -71,7 +71,8 @@ local function without_missing_glyphs(script)
     local missing = {}
     return (script:gsub("[\xD0-\xF4][\x80-\xBF]*", function(character)
         if missing[character] == nil then
-            local pipe = assert(io.popen(("fc-list :charset=%x 2>/dev/null"):format(utf8.codepoint(character))))
+            local search = ("fc-list :charset=%x 2>/dev/null"):format(utf8.codepoint(character))
+            local pipe = assert(io.popen(search))
             missing[character] = pipe:read "a" == ""
             missing[character] = pipe:close() and missing[character] or false
         end

@@ -52,7 +52,8 @@ function maps.new(source, view)
     end
     local largest, i, j = map.extreme(2, 1, dim)
     map.floor = view == "residuals" and source.tolerance or math.huge
-    map.scale = how.scale or math.max(math.abs(largest), source.tolerance or core.exact_tolerance)
+    map.scale = how.scale or math.max(math.abs(largest), map.floor < math.huge and map.floor or 0)
+    map.scale = map.scale > 0 and map.scale or 1
     map.worst = { i, j }
     return map
 end

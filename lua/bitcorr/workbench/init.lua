@@ -3,6 +3,7 @@ local check = require "bitcorr.check"
 local class = require "bitcorr.class"
 local core = require "bitcorr.core"
 local figure = require "bitcorr.figure"
+local maps = require "bitcorr.figure.pairs"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
 local text = require "bitcorr.text"
@@ -82,7 +83,9 @@ function workbench.show(value)
         check.fail("show takes a model, target, sample, matrix, comparison, path or figure, not %s",
             text.quote(value))
     end
-    require("bitcorr.figure.pairs").source(package.loaded["bitcorr.workbench.session"] and value)
+    if package.loaded["bitcorr.workbench.session"] then
+        maps.source(value) -- may take long, so it is done here, where Ctrl-C can stop it, and not in a frame
+    end
     state.news = state.news + (kind ~= "figure" and 1 or 0)
     local brief = SHOW[kind](value)
     if has_panels() then

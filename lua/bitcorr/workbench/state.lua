@@ -37,13 +37,13 @@ local function current_job()
     return running
 end
 
---- Events within a row belong to the row's phase.
+--- Events within a row belong to the row's phase, and a bare sign of life to whichever is on.
 ---@param job Job
 ---@param event table
 local function note_phase(job, event)
     local in_solver = trace.hear[event.kind] and event.kind ~= "row"
     local kind = in_solver and (event.variable and "row" or "solver") or event.kind
-    if event.total == 0 and not in_solver and job.phase and job.is_fit then
+    if event.total == 0 and not in_solver and job.phase then
         return
     elseif not job.phase or job.phase.kind ~= kind or not in_solver and event.done < job.phase.done then
         job.phase = { kind = kind, started = job.phase and core.seconds() or job.started, done = 0,

@@ -210,6 +210,7 @@ bc_status bc_newton_solve(bc_newton *newton, bc_event event, bc_solution *soluti
     for (bool stuck = false; !stuck && !finished(newton, &state);) {
         if (event.epsilon == 0 && bc_row_proven_gap(row) > newton->enough)
             return BC_OK;
+        event.quasi = state.until_hessian > 0;
         BC_TRY(iterate(newton, &state, &stuck));
         BC_TRY(report_step(row, event, ++solution->iterations));
     }

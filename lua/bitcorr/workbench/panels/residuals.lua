@@ -110,7 +110,7 @@ function panel.draw(area, state, frame)
     local map = current_map(state)
     if not map then
         area:paragraph(1, shown.source and "One variable has no pairs."
-            or "A heat map of each pair's achieved correlation less its target. show(t) gives a target's own.",
+            or "A heat map of achieved less target correlation. show(t) maps a target itself.",
             "faint")
         return
     end
