@@ -8,7 +8,7 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
     src/kernel/chain.c src/kernel/copula.c src/kernel/loops.c src/kernel/loops.h \
-    src/kernel/noise.h src/kernel/vector.h
+    src/kernel/noise.h src/kernel/urns.c src/kernel/vector.h
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
@@ -28,7 +28,9 @@ libnumerics_la_SOURCES = \
     src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pace.c \
     src/base/pace.h src/base/pool.c src/base/pool.h src/base/random.c src/base/random.h \
     src/base/subsets.c src/base/subsets.h src/base/text.c src/base/text.h src/base/threefry.h \
-    src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
+    src/derive/counts.c src/derive/counts.h src/derive/given.c src/derive/given.h \
+    src/design/design.c src/design/design.h src/design/draw.c src/design/effects.c \
+    src/design/effects.h src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
     src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
     src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
     src/family/conditionals/draw.c src/family/conditionals/fit.c src/family/conditionals/goal.c \
@@ -38,21 +40,23 @@ libnumerics_la_SOURCES = \
     src/family/conditionals/linear.c src/family/conditionals/link.h \
     src/family/conditionals/logistic.c src/family/conditionals/moments.c \
     src/family/conditionals/newton.c src/family/conditionals/newton.h \
-    src/family/conditionals/probit.c src/family/conditionals/row.c \
-    src/family/conditionals/row.h src/family/families.c src/family/family.h src/family/fit.c \
-    src/family/fit.h src/family/gaussian/fit.c src/family/gaussian/gaussian.c \
-    src/family/gaussian/gaussian.h src/family/gaussian/genz.c src/family/log.c src/family/log.h \
-    src/family/mass.c src/family/mass.h src/family/measure.c src/family/measure.h \
-    src/family/model.c src/family/model.h src/family/product.c src/family/sample.c \
-    src/family/sample.h src/family/tabled/bahadur.c src/family/tabled/ising.c \
-    src/family/tabled/ising.h src/family/tabled/ising_fit.c src/family/tabled/maxent.c \
-    src/family/tabled/maxent.h src/family/tabled/table.c src/family/tabled/tabled.c \
-    src/family/tabled/tabled.h src/io/data.c src/io/data.h src/io/input.c src/io/input.h \
-    src/io/output.c src/io/output.h src/io/rows.c src/io/rows.h src/io/table.c src/io/table.h \
-    src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c src/mcmc/diagnostics.h \
-    src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c src/reach/certificate.h \
-    src/reach/master.c src/reach/master.h src/reach/program.c src/reach/program.h \
-    src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h \
+    src/family/conditionals/probit.c src/family/conditionals/row.c src/family/conditionals/row.h \
+    src/family/families.c src/family/family.h src/family/fit.c src/family/fit.h \
+    src/family/gaussian/fit.c src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h \
+    src/family/gaussian/genz.c src/family/log.c src/family/log.h src/family/mass.c \
+    src/family/mass.h src/family/measure.c src/family/measure.h src/family/model.c \
+    src/family/model.h src/family/product.c src/family/sample.c src/family/sample.h \
+    src/family/tabled/bahadur.c src/family/tabled/ising.c src/family/tabled/ising.h \
+    src/family/tabled/ising_fit.c src/family/tabled/maxent.c src/family/tabled/maxent.h \
+    src/family/tabled/table.c src/family/tabled/tabled.c src/family/tabled/tabled.h \
+    src/family/urns.c src/family/urns.h src/io/binary.c src/io/binary.h src/io/copy.c \
+    src/io/copy.h src/io/data.c src/io/data.h src/io/fields.c src/io/fields.h src/io/grid.c \
+    src/io/grid.h src/io/input.c src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c \
+    src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c \
+    src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c \
+    src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c \
+    src/reach/certificate.h src/reach/master.c src/reach/master.h src/reach/program.c \
+    src/reach/program.h src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h \
     src/reach/triples.c src/target/bounds.c src/target/bounds.h src/target/distance.c \
     src/target/distance.h src/target/distribution.c src/target/distribution.h \
     src/target/extreme.c src/target/extreme.h src/target/merit.c src/target/merit.h \
@@ -60,58 +64,65 @@ libnumerics_la_SOURCES = \
     src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
     src/target/scales.h src/target/tally.c src/target/tally.h
 libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(GLPK_LIBS) \
-    $(CSV_LIBS) -lm
+    $(CSV_LIBS) $(READSTAT_LIBS) -lm
 
 libbind_la_SOURCES = \
-    src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/distribution.c src/bind/files.c \
-    src/bind/fit.c src/bind/ising.c src/bind/json.c src/bind/mcmc.c src/bind/model.c \
-    src/bind/module.c src/bind/module.h src/bind/moments.c src/bind/objects.h src/bind/reach.c \
-    src/bind/values.c src/bind/values.h
+    src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/derived.c src/bind/design.c \
+    src/bind/distribution.c src/bind/files.c src/bind/fit.c src/bind/ising.c src/bind/json.c \
+    src/bind/mcmc.c src/bind/model.c src/bind/module.c src/bind/module.h src/bind/moments.c \
+    src/bind/objects.h src/bind/reach.c src/bind/table.c src/bind/values.c src/bind/values.h
 nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
 lua_sources = \
     lua/bitcorr/arrays.lua lua/bitcorr/check.lua lua/bitcorr/class.lua \
     lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
-    lua/bitcorr/commands/demo.lua lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua \
+    lua/bitcorr/commands/convert.lua lua/bitcorr/commands/demo.lua \
+    lua/bitcorr/commands/extend.lua lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua \
     lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
     lua/bitcorr/commands/prob.lua lua/bitcorr/commands/random.lua \
     lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua \
     lua/bitcorr/console/complete.lua lua/bitcorr/console/echo.lua \
     lua/bitcorr/console/editing.lua lua/bitcorr/console/entry.lua lua/bitcorr/console/input.lua \
     lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/console/stdio.lua \
-    lua/bitcorr/data.lua lua/bitcorr/delimited.lua lua/bitcorr/draw/axis.lua \
+    lua/bitcorr/data.lua lua/bitcorr/delimited.lua lua/bitcorr/derive/counts.lua \
+    lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua lua/bitcorr/design/clusters.lua \
+    lua/bitcorr/design/columns.lua lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua \
+    lua/bitcorr/design/model.lua lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua \
     lua/bitcorr/draw/canvas.lua lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua \
     lua/bitcorr/draw/gauge.lua lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua \
     lua/bitcorr/draw/steps.lua lua/bitcorr/draw/style.lua lua/bitcorr/families.lua \
     lua/bitcorr/figure/curves.lua lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua \
     lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua lua/bitcorr/fit/auto.lua \
     lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua lua/bitcorr/fit/order.lua \
-    lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua \
-    lua/bitcorr/init.lua lua/bitcorr/json.lua lua/bitcorr/lessons/difficulty.lua \
-    lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
-    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/three_coins.lua \
-    lua/bitcorr/lessons/two_coins.lua lua/bitcorr/lessons/uncorrelated.lua \
-    lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua lua/bitcorr/model.lua \
-    lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua \
-    lua/bitcorr/notes.lua lua/bitcorr/reach/check.lua lua/bitcorr/reach/explain.lua \
-    lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua lua/bitcorr/reach/path.lua \
-    lua/bitcorr/reach/verdict.lua lua/bitcorr/report.lua lua/bitcorr/row_file.lua \
-    lua/bitcorr/sample.lua lua/bitcorr/script.lua lua/bitcorr/target/build.lua \
-    lua/bitcorr/target/files.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
-    lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua lua/bitcorr/text.lua \
-    lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
-    lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
-    lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
-    lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua lua/bitcorr/workbench/console.lua \
-    lua/bitcorr/workbench/display.lua lua/bitcorr/workbench/frame.lua \
-    lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
-    lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
-    lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
-    lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \
-    lua/bitcorr/workbench/state.lua lua/bitcorr/workbench/stepping.lua \
-    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/transcript.lua \
-    lua/bitcorr/workbench/view.lua
+    lua/bitcorr/fit/uniform.lua lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua \
+    lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua lua/bitcorr/json.lua \
+    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
+    lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
+    lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
+    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
+    lua/bitcorr/model.lua lua/bitcorr/model_file.lua lua/bitcorr/moments.lua \
+    lua/bitcorr/names.lua lua/bitcorr/notes.lua lua/bitcorr/reach/check.lua \
+    lua/bitcorr/reach/explain.lua lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua \
+    lua/bitcorr/reach/path.lua lua/bitcorr/reach/uniform.lua lua/bitcorr/reach/verdict.lua \
+    lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/long.lua \
+    lua/bitcorr/read/matrix.lua lua/bitcorr/read/means.lua lua/bitcorr/read/pairs.lua \
+    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/wide.lua \
+    lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua \
+    lua/bitcorr/script.lua lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua \
+    lua/bitcorr/target/matrix.lua lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua \
+    lua/bitcorr/target/uniform.lua lua/bitcorr/text.lua lua/bitcorr/theory/distances.lua \
+    lua/bitcorr/theory/exact_step.lua lua/bitcorr/theory/ising.lua \
+    lua/bitcorr/theory/log_mass.lua lua/bitcorr/theory/metropolis.lua \
+    lua/bitcorr/theory/properties.lua lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua \
+    lua/bitcorr/workbench/console.lua lua/bitcorr/workbench/display.lua \
+    lua/bitcorr/workbench/frame.lua lua/bitcorr/workbench/init.lua \
+    lua/bitcorr/workbench/keys.lua lua/bitcorr/workbench/panels/families.lua \
+    lua/bitcorr/workbench/panels/homotopy.lua lua/bitcorr/workbench/panels/init.lua \
+    lua/bitcorr/workbench/panels/progress.lua lua/bitcorr/workbench/panels/residuals.lua \
+    lua/bitcorr/workbench/session.lua lua/bitcorr/workbench/state.lua \
+    lua/bitcorr/workbench/stepping.lua lua/bitcorr/workbench/trace.lua \
+    lua/bitcorr/workbench/transcript.lua lua/bitcorr/workbench/view.lua
 
 # `help` shows the manual's own pages.
 manual_pages = \

@@ -69,6 +69,15 @@ AS_IF([test -n "$LUA_LIBS"], [
 
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([these are missing:$missing])])
 
+AC_ARG_WITH([readstat], [AS_HELP_STRING([--without-readstat], [do not read Stata, SPSS and SAS files])])
+AS_IF([test "x$with_readstat" != xno],
+      [AC_CHECK_HEADER([readstat.h], [AC_CHECK_LIB([readstat], [readstat_parse_dta],
+         [READSTAT_LIBS=-lreadstat
+          AC_DEFINE([BC_HAVE_READSTAT], [1], [Stata, SPSS and SAS files can be read])])])])
+AS_IF([test -z "$READSTAT_LIBS"],
+      [AC_MSG_NOTICE([Stata, SPSS and SAS files need ReadStat (Debian: libreadstat-dev)])])
+AC_SUBST([READSTAT_LIBS])
+
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
                   [AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
 

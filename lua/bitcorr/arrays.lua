@@ -11,6 +11,7 @@ local MOST_ROWS, LINE_WIDTH, NAME_WIDTH, HEADING_WIDTH = 40, 100, 24, 9
 
 -- Kept outside the lists, so that `pairs` and `#` see only the numbers.
 local names_of = setmetatable({}, { __mode = "k" })
+local title_of = setmetatable({}, { __mode = "k" })
 
 ---@param array table
 ---@param key any
@@ -114,7 +115,8 @@ function matrix_meta.__tostring(self)
         end
     end
     local rest = "\n… %d by %d in all; index it as m[i][j], or write it out with m:save(path)"
-    return text.table(rows) .. (width < #self and rest:format(#self, #self) or "")
+    return (title_of[self] and title_of[self] .. "\n" or "") .. text.table(rows)
+        .. (width < #self and rest:format(#self, #self) or "")
 end
 
 --- A square matrix or a triangle.
@@ -156,6 +158,15 @@ function arrays.symmetric(names, entry)
         end
     end
     return arrays.matrix(rows, names)
+end
+
+--- Gives a matrix a line that says what it shows.
+---@param title string
+---@param matrix Matrix
+---@return Matrix
+function arrays.entitle(title, matrix)
+    title_of[matrix] = title
+    return matrix
 end
 
 ---@param array table

@@ -155,6 +155,10 @@ end
 ---@return table
 function check.options(given, checks, where)
     local options = {}
+    if type(getmetatable(given)) == "table" and getmetatable(given).methods then
+        check.fail("%s takes a table of options here, not %s%s", where, text.quote(given),
+            checks.data and "; for data, write target{data = x}" or "")
+    end
     for key, value in pairs(given == nil and {} or check.table(given, "the options of " .. where)) do
         if not checks[key] then
             check.fail("%s has no option %s; %s", where, text.quote(key),

@@ -8,9 +8,11 @@ delimited.separators = { csv = ",", tsv = "\t" }
 
 ---@param value string|number
 ---@return string
-local function field(value)
+function delimited.field(value)
     if type(value) == "number" then
         return text.exact(value)
+    elseif value:find "^%w+$" then
+        return value
     end
     local guarded = names.guard(value)
     if guarded:find '[,;"\t\r\n#]' or guarded:find "^%s" or guarded:find "%s$" then
@@ -26,7 +28,7 @@ end
 function delimited.line(values, format)
     local fields = {}
     for k, value in ipairs(values) do
-        fields[k] = field(value)
+        fields[k] = delimited.field(value)
     end
     return table.concat(fields, delimited.separators[format or "csv"]) .. "\n"
 end

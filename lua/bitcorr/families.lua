@@ -8,6 +8,7 @@ local core = require "bitcorr.core"
 ---@field fits boolean it can be fitted to a target
 ---@field closed_margins boolean
 ---@field mass_is_estimated boolean
+---@field is_long boolean its parameters are a mean and a correlation, whatever its size
 ---@field has_table boolean its parameter is a number for each pattern
 
 local families = {

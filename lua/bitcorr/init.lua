@@ -6,6 +6,7 @@ local families = require "bitcorr.families"
 local tables = require "bitcorr.theory.tables"
 
 -- These add methods to models, samples and targets.
+require "bitcorr.derive.extend"
 require "bitcorr.reach.check"
 require "bitcorr.reach.limits"
 require "bitcorr.reach.nearest"
@@ -29,9 +30,9 @@ return {
     families = table.move(families.fitted, 1, #families.fitted, 1, {}),
     target = require("bitcorr.target").new,
     random = require "bitcorr.target.random",
-    data = function(source)
-        return data.from(source)
-    end,
+    data = data.new,
+    design = require("bitcorr.design").new,
+    means = on_demand "design.means",
     fit = require("bitcorr.fit").fit,
     compare = require("bitcorr.compare").compare,
     model = require("bitcorr.model").new,

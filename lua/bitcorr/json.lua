@@ -21,6 +21,17 @@ function json.object(fields, keys)
     return object
 end
 
+---@param list table
+---@return boolean
+local function has_only_scalars(list)
+    for _, item in ipairs(list) do
+        if type(item) == "table" then
+            return false
+        end
+    end
+    return true
+end
+
 ---@param value any
 ---@param indent string
 ---@return string
@@ -28,7 +39,7 @@ local function encode(value, indent)
     local keys = keys_of[value]
     if value == json.null then
         return "null"
-    elseif type(value) ~= "table" or not keys and type(value[1]) ~= "table" then
+    elseif type(value) ~= "table" or not keys and has_only_scalars(value) then
         return core.encode_json(value)
     end
     local inner, items, flat = indent .. "  ", {}, #indent > 2

@@ -25,6 +25,7 @@ local ROWS_FOR_MOMENTS = 1 << 21
 ---@field report? Report
 ---@field _raw userdata
 ---@field _achieved? userdata
+---@field _uniform? Uniform
 local Model = {}
 
 --- A parameter, by its key in a model file. It is a copy: changing it does not change the model.
@@ -36,6 +37,9 @@ local function parameter(self, key)
         return nil
     end
     local all, labels = self._raw:parameters(), {}
+    if self._uniform then
+        return all[key]
+    end
     for k = 1, self.dim do
         labels[k] = self.names[all.order and all.order[k] or k]
     end
@@ -62,6 +66,10 @@ model.check = class.check("model", "bitcorr.fit or bitcorr.load")
 ---@return Model
 function model.wrap(raw, family, variable_names)
     local self = { _raw = raw, family = family, names = variable_names, dim = #variable_names }
+    if families.by_name[family].is_long then
+        local all = raw:parameters()
+        self._uniform = { family = family, mean = all.probability, rho = all.rho }
+    end
     return setmetatable(self, meta)
 end
 
@@ -69,6 +77,9 @@ end
 ---@param parameters table
 ---@return integer
 local function dim_of(family, parameters)
+    if family.is_long then
+        return parameters.dim or #(parameters.names or check.fail "give dim, the number of variables")
+    end
     local key = family.keys[#family.keys]
     local count = #check.table(parameters[key], key)
     if family.has_table and (count < 2 or count & count - 1 ~= 0) then
@@ -91,8 +102,9 @@ function model.new(given)
     local name = MODEL_CHECKS.family(check.table(given, "the model").family, "family")
     local family, checks = families.by_name[name], check.merge(MODEL_CHECKS)
     for _, key in ipairs(family.keys) do
-        checks[key] = check.table
+        checks[key] = family.is_long and check.number(-1, 1) or check.table
     end
+    checks.dim = family.is_long and check.integer(1, core.max_long_dim) or nil
     local parameters = check.options(given, checks, ("a model of the %s family"):format(name))
     local dim = dim_of(family, parameters)
     if checks.order and not parameters.order then
@@ -127,18 +139,42 @@ function Model:residuals()
         check.fail "this model was not fitted to a target, so it has no residuals"
     end
     local achieved, wanted, means = model.raw_moments(self), self.target._moments, self.target:mean()
-    return arrays.symmetric(self.names, function(i, j)
+    return arrays.entitle("correlations, achieved less target", arrays.symmetric(self.names, function(i, j)
         local defined = means[i] % 1 > 0 and means[j] % 1 > 0
         return defined and achieved:corr(i, j) - wanted:corr(i, j) or 0.0
-    end)
+    end))
 end
 
-local SAMPLE_CHECKS = check.declare("sample",
-    check.merge(work.checks, { seed = check.seed, log_prob = check.boolean }))
+local DRAW_CHECKS = check.merge(work.checks,
+    { seed = check.seed, given = check.table, exact = check.boolean })
+local SAMPLE_CHECKS = check.declare("sample", check.merge(DRAW_CHECKS, { log_prob = check.boolean }))
+
+--- Rows with given values or exact counts, if the options ask for them. Both build on fitting, so they
+--- are loaded late.
+---@param self Model
+---@param count integer
+---@param seed integer
+---@param options table
+---@return Sample?
+local function derived_sample(self, count, seed, options)
+    local has_given = options.given and next(options.given) ~= nil
+    if (has_given and 1 or 0) + (options.exact and 1 or 0) + (options.log_prob and 1 or 0) > 1 then
+        check.fail "given, exact and log_prob do not go together; choose one"
+    elseif not has_given and not options.exact then
+        return nil
+    end
+    local bits, method = work.run(options, function(run)
+        local draw = require(has_given and "bitcorr.derive.given" or "bitcorr.derive.counts")
+        return draw(self, count, seed, run)
+    end)
+    local rows = sample.wrap(bits, self.names, seed)
+    rows.method = method
+    return rows
+end
 
 --- With `log_prob`, it also returns each row's log-probability, found in the same pass.
 ---@param count integer
----@param options? {seed: integer?, log_prob: boolean?, threads: integer?, on_progress: function?}
+---@param options? table see docs/lua.md
 ---@return Sample
 ---@return Vector? log_probs
 ---@return Vector? errors as for `log_prob`
@@ -146,6 +182,10 @@ function Model:sample(count, options)
     count = check.row_count(count, "the number of rows")
     options = check.options(options, SAMPLE_CHECKS, "sample")
     local seed = options.seed or core.fresh_seed()
+    local derived = derived_sample(self, count, seed, options)
+    if derived then
+        return derived
+    end
     local bits, logs, errors = work.run(options, function(run)
         return self._raw:sample(count, seed, options.log_prob, run)
     end)
@@ -155,8 +195,7 @@ function Model:sample(count, options)
     return sample.wrap(bits, self.names, seed)
 end
 
-local STREAM_CHECKS = check.declare("stream",
-    check.merge(work.checks, row_file.checks, { seed = check.seed }))
+local STREAM_CHECKS = check.declare("stream", check.merge(DRAW_CHECKS, row_file.checks))
 
 --- Writes the rows that `sample` would give, without holding them. Returns the seed.
 ---@param count integer
@@ -167,9 +206,13 @@ function Model:stream(count, path, options)
     count = check.row_count(count, "the number of rows")
     options = check.options(options, STREAM_CHECKS, "stream")
     local seed = options.seed or core.fresh_seed()
-    work.run(options, function(run)
-        self._raw:stream(count, seed, row_file.describe(path, options.format, self.names), run)
-    end)
+    local file = row_file.describe(path, options.format, self.names)
+    local derived = derived_sample(self, count, seed, options)
+    if derived then
+        sample.write(derived, file, options)
+    else
+        work.run(options, function(run) self._raw:stream(count, seed, file, run) end)
+    end
     return seed
 end
 
@@ -209,7 +252,7 @@ end
 ---@return number|Vector ...
 function model.for_patterns(self, rows, compute)
     local single = type(rows) == "table" and class.of(rows) ~= "sample" and type(rows[1]) ~= "table"
-    local lists = { compute(aligned_bits(self, data.from(single and { rows } or rows, true))) }
+    local lists = { compute(aligned_bits(self, data.patterns(single and { rows } or rows, self.names))) }
     for k, list in ipairs(lists) do
         lists[k] = single and list[1] or arrays.vector(list)
     end

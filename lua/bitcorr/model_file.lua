@@ -53,8 +53,12 @@ function model.methods.save(self, path)
     local keys = { "format", "version", "family", "names", table.unpack(families.by_name[self.family].keys) }
     local fields = check.merge(self._raw:parameters(),
         { format = FORMAT, version = VERSION, family = self.family, names = self.names })
-    fields.target = self.target and moments_object(self.target._moments)
-    fields.achieved = self.report and moments_object(model.raw_moments(self))
+    if self._uniform then
+        fields.target = self.target and json.object(self.target._uniform, { "mean", "rho" })
+    else
+        fields.target = self.target and moments_object(self.target._moments)
+        fields.achieved = self.report and moments_object(model.raw_moments(self))
+    end
     fields.report = self.report and model_file.report_object(self.report)
     table.move({ "target", "achieved", "report" }, 1, 3, #keys + 1, keys)
     core.write_text(check.path(path, "the path"), json.encode(json.object(fields, keys)))
@@ -149,7 +153,12 @@ local function decode(content)
     local dim = #check.table(document.names, "names")
     local raw = core.model(family, dim, document)
     local self = model.wrap(raw, family, names.complete(document.names, dim))
-    if document.target ~= nil then
+    if document.target ~= nil and self._uniform then
+        local rho = check.number(-1, 1)(check.table(document.target, "target").rho, "target.rho")
+        self.target = target.new { mean = check_mean(document.target.mean, "target.mean"), dim = dim,
+            corr = family == "markov" and "ar1:" .. text.exact(rho) or rho }
+        self.target.names = self.names
+    elseif document.target ~= nil then
         self.target = target.wrap(read_moments(document.target, dim, "target"), self.names)
     end
     if document.achieved ~= nil then

@@ -12,7 +12,7 @@ local FORMULA_START = "[=+%-@]"
 ---@param name string
 ---@return string
 function names.guard(name)
-    return (name:gsub("^'*%s*" .. FORMULA_START, "'%0"))
+    return name:find "^%w" and name or (name:gsub("^'*%s*" .. FORMULA_START, "'%0"))
 end
 
 --- A name as a file holds it, without the guard.
@@ -53,18 +53,31 @@ function names.complete(given, dim)
     end
     local complete, taken = {}, {}
     for i = 1, dim do
-        local name = given and core.clean(check.string(given[i], "name " .. i)) or ""
-        complete[i] = make_unique(name:match "^%s*$" and "x" .. i or name, taken)
+        local name = given and core.clean(check.string(given[i], "name " .. i))
+        complete[i] = name and make_unique(name:match "^%s*$" and "x" .. i or name, taken) or "x" .. i
     end
     return complete
 end
 
+--- The names, changed where they are among those taken.
 ---@param list string[]
+---@param others string[]
+---@return string[]
+function names.apart_from(list, others)
+    local taken, distinct = names.positions(others), {}
+    for k, name in ipairs(list) do
+        distinct[k] = make_unique(name, taken)
+    end
+    return distinct
+end
+
+---@param list string[]
+---@param key_of? fun(name: string): string
 ---@return table<string, integer>
-function names.positions(list)
+function names.positions(list, key_of)
     local positions = {}
     for i = #list, 1, -1 do
-        positions[list[i]] = i
+        positions[key_of and key_of(list[i]) or list[i]] = i
     end
     return positions
 end
@@ -106,15 +119,18 @@ end
 --- Where each of `wanted` is in `found`, or nil and the first that is not there.
 ---@param wanted string[]
 ---@param found string[]
+---@param key_of? fun(name: string): string matches a name that has no exact match
 ---@return integer[]?
 ---@return string?
-function names.match(wanted, found)
-    local positions, order = names.positions(found), {}
+function names.match(wanted, found, key_of)
+    local positions, loosely, order, taken = names.positions(found),
+        key_of and names.positions(found, key_of), {}, {}
     for i, name in ipairs(wanted) do
-        order[i] = positions[name]
-        if not order[i] then
+        order[i] = positions[name] or key_of and loosely[key_of(name)]
+        if not order[i] or taken[order[i]] then
             return nil, name
         end
+        taken[order[i]] = true
     end
     return order
 end

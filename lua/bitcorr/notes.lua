@@ -1,7 +1,10 @@
 --- What bitcorr says on standard error.
 local core = require "bitcorr.core"
 
-local notes = { quiet = false }
+local notes = {
+    quiet = false,
+    go_unseen = core.is_terminal(0) and core.is_terminal(1) and not core.is_terminal(2),
+}
 
 --- A message that `quiet` does not hide.
 ---@param format string

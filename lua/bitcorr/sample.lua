@@ -19,6 +19,7 @@ local ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
 ---@field names string[]
 ---@field named boolean the names were given, not made up
 ---@field seed? integer
+---@field method? string how rows with given values or exact counts were drawn
 ---@field _bits userdata
 local Sample = {}
 sample.methods = Sample
@@ -32,8 +33,8 @@ end)
 ---@return Sample
 function sample.wrap(bits, given_names, seed)
     local rows, dim = bits:shape()
-    return setmetatable({ _bits = bits, rows = rows, dim = dim, seed = seed,
-        names = names.complete(given_names, dim), named = given_names ~= nil }, meta)
+    return setmetatable({ _bits = bits, rows = rows, dim = dim, seed = seed, named = given_names ~= nil,
+        names = dim > core.max_dim and given_names or names.complete(given_names, dim) }, meta)
 end
 
 local BIT_OF = { [0] = 0, [1] = 1, [false] = 0, [true] = 1 }
@@ -113,15 +114,22 @@ function Sample:columns(variables)
     return sample.wrap(self._bits:columns(indices), kept, self.seed)
 end
 
+---@param self Sample
+---@param file table from row_file.describe
+---@param options table
+function sample.write(self, file, options)
+    work.run(options, function(run)
+        self._bits:write(file, run)
+    end)
+end
+
 local SAVE_CHECKS = check.declare("save", check.merge(row_file.checks, work.checks))
 
 ---@param path string
 ---@param options? {format: string?, threads: integer?, on_progress: function?}
 function Sample:save(path, options)
     options = check.options(options, SAVE_CHECKS, "save")
-    work.run(options, function(run)
-        self._bits:write(row_file.describe(path, options.format, self.names), run)
-    end)
+    sample.write(self, row_file.describe(path, options.format, self.names), options)
 end
 
 ---@param self Sample

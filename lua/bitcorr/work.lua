@@ -5,6 +5,7 @@ local core = require "bitcorr.core"
 local work = {
     show_progress = false, -- a bar on standard error, where the caller gave no on_progress
     threads = nil, -- where the caller gave no number
+    paused_seconds = 0, -- in all, which count for no fit
     listener = nil, ---@type table<string, function>? hears what `announce` says
 }
 

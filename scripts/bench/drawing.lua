@@ -21,7 +21,8 @@ end
 
 charge(session, "draw", "drawing")
 charge(state, "hear", "listening")
-assert(bc.layout "all", "this benchmark needs a terminal")
+assert(session.start(), "this benchmark needs a terminal")
+bc.layout "all"
 
 local lines = { { "variables", "fits", "seconds", "drawing", "taking in events" } }
 for _, dim in ipairs { 16, 100, 400 } do

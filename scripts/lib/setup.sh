@@ -13,7 +13,7 @@ build_needs=(
     'libgsl-dev:pkg-config gsl' 'libopenblas-dev:pkg-config openblas'
     'liblapacke-dev:pkg-config lapacke' 'libjansson-dev:pkg-config jansson'
     'libcsv-dev:has_header csv.h' 'libreadline-dev:has_header readline/readline.h'
-    'libncurses-dev:pkg-config ncursesw'
+    'libncurses-dev:pkg-config ncursesw' 'libreadstat-dev:has_header readstat.h'
     'libglpk-dev:has_header glpk.h' 'liblua5.4-dev:has_lua_library' 'lua-argparse:has_lua_module argparse'
 )
 # shellcheck disable=SC2034 # These are for the scripts that source this file.

@@ -46,4 +46,10 @@ static inline void bc_bits_set(bc_bits *bits, size_t row, size_t variable) {
     bc_bits_column(bits, variable)[row / 64] |= (uint64_t)1 << (row % 64);
 }
 
+/* Into a row that is all zeros. */
+static inline void bc_bits_copy_row(const bc_bits *from, size_t row, bc_bits *to, size_t place) {
+    for (size_t j = 0; j < from->dim; j++)
+        bc_bits_column(to, j)[place / 64] |= (uint64_t)bc_bits_get(from, row, j) << (place % 64);
+}
+
 #endif

@@ -8,6 +8,9 @@
 /* The most variables that a dense matrix or model may have. */
 enum { BC_MAX_DIM = 5000 };
 
+/* The most that a long vector may have. A float still counts its ones exactly. */
+enum { BC_MAX_LONG_DIM = 10000000 };
+
 static inline size_t bc_min(size_t a, size_t b) {
     return a < b ? a : b;
 }

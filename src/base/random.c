@@ -1,6 +1,7 @@
 #include "base/random.h"
 
 #include <errno.h>
+#include <gsl/gsl_randist.h>
 #include <string.h>
 #include <sys/random.h>
 
@@ -24,6 +25,20 @@ double bc_random_uniform(bc_random *random) {
 size_t bc_random_below(bc_random *random, size_t count) {
     const size_t drawn = (size_t)(bc_random_uniform(random) * (double)count);
     return drawn < count ? drawn : count - 1;
+}
+
+static double uniform_for_gsl(void *random) {
+    return bc_random_uniform(random);
+}
+
+static unsigned long word_for_gsl(void *random) {
+    return (unsigned long)(bc_random_uniform(random) * 0x1p32);
+}
+
+double bc_random_beta(bc_random *random, double a, double b) {
+    static const gsl_rng_type ours = {
+        .name = "threefry", .max = UINT32_MAX, .get = word_for_gsl, .get_double = uniform_for_gsl};
+    return gsl_ran_beta(&(gsl_rng){&ours, random}, a, b);
 }
 
 bc_status bc_fresh_seed(bc_context *context, uint64_t *seed) {

@@ -21,6 +21,8 @@ double bc_random_uniform(bc_random *random);
 /* The next whole number below `count`. */
 size_t bc_random_below(bc_random *random, size_t count);
 
+double bc_random_beta(bc_random *random, double a, double b);
+
 /* A seed from the system, small enough to pass through a double unchanged. */
 bc_status bc_fresh_seed(bc_context *context, uint64_t *seed);
 

@@ -12,7 +12,11 @@ typedef enum {
     BC_STREAM_CLOUD = 2,
     BC_STREAM_LATTICE = 3,
     BC_STREAM_TARGET = 4,
-    BC_STREAM_CHAIN = 5
+    BC_STREAM_CHAIN = 5,
+    BC_STREAM_EFFECTS = 6,
+    BC_STREAM_CLUSTERS = 7,
+    BC_STREAM_COLUMN = 8,
+    BC_STREAM_COUNTS = 9
 } bc_stream;
 
 typedef struct {
@@ -23,6 +27,13 @@ static inline bc_key bc_key_of(uint64_t seed, bc_stream stream) {
     const uint32_t low = (uint32_t)seed;
     const uint32_t high = (uint32_t)(seed >> 32);
     return (bc_key){{low, high, stream, 0, 0x1BD11BDAU ^ low ^ high ^ stream}};
+}
+
+/* One of many independent keys for the same use. */
+static inline bc_key bc_key_branch(bc_key key, uint32_t branch) {
+    key.word[3] ^= branch;
+    key.word[4] ^= branch;
+    return key;
 }
 
 #define BC_THREEFRY_MIX(a, b, turn) ((a) += (b), (b) = ((b) << (turn) | (b) >> (32 - (turn))) ^ (a))

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/pace.h"
+#include "base/subsets.h"
 #include "bind/objects.h"
 #include "target/tally.h"
 
@@ -17,20 +18,30 @@ bc_bits *bc_push_bits(bc_call *call, size_t rows, size_t dim) {
     return &object->bits;
 }
 
+static bc_strings get_strings(lua_State *L, int table, const char *key) {
+    size_t length = 0;
+    lua_getfield(L, table, key);
+    const char *start = luaL_optlstring(L, -1, NULL, &length);
+    return (bc_strings){start, start != NULL ? start + length : NULL};
+}
+
 bc_rows_file bc_check_rows_file(lua_State *L, int argument) {
-    static const char *const formats[] = {"csv", "tsv", "npy", NULL};
+    static const char *const formats[] = {"csv", "tsv", "long", "npy", NULL};
     luaL_checktype(L, argument, LUA_TTABLE);
+    bc_rows_file file = {.starts = get_strings(L, argument, "starts")};
+    file.labels = get_strings(L, argument, "labels");
+    file.format = (bc_format)bc_get_choice(L, argument, "format", formats);
     lua_getfield(L, argument, "path");
     lua_getfield(L, argument, "header");
-    return (bc_rows_file){.path = bc_check_path(L, -2),
-                          .header = luaL_checkstring(L, -1),
-                          .format = (bc_format)bc_get_choice(L, argument, "format", formats)};
+    file.path = bc_check_path(L, -2);
+    file.header = luaL_checkstring(L, -1);
+    return file;
 }
 
 /* bits(rows, dim): all zeros */
 static int new_bits(lua_State *L) {
     const size_t rows = bc_check_count(L, 1);
-    const size_t dim = bc_check_index(L, 2, BC_MAX_DIM) + 1;
+    const size_t dim = bc_check_index(L, 2, BC_MAX_LONG_DIM) + 1;
     bc_call call;
     bc_call_begin(L, 0, &call);
     bc_push_bits(&call, rows, dim);
@@ -72,6 +83,81 @@ static int columns(lua_State *L) {
         lua_pop(L, 1);
         bc_call_check(&call, bc_pace(&call.context, bits->stride * BC_COST_PASS));
     }
+    return 1;
+}
+
+/* beside(other): new bits with the columns of both */
+static int beside(lua_State *L) {
+    const bc_bits *left = bc_check_bits(L, 1);
+    const bc_bits *right = bc_check_bits(L, 2);
+    luaL_argcheck(L, right->rows == left->rows, 2, "of another length");
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    const bc_bits *both = bc_push_bits(&call, left->rows, left->dim + right->dim);
+    memcpy(both->words, left->words, left->dim * left->stride * sizeof(uint64_t));
+    memcpy(bc_bits_column(both, left->dim), right->words,
+           right->dim * right->stride * sizeof(uint64_t));
+    return 1;
+}
+
+/* inverse(): new bits, with each the opposite */
+static int inverse(lua_State *L) {
+    const bc_bits *bits = bc_check_bits(L, 1);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_bits *result = bc_push_bits(&call, bits->rows, bits->dim);
+    for (size_t j = 0; j < bits->dim; j++)
+        for (size_t word = 0; word < bc_divide_up(bits->rows, 64); word++)
+            bc_bits_column(result, j)[word] = ~bc_bits_column(bits, j)[word];
+    bc_bits_trim(result);
+    return 1;
+}
+
+/* repeated(times): new bits, with each row so many times */
+static int repeated(lua_State *L) {
+    const bc_bits *bits = bc_check_bits(L, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    const double *times = bc_push_scratch_list(&call, 2, bits->rows);
+    bc_bits *result = bc_push_bits(&call, (size_t)bc_sum(times, bits->rows), bits->dim);
+    for (size_t row = 0, to = 0; row < bits->rows; row++) {
+        for (size_t k = 0; k < (size_t)times[row] && to < result->rows; k++) {
+            bc_bits_copy_row(bits, row, result, to++);
+            bc_call_check(&call, bc_pace(&call.context, 3 * bits->dim));
+        }
+    }
+    return 1;
+}
+
+/* rows_with_ones(): a list of their numbers */
+static int rows_with_ones(lua_State *L) {
+    const bc_bits *bits = bc_check_bits(L, 1);
+    lua_Integer count = 0;
+    lua_newtable(L);
+    for (size_t word = 0; word < bits->stride; word++) {
+        uint64_t any = 0;
+        for (size_t j = 0; j < bits->dim; j++)
+            any |= bc_bits_column(bits, j)[word];
+        for (; any != 0; any &= any - 1) {
+            lua_pushinteger(L, (lua_Integer)(64 * word) + __builtin_ctzll(any) + 1);
+            lua_rawseti(L, -2, ++count);
+        }
+    }
+    return 1;
+}
+
+/* common(i, other, j): the number of rows with a 1 both in column i here and in column j there */
+static int common(lua_State *L) {
+    const bc_bits *bits = bc_check_bits(L, 1);
+    const bc_bits *other = bc_check_bits(L, 3);
+    const uint64_t *first = bc_bits_column(bits, bc_check_index(L, 2, bits->dim));
+    const uint64_t *second = bc_bits_column(other, bc_check_index(L, 4, other->dim));
+    luaL_argcheck(L, other->rows == bits->rows, 3, "of another length");
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    lua_pushinteger(
+        L, (lua_Integer)bc_kernel_of(&call.context)->count_common(first, second, bits->stride));
     return 1;
 }
 
@@ -119,9 +205,19 @@ static int write_rows(lua_State *L) {
 }
 
 void bc_open_bits(lua_State *L) {
-    static const luaL_Reg methods[] = {
-        {"shape", shape},     {"get", get},         {"counts", counts},    {"set", set},
-        {"columns", columns}, {"moments", moments}, {"write", write_rows}, {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"shape", shape},
+                                       {"get", get},
+                                       {"counts", counts},
+                                       {"set", set},
+                                       {"columns", columns},
+                                       {"moments", moments},
+                                       {"write", write_rows},
+                                       {"inverse", inverse},
+                                       {"repeated", repeated},
+                                       {"rows_with_ones", rows_with_ones},
+                                       {"common", common},
+                                       {"beside", beside},
+                                       {NULL, NULL}};
     static const luaL_Reg functions[] = {{"bits", new_bits}, {NULL, NULL}};
     bc_define_type(L, BC_BITS_TYPE, methods);
     luaL_setfuncs(L, functions, 0);

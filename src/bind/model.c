@@ -5,6 +5,7 @@
 #include "bind/objects.h"
 #include "family/mass.h"
 #include "family/sample.h"
+#include "family/urns.h"
 
 bc_model *bc_check_model(lua_State *L, int argument) {
     return &((bc_model_object *)luaL_checkudata(L, argument, BC_MODEL_TYPE))->model;
@@ -26,6 +27,12 @@ bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim) {
 /* The value on top of the stack. */
 static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t dim, double *out) {
     const int value = lua_gettop(L);
+    if (parameter->shape == BC_SHAPE_NUMBER) {
+        if (lua_type(L, value) != LUA_TNUMBER)
+            luaL_error(L, "%s must be a number", parameter->key);
+        *out = lua_tonumber(L, value);
+        return;
+    }
     if (parameter->shape != BC_SHAPE_TRIANGLE) {
         const size_t length = bc_parameter_length(parameter->shape, dim);
         if (!bc_read_numbers(L, value, out, length))
@@ -45,6 +52,10 @@ static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t d
 }
 
 static void push_parameter(lua_State *L, bc_shape shape, size_t dim, const double *values) {
+    if (shape == BC_SHAPE_NUMBER) {
+        lua_pushnumber(L, *values);
+        return;
+    }
     if (shape == BC_SHAPE_TRIANGLE) {
         bc_push_triangle(L, values, dim);
         return;
@@ -83,6 +94,7 @@ static int families(lua_State *L) {
         bc_set_boolean(L, "fits", bc_families[k]->fit != NULL);
         bc_set_boolean(L, "closed_margins", bc_families[k]->closed_margins);
         bc_set_boolean(L, "mass_is_estimated", bc_families[k]->mass_is_estimated);
+        bc_set_boolean(L, "is_long", bc_families[k]->parameters[0].shape == BC_SHAPE_NUMBER);
         bc_set_boolean(L, "has_table", bc_families[k]->parameters[0].shape == BC_SHAPE_TABLE);
         lua_newtable(L);
         for (size_t p = 0; p < bc_parameter_count(bc_families[k]); p++) {
@@ -92,6 +104,13 @@ static int families(lua_State *L) {
         lua_setfield(L, -2, "keys");
         lua_rawseti(L, -2, (lua_Integer)k + 1);
     }
+    return 1;
+}
+
+/* least_rho(family, dim, mean) */
+static int least_rho(lua_State *L) {
+    lua_pushnumber(
+        L, bc_urns_least_rho(bc_check_family(L, 1), bc_check_count(L, 2), luaL_checknumber(L, 3)));
     return 1;
 }
 
@@ -199,7 +218,7 @@ void bc_open_model(lua_State *L) {
                                        {"log_probs", log_probs},
                                        {NULL, NULL}};
     static const luaL_Reg functions[] = {
-        {"model", new_model}, {"families", families}, {NULL, NULL}};
+        {"model", new_model}, {"families", families}, {"least_rho", least_rho}, {NULL, NULL}};
     bc_define_type(L, BC_MODEL_TYPE, methods);
     luaL_setfuncs(L, functions, 0);
 }

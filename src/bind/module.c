@@ -79,6 +79,7 @@ static int open_core(lua_State *L) {
     luaL_newlib(L, functions);
     bc_set_string(L, "version", PACKAGE_VERSION);
     bc_set_integer(L, "max_dim", BC_MAX_DIM);
+    bc_set_integer(L, "max_long_dim", BC_MAX_LONG_DIM);
     bc_set_integer(L, "max_table_dim", BC_MAX_TABLE_DIM);
     bc_open_moments(L);
     bc_open_bits(L);
@@ -89,6 +90,9 @@ static int open_core(lua_State *L) {
     bc_open_mcmc(L);
     bc_open_fit(L);
     bc_open_files(L);
+    bc_open_table(L);
+    bc_open_design(L);
+    bc_open_derived(L);
     bc_open_json(L);
     return 1;
 }

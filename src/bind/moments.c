@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "base/normal.h"
 #include "base/pace.h"
 #include "bind/objects.h"
 #include "target/bounds.h"
@@ -38,6 +39,11 @@ static int new_moments(lua_State *L) {
     luaL_argcheck(L, bc_read_numbers(L, 1, moments->mean, moments->dim), 1, "not all numbers");
     for (size_t i = 0; i < moments->dim; i++)
         bc_moments_set_mean(moments, i, moments->mean[i]);
+    return 1;
+}
+
+static int normal_cdf(lua_State *L) {
+    lua_pushnumber(L, bc_normal_cdf(luaL_checknumber(L, 1)));
     return 1;
 }
 
@@ -216,8 +222,10 @@ void bc_open_moments(lua_State *L) {
                                        {"snap_to_bounds", snap_to_bounds},
                                        {"out_of_bounds", out_of_bounds},
                                        {NULL, NULL}};
-    static const luaL_Reg functions[] = {
-        {"moments", new_moments}, {"random_moments", random_moments}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"moments", new_moments},
+                                         {"normal_cdf", normal_cdf},
+                                         {"random_moments", random_moments},
+                                         {NULL, NULL}};
     bc_define_type(L, BC_MOMENTS_TYPE, methods);
     luaL_setfuncs(L, functions, 0);
 }

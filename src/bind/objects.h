@@ -55,6 +55,9 @@ void bc_open_moments(lua_State *L);
 void bc_open_bits(lua_State *L);
 void bc_open_model(lua_State *L);
 void bc_open_fit(lua_State *L);
+void bc_open_table(lua_State *L);
+void bc_open_design(lua_State *L);
+void bc_open_derived(lua_State *L);
 void bc_open_files(lua_State *L);
 void bc_open_json(lua_State *L);
 

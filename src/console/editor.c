@@ -52,6 +52,10 @@ static int open_editor(lua_State *L) {
     if (isatty(STDIN_FILENO))
         bc_history_open();
     rl_initialize();
+    /* Outside a UTF-8 locale, readline would take the bytes of é for commands. */
+    rl_variable_bind("convert-meta", "off");
+    rl_variable_bind("input-meta", "on");
+    rl_variable_bind("output-meta", "on");
     return 0;
 }
 

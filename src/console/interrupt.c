@@ -4,10 +4,12 @@
 #include <signal.h>
 #include <stdbool.h>
 #include <sys/time.h>
+#include <time.h>
 
 #include "console/signals.h"
+#include "console/terminal.h"
 
-enum { COROUTINE_CHECK_INTERVAL = 1000, TICK_MICROSECONDS = 25000 };
+enum { COROUTINE_CHECK_INTERVAL = 1000, TICK_MICROSECONDS = 25000, PATIENCE_SECONDS = 3 };
 
 #define TICK_KEY "bitcorr.tick"
 
@@ -46,7 +48,16 @@ static void break_in(lua_State *L, lua_Debug *unused) {
     lua_error(L);
 }
 
+/* A call into C that never comes back to Lua, such as a runaway pattern match, cannot be broken
+   off. Asking again after a while ends the program. */
 static void on_interrupt(int number) {
+    static time_t first_asked;
+    first_asked = pending == 0 ? time(NULL) : first_asked;
+    if (time(NULL) - first_asked > PATIENCE_SECONDS) {
+        bc_terminal_restore();
+        (void)signal(number, SIG_DFL);
+        (void)raise(number);
+    }
     pending = number;
     hook_next_step();
     bc_wake();

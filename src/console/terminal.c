@@ -20,6 +20,7 @@ enum { MODES_SIZE = 256, CRASH_STACK_SIZE = 1 << 16 };
 /* Handlers may not call curses or readline, so what they need to send is kept ready. */
 static char enter_modes[MODES_SIZE], leave_modes[MODES_SIZE];
 static struct termios found_settings;
+static bool has_settings;
 static volatile sig_atomic_t disturbed;
 
 int bc_terminal_descriptor(void) {
@@ -39,9 +40,9 @@ void bc_terminal_write(const char *bytes, size_t length) {
     }
 }
 
-static void restore(void) {
+void bc_terminal_restore(void) {
     bc_terminal_write(leave_modes, strlen(leave_modes));
-    if (tcgetpgrp(STDIN_FILENO) == getpgrp())
+    if (has_settings && tcgetpgrp(STDIN_FILENO) == getpgrp())
         tcsetattr(STDIN_FILENO, TCSADRAIN, &found_settings);
 }
 
@@ -54,7 +55,7 @@ static void on_resize(int number) {
 static void on_suspend(int number) {
     struct termios ours;
     const bool known = tcgetattr(STDIN_FILENO, &ours) == 0;
-    restore();
+    bc_terminal_restore();
     (void)signal(number, SIG_DFL);
     (void)raise(number);
     bc_signals_catch(number, on_suspend, SA_RESTART | SA_NODEFER);
@@ -65,7 +66,7 @@ static void on_suspend(int number) {
 }
 
 static void on_crash(int number) {
-    restore();
+    bc_terminal_restore();
     (void)raise(number);
 }
 
@@ -84,12 +85,13 @@ static void catch_crashes(void) {
 static int guard(lua_State *L) {
     if (bc_terminal_descriptor() < 0 || bc_wake_descriptor() < 0)
         return luaL_error(L, "cannot open the console: %s", strerror(errno));
-    if (tcgetattr(STDIN_FILENO, &found_settings) != 0)
+    has_settings = tcgetattr(STDIN_FILENO, &found_settings) == 0;
+    if (!has_settings)
         return 0;
     bc_signals_catch(SIGWINCH, on_resize, SA_RESTART);
     bc_signals_catch(SIGTSTP, on_suspend, SA_RESTART | SA_NODEFER);
     catch_crashes();
-    (void)atexit(restore);
+    (void)atexit(bc_terminal_restore);
     return 0;
 }
 
@@ -130,9 +132,10 @@ static int write_text(lua_State *L) {
     return 0;
 }
 
+/* From a pipe, no more than a key is taken, since an entry may read what follows it. */
 static int push_input(lua_State *L) {
     char bytes[4096];
-    const ssize_t count = read(STDIN_FILENO, bytes, sizeof bytes);
+    const ssize_t count = read(STDIN_FILENO, bytes, has_settings ? sizeof bytes : 1);
     const bool again = count < 0 && (errno == EINTR || errno == EAGAIN);
     lua_pushstring(L, count > 0 ? "input" : again ? "woken" : "end");
     lua_pushlstring(L, bytes, count > 0 ? (size_t)count : 0);

@@ -11,6 +11,9 @@ int bc_terminal_descriptor(void);
 /* Gives up silently on an error: there is nowhere left to report it. */
 void bc_terminal_write(const char *bytes, size_t length);
 
+/* It is safe in a handler. */
+void bc_terminal_restore(void);
+
 /* Adds guard, set_modes, descriptor, size, write and read to the table on the stack. */
 void bc_open_terminal(lua_State *L);
 

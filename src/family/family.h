@@ -10,6 +10,7 @@
 typedef struct bc_family bc_family;
 
 typedef enum {
+    BC_SHAPE_NUMBER,
     BC_SHAPE_VECTOR,   /* a number for each variable */
     BC_SHAPE_MEANS,    /* the same, from 0 to 1 */
     BC_SHAPE_ORDER,    /* each of 1 to dim, once */

@@ -11,6 +11,8 @@ size_t bc_parameter_count(const bc_family *family) {
 }
 
 size_t bc_parameter_length(bc_shape shape, size_t dim) {
+    if (shape == BC_SHAPE_NUMBER)
+        return 1;
     if (shape == BC_SHAPE_TABLE)
         return (size_t)1 << dim;
     return shape == BC_SHAPE_TRIANGLE ? bc_triangle(dim) : dim;

@@ -6,32 +6,45 @@
 #include "base/pace.h"
 #include "family/mass.h"
 
+/* Only the urns have more variables than a dense model, and they need no scratch. */
+static size_t scratch_bytes(const bc_model *model) {
+    return model->dim <= BC_MAX_DIM ? bc_tile_scratch_bytes(model->dim) : 0;
+}
+
 bc_status bc_sampler_new(bc_context *context, bc_pool *pool, const bc_model *model, bc_key key,
                          bc_sampler *sampler) {
-    char *scratch = bc_pool_take(pool, (size_t)context->threads, bc_tile_scratch_bytes(model->dim));
+    char *scratch = bc_pool_take(pool, (size_t)context->threads, scratch_bytes(model));
     *sampler = (bc_sampler){.model = model, .key = key, .scratch = scratch};
     if (model->unavailable != NULL)
         return bc_fail(context, BC_OVER_LIMIT, "%s", model->unavailable);
     return bc_pool_check(context, pool);
 }
 
+void bc_sampler_draw_tile(const bc_context *context, const bc_sampler *sampler, size_t offset,
+                          const bc_bits *rows) {
+    const bc_model *model = sampler->model;
+    const bc_tile tile = {.key = sampler->key,
+                          .first_row = sampler->next_row + offset,
+                          .out = *rows,
+                          .scratch = sampler->scratch +
+                                     (size_t)omp_get_thread_num() * scratch_bytes(model)};
+    model->family->draw(model, bc_kernel_of(context), &tile);
+}
+
 void bc_sampler_draw(const bc_context *context, bc_sampler *sampler, bc_bits *rows) {
-    const bc_kernel *kernel = bc_kernel_of(context);
-    const size_t share = bc_tile_scratch_bytes(sampler->model->dim);
     const bool shared = rows->rows > BC_TILE_ROWS;
-#pragma omp parallel for schedule(static) num_threads(context->threads) if (shared)
+#pragma omp parallel for schedule(dynamic) num_threads(context->threads) if (shared)
     for (size_t first = 0; first < rows->rows; first += BC_TILE_ROWS) {
-        const bc_tile tile = {.key = sampler->key,
-                              .first_row = sampler->next_row + first,
-                              .out = bc_bits_part(rows, first, BC_TILE_ROWS),
-                              .scratch = sampler->scratch + (size_t)omp_get_thread_num() * share};
-        sampler->model->family->draw(sampler->model, kernel, &tile);
+        const bc_bits tile = bc_bits_part(rows, first, BC_TILE_ROWS);
+        bc_sampler_draw_tile(context, sampler, first, &tile);
     }
     bc_bits_trim(rows);
     sampler->next_row += rows->rows;
 }
 
 size_t bc_sampler_block_rows(const bc_context *context, size_t dim) {
+    if (dim > 20 * (size_t)BC_MAX_DIM)
+        return BC_TILE_ROWS;
     const size_t tiles_each = bc_max(1, 2048 / bc_max(dim, 8));
     return tiles_each * (size_t)context->threads * BC_TILE_ROWS;
 }

@@ -19,7 +19,12 @@ bc_status bc_sampler_new(bc_context *context, bc_pool *pool, const bc_model *mod
    may end inside a tile. */
 void bc_sampler_draw(const bc_context *context, bc_sampler *sampler, bc_bits *rows);
 
-/* The same for any number of rows, with progress. */
+/* Fills one tile with the rows from `offset` past the next, and does not move on. Each thread of a
+   team may call it. Bits past the last row are left undefined. */
+void bc_sampler_draw_tile(const bc_context *context, const bc_sampler *sampler, size_t offset,
+                          const bc_bits *rows);
+
+/* bc_sampler_draw for any number of rows, with progress. */
 bc_status bc_sampler_fill(bc_context *context, bc_sampler *sampler, bc_bits *rows);
 
 /* A number of rows that is worth sharing among threads, and takes a fraction of a second. */

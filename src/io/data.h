@@ -1,20 +1,40 @@
-/* Reading a table of 0/1 data into bits. */
+/* Reading a large table of few distinct values into bits. One pass finds the values of each column;
+   the caller says what they mean; a second pass fills in the bits. */
 #ifndef BC_IO_DATA_H
 #define BC_IO_DATA_H
 
 #include "base/bits.h"
+#include "io/table.h"
+
+enum { BC_MOST_LEVELS = 24 };
+
+typedef enum { BC_CELL_ZERO, BC_CELL_ONE, BC_CELL_MISSING } bc_cell;
 
 typedef struct {
-    bc_bits bits;
-    char **names;    /* NULL without a header */
-    double *weights; /* NULL unless a column was named for them */
-    size_t dropped;  /* rows with a missing value */
-    size_t first_dropped_line, first_dropped_column;
-} bc_data;
+    const char *text;
+    size_t count, first_line;
+    bc_cell meaning;
+} bc_level;
 
-/* Values are 0 and 1, true and false, or yes and no. A first column with no name labels the rows,
-   and is skipped. `weight_column` is the name of a column of weights, or NULL. */
-bc_status bc_data_read(bc_context *context, bc_pool *pool, const char *path,
-                       const char *weight_column, bc_data *data);
+/* The first distinct values of a column. */
+typedef struct {
+    size_t level_count;
+    bc_level levels[BC_MOST_LEVELS];
+    uint8_t by_byte[128]; /* 1 more than the level of each value that is one character, or 0 */
+    bool has_more;
+} bc_column;
+
+typedef struct {
+    bc_extent extent;
+    size_t rows;
+    bc_column *columns; /* as many as the extent is wide */
+} bc_survey;
+
+bc_status bc_data_survey(bc_context *context, bc_pool *pool, const bc_table *table,
+                         bc_extent extent, bc_survey *survey);
+
+/* Variable j is column `chosen[j]`, whose levels all have their meaning. */
+bc_status bc_data_fill(bc_context *context, const bc_table *table, const bc_survey *survey,
+                       const size_t *chosen, bc_bits *ones, bc_bits *missing);
 
 #endif

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "base/text.h"
+#include "io/binary.h"
 
 static bc_status fail_to_read(bc_context *context, const bc_input *input) {
     return bc_fail(context, BC_IO_FAILED, "cannot read %s: %s", input->name, strerror(errno));
@@ -18,9 +19,16 @@ static bc_status fail_as_binary(bc_context *context, const bc_input *input) {
                    input->name);
 }
 
-static bool is_utf16(const bc_input *input) {
-    return input->length >= 2 &&
-           (memcmp(input->text, "\xFF\xFE", 2) == 0 || memcmp(input->text, "\xFE\xFF", 2) == 0);
+/* Without a byte-order mark, it shows by zeros beside its first two characters. */
+static const char *utf16_form(const bc_input *input) {
+    const char *text = input->text;
+    if (input->length >= 2 &&
+        (memcmp(text, "\xFF\xFE", 2) == 0 || memcmp(text, "\xFE\xFF", 2) == 0))
+        return input->length >= 4 && memcmp(text + 2, "\0", 2) == 0 ? "UTF-32" : "UTF-16";
+    if (input->length < 4 || (text[0] == 0) != (text[2] == 0) || (text[1] == 0) != (text[3] == 0) ||
+        (text[0] == 0) == (text[1] == 0))
+        return NULL;
+    return text[0] == 0 ? "UTF-16BE" : "UTF-16LE";
 }
 
 static size_t first_capacity(FILE *file) {
@@ -39,8 +47,12 @@ static bc_status read_bytes(bc_context *context, bc_pool *pool, FILE *file, bc_i
         input->length += fread(text + input->length, 1, capacity - input->length, file);
         if (ferror(file))
             return fail_to_read(context, input);
+        const bc_file_kind *kind = bc_file_kind_of(input);
+        if (kind != NULL && kind->convert == NULL)
+            return bc_fail(context, BC_BAD_INPUT, "%s is %s, not a text file; %s", input->name,
+                           kind->what, kind->advice);
         /* Checked on the way, since a device can give zeros without end. */
-        if (!is_utf16(input) && memchr(text, 0, input->length) != NULL)
+        if (kind == NULL && utf16_form(input) == NULL && memchr(text, 0, input->length) != NULL)
             return fail_as_binary(context, input);
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)input->length, 0));
     }
@@ -65,15 +77,28 @@ static bc_status convert(bc_context *context, bc_pool *pool, const char *encodin
     return whole ? BC_OK : fail_as_binary(context, input);
 }
 
+static bc_status unpack(bc_context *context, bc_pool *pool, bc_input *input) {
+    bc_buffer csv = {.pool = pool};
+    bc_buffer_reserve(&csv, 1);
+    BC_TRY(bc_file_kind_of(input)->convert(context, input, &csv));
+    *input = (bc_input){input->name, csv.text, csv.length, true};
+    return bc_pool_check(context, pool);
+}
+
 static bc_status decode(bc_context *context, bc_pool *pool, bc_input *input) {
-    if (is_utf16(input))
-        BC_TRY(convert(context, pool, "UTF-16", input));
+    if (bc_file_kind_of(input) != NULL)
+        BC_TRY(unpack(context, pool, input));
+    if (utf16_form(input) != NULL)
+        BC_TRY(convert(context, pool, utf16_form(input), input));
     else if (!bc_text_is_utf8(input->text, input->length))
         BC_TRY(convert(context, pool, "WINDOWS-1252", input));
     if (strncmp(input->text, "\xEF\xBB\xBF", 3) == 0) {
         input->text += 3;
         input->length -= 3;
     }
+    /* DOS's end-of-file mark. */
+    if (input->length > 0 && input->text[input->length - 1] == '\x1A')
+        input->text[--input->length] = '\0';
     return BC_OK;
 }
 

@@ -5,7 +5,8 @@
 
 #include "base/numbers.h"
 #include "family/sample.h"
-#include "io/output.h"
+#include "io/grid.h"
+#include "io/lines.h"
 
 /* Rows come from a sampler if there is one, and otherwise from `bits`. */
 typedef struct {
@@ -13,10 +14,6 @@ typedef struct {
     bc_bits bits;
     uint64_t count;
 } source;
-
-static size_t row_bytes(bc_format format, size_t dim) {
-    return format == BC_FORMAT_NPY ? dim : 2 * dim;
-}
 
 /* NPY 1.0: a magic string, a little-endian length, and a dictionary padded to 64 bytes. */
 static bc_status write_npy_header(bc_context *context, bc_output *output, uint64_t rows,
@@ -31,55 +28,66 @@ static bc_status write_npy_header(bc_context *context, bc_output *output, uint64
     return bc_output_write(context, output, header, TOTAL);
 }
 
-/* Up to 64 rows, which are one word of each column. */
-static void format_word(bc_format format, const bc_bits *rows, size_t first, char *out) {
-    const size_t width = row_bytes(format, rows->dim);
-    const size_t count = bc_min(64, rows->rows - first);
-    const size_t spacing = width / rows->dim;
-    const uint64_t zero = format == BC_FORMAT_NPY ? 0 : '0';
-    for (size_t j = 0; j < rows->dim; j++) {
-        uint64_t word = bc_bits_column(rows, j)[first / 64];
-        for (size_t row = 0; row < count; row++, word >>= 1)
-            out[row * width + j * spacing] = (char)(zero + (word & 1));
+/* Text for a block of rows, a tile at a time. Each tile has room to run over. */
+typedef struct {
+    bc_grid grid;
+    size_t tile_bytes;
+    char *text;
+} pages;
+
+/* A tile is spelled by the thread that drew it, while it is still in that core's cache. */
+static bc_status write_grid(bc_context *context, const source *from, const bc_bits *block,
+                            const pages *page, bc_output *output) {
+    const size_t tiles = bc_divide_up(block->rows, BC_TILE_ROWS);
+    const size_t spacing = page->tile_bytes + BC_GRID_SLACK;
+#pragma omp parallel for schedule(dynamic) num_threads(context->threads) if (tiles > 1)
+    for (size_t k = 0; k < tiles; k++) {
+        const bc_bits tile = bc_bits_part(block, k * BC_TILE_ROWS, BC_TILE_ROWS);
+        if (from->sampler != NULL)
+            bc_sampler_draw_tile(context, from->sampler, k * BC_TILE_ROWS, &tile);
+        bc_grid_spell(&page->grid, &tile, page->text + k * spacing);
     }
+    if (from->sampler != NULL)
+        from->sampler->next_row += block->rows;
+    for (size_t k = 0; k < tiles; k++) {
+        const size_t rows = bc_min(BC_TILE_ROWS, block->rows - k * BC_TILE_ROWS);
+        BC_TRY(bc_output_write(context, output, page->text + k * spacing,
+                               rows * block->dim * page->grid.width));
+    }
+    return BC_OK;
 }
 
-/* Separators and line ends are the same in every block, so they are written once. */
-static void lay_out(bc_format format, size_t rows, size_t dim, char *text) {
-    if (format == BC_FORMAT_NPY)
-        return;
-    memset(text, format == BC_FORMAT_CSV ? ',' : '\t', rows * 2 * dim);
-    for (size_t row = 1; row <= rows; row++)
-        text[row * 2 * dim - 1] = '\n';
-}
-
-static bc_bits next_block(const bc_context *context, const source *from, uint64_t done,
-                          size_t rows) {
-    if (from->sampler == NULL)
-        return bc_bits_part(&from->bits, done, rows);
-    bc_bits block = bc_bits_part(&from->bits, 0, bc_min(rows, from->count - done));
-    bc_sampler_draw(context, from->sampler, &block);
-    return block;
+static bc_status write_lines(bc_context *context, const source *from, bc_bits *block,
+                             bc_lines *lines) {
+    if (from->sampler != NULL)
+        bc_sampler_draw(context, from->sampler, block);
+    return bc_lines_write(context, lines, block);
 }
 
 static bc_status write_all(bc_context *context, const bc_rows_file *file, const source *from,
                            bc_output *output) {
+    static const char separators[] = {
+        [BC_FORMAT_CSV] = ',', [BC_FORMAT_TSV] = '\t', [BC_FORMAT_NPY] = 0};
     const size_t dim = from->bits.dim;
-    const size_t width = row_bytes(file->format, dim);
     const size_t block_rows = bc_min(bc_sampler_block_rows(context, dim), from->count);
+    const bool is_grid =
+        file->format != BC_FORMAT_LONG && file->starts.start == NULL && dim <= BC_MAX_DIM;
     BC_SCRATCH(pool);
-    char *text = bc_pool_take(&pool, block_rows, width);
+    pages page;
+    bc_lines lines = {.file = file, .output = output, .starts = file->starts};
+    bc_grid_init(&page.grid, separators[file->format]);
+    page.tile_bytes = is_grid ? BC_TILE_ROWS * dim * page.grid.width : 0;
+    page.text = bc_pool_take(&pool, bc_divide_up(block_rows, BC_TILE_ROWS),
+                             page.tile_bytes + BC_GRID_SLACK);
     BC_TRY(bc_pool_check(context, &pool));
-    lay_out(file->format, block_rows, dim, text);
     BC_TRY(file->format == BC_FORMAT_NPY
                ? write_npy_header(context, output, from->count, dim)
                : bc_output_write(context, output, file->header, strlen(file->header)));
     for (uint64_t done = 0; done < from->count;) {
-        const bc_bits block = next_block(context, from, done, block_rows);
-#pragma omp parallel for schedule(static) num_threads(context->threads) if (block.rows > 512)
-        for (size_t first = 0; first < block.rows; first += 64)
-            format_word(file->format, &block, first, text + first * width);
-        BC_TRY(bc_output_write(context, output, text, block.rows * width));
+        bc_bits block = bc_bits_part(&from->bits, from->sampler != NULL ? 0 : done,
+                                     bc_min(block_rows, from->count - done));
+        BC_TRY(is_grid ? write_grid(context, from, &block, &page, output)
+                       : write_lines(context, from, &block, &lines));
         done += block.rows;
         BC_TRY(bc_progress(context, BC_EVENT_DRAWN, (double)done, (double)from->count));
     }

@@ -4,12 +4,19 @@
 
 #include "family/family.h"
 
-typedef enum { BC_FORMAT_CSV, BC_FORMAT_TSV, BC_FORMAT_NPY } bc_format;
+typedef enum { BC_FORMAT_CSV, BC_FORMAT_TSV, BC_FORMAT_LONG, BC_FORMAT_NPY } bc_format;
+
+/* Strings one after another, each with its zero byte. */
+typedef struct {
+    const char *start, *end;
+} bc_strings;
 
 typedef struct {
     const char *path; /* as for bc_output_open */
     bc_format format;
     const char *header; /* the whole first line of a text format */
+    bc_strings starts; /* what each row's line starts with, if anything; in long form, its number */
+    bc_strings labels; /* in long form, what comes next for each variable */
 } bc_rows_file;
 
 bc_status bc_rows_write(bc_context *context, const bc_rows_file *file, const bc_bits *rows);

@@ -5,21 +5,28 @@
 #include "io/input.h"
 
 typedef struct {
+    bc_input input;
+    char separator; /* a space stands for any run of spaces */
+} bc_table;
+
+typedef struct {
     const char *file;
     size_t line; /* where the record starts, counted from 1 */
     size_t count;
-    char **fields;      /* trimmed; good until the visitor returns */
-    bool decimal_comma; /* commas do not separate fields here, so one may be a decimal mark */
+    char **fields; /* trimmed; good until the visitor returns */
 } bc_record;
 
 typedef bc_status (*bc_record_visitor)(bc_context *context, const bc_record *record, void *client);
 
-/* Visits every record but blank lines and comments. The separator is a comma, a semicolon, a tab
-   or a run of spaces, whichever the first lines use. */
-bc_status bc_table_visit(bc_context *context, const bc_input *input, bc_record_visitor visit,
-                         void *client);
+/* Which records to visit. Zero asks for all, in every field. */
+typedef struct {
+    size_t first_line, last_line;
+    size_t most;
+    size_t width; /* each must have so many fields, and any more must be empty */
+} bc_extent;
 
-/* False unless the whole field is a finite decimal number. */
-bool bc_field_number(const bc_record *record, size_t field, double *number);
+/* Blank lines and comments are no records. */
+bc_status bc_table_visit(bc_context *context, const bc_table *table, bc_extent extent,
+                         bc_record_visitor visit, void *client);
 
 #endif

@@ -64,7 +64,22 @@ typedef struct {
     const bc_copula_group *groups;
 } bc_copula;
 
+/* A value's weight is its start, and the gain for each time that it has been drawn. */
 typedef struct {
+    double share;      /* of the rows */
+    double takes_over; /* the log-odds that a row has this urn or a later one */
+    double start[2], gain;
+} bc_urn;
+
+enum { BC_URNS = 3 };
+
+typedef struct {
+    bool forgets; /* all but the last draw */
+    bc_urn urn[BC_URNS];
+} bc_urns;
+
+typedef struct {
+    void (*draw_urns)(const bc_urns *urns, const bc_tile *tile);
     void (*draw_chain)(const bc_chain *chain, const bc_tile *tile);
     void (*draw_copula)(const bc_copula *copula, const bc_tile *tile);
     /* The number of bits set in both a and b. */

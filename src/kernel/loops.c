@@ -9,6 +9,7 @@ static uint64_t count_common(const uint64_t *a, const uint64_t *b, size_t words)
 }
 
 const bc_kernel KERNEL_NAME(bc_kernel) = {
+    .draw_urns = KERNEL_NAME(bc_draw_urns),
     .draw_chain = KERNEL_NAME(bc_draw_chain),
     .draw_copula = KERNEL_NAME(bc_draw_copula),
     .count_common = count_common,

@@ -9,6 +9,7 @@
 enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS };
 
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
+void KERNEL_NAME(bc_draw_urns)(const bc_urns *urns, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);
 
 #endif

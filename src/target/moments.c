@@ -5,8 +5,9 @@
 
 bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_moments *moments) {
     if (dim < 1 || dim > BC_MAX_DIM)
-        return bc_fail(context, BC_OVER_LIMIT, "there are %zu variables; bitcorr takes 1 to %d",
-                       dim, BC_MAX_DIM);
+        return bc_fail(context, BC_OVER_LIMIT,
+                       "this needs a matrix of all pairs, which takes 1 to %d variables, not %zu",
+                       BC_MAX_DIM, dim);
     moments->mean = BC_NEW(pool, double, dim);
     moments->sd = BC_NEW(pool, double, dim);
     moments->corr = BC_NEW(pool, double, dim *dim);

@@ -115,11 +115,17 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
 
         it("shows what children print, and reads answers", function()
             local terminal <close> = start()
-            terminal:enter "os.execute 'echo child'; io.write 'how many? '; print(2 * io.read 'n')"
+            terminal:enter "os.execute 'echo child'; io.write 'how many? '; print(2 * io.stdin:read 'n')"
             terminal:expect "\nhow many%?"
             terminal:enter "21"
             terminal:expect "\nhow many%? 21\n42\n"
             terminal:expect "\nchild\n"
+        end)
+
+        it("takes é as text outside a UTF-8 locale", function()
+            local terminal <close> = Terminal.open(arguments, { env = "LC_ALL=C" })
+            terminal:enter "40 + #'é'"
+            terminal:expect "\n42\n"
         end)
 
         it("gives help with an example", function()
@@ -130,6 +136,7 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
 
         it("saves what was typed as a script that gives the same again", function()
             local terminal <close> = start()
+            terminal:type "y = 1; return\rz = 2 -- then save_script\rassert(y + z == 3) x = 0\r"
             terminal:type "local x = 5\rx = 6 -- six\rx * 7 -- answer\rnosuch()\r_ + 1\r"
             terminal:type "save_script 'again.lua'\r'saved'\r"
             terminal:expect "\nsaved\n"

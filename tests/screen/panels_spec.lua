@@ -55,6 +55,8 @@ describe("the workbench", function()
         terminal:expect "x1, x2"
         terminal:mouse(0, 6, 13)
         terminal:expect "x1, x3"
+        terminal:enter "tab_ = 1"
+        terminal:expect "bitcorr> tab_ = 1\n"
     end)
 
     it("finds one bad pair among 1,000 variables, and zooms in on it", function()

@@ -72,7 +72,7 @@ function Terminal:expect(pattern, absent)
     local screen
     for _ = 1, 600 do
         screen = self:tmux "capture-pane -p"
-        if not screen:find(pattern) == (absent or false) then
+        if (screen:find(pattern) == nil) == (absent or false) then
             return screen
         end
         os.execute "sleep 0.05"

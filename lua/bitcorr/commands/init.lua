@@ -5,7 +5,9 @@ local status = require "bitcorr.commands.status"
 local text = require "bitcorr.text"
 local work = require "bitcorr.work"
 
-local commands = { names = { "check", "fit", "sample", "prob", "compare", "random", "demo" } }
+local commands = {
+    names = { "check", "fit", "sample", "prob", "compare", "convert", "extend", "random", "demo" },
+}
 
 ---@class Command
 ---@field summary string

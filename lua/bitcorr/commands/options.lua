@@ -1,7 +1,9 @@
 --- The options that several commands share.
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
+local data = require "bitcorr.data"
 local fit = require "bitcorr.fit"
+local row_file = require "bitcorr.row_file"
 local structure = require "bitcorr.target.structure"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
@@ -9,7 +11,9 @@ local work = require "bitcorr.work"
 
 local options = {}
 
-options.target_keys = { "mean", "corr", "odds_ratio", "latent", "dim", "moments", "data", "weights", "names" }
+options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "missing", "header", "pairwise" }
+options.target_keys = { "mean", "corr", "odds_ratio", "latent", "dim", "moments", "data", "names", "flat",
+    "separator", table.unpack(options.data_keys) }
 options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order" }
 
 --- Adds an option whose value passes the same check as in Lua. Digits are read as a number.
@@ -46,6 +50,88 @@ function options.split(list, numbers)
     return words
 end
 
+--- NAME=NUMBER between commas; a name that is digits is a number too.
+---@param list string
+---@param option string
+---@return table<string|integer, number>
+function options.assignments(list, option)
+    local values = {}
+    for _, item in ipairs(options.split(list)) do
+        local name, value = item:match "^(.-)%s*=([^=]*)$"
+        local key = name and (name:find "^%d+$" and tonumber(name) or name)
+        if not key or not structure.number(value) or values[key] then
+            check.fail("%s takes NAME=NUMBER between commas, each name once, not %s", option,
+                text.quote(item))
+        end
+        values[key] = structure.number(value)
+    end
+    return values
+end
+
+local YES_OR_NO = { yes = true, no = false }
+
+---@param parser table
+function options.add_reading(parser)
+    parser:group("Reading data",
+        options.add(parser, "--columns", "LIST", "The variables' columns, by name or number."),
+        options.add(parser, "--ignore", "LIST", "Columns to leave out."),
+        options.add(parser, "--yes", "LIST", "The values that mean 1, in another coding."),
+        options.add(parser, "--no", "LIST", "The values that mean 0."),
+        options.add(parser, "--missing", "LIST", "More values that mean missing."),
+        parser:flag("--pairwise", "Let each pair use the rows that have both, in place of complete rows."),
+        options.add(parser, "--weights", "COLUMN", "The column of counts or weights."),
+        options.add(parser, "--long", "ID,VARIABLE,VALUE", "The columns of data in long form."),
+        options.add(parser, "--header", "yes|no", "Whether the first row has names; found by default.",
+            check.one_of { "yes", "no" }),
+        options.add(parser, "--separator", "MARK", "comma, semicolon, tab, space or bar; found by default."))
+end
+
+--- Those of `keys` that were given, as Lua takes them.
+---@param given table
+---@param keys string[]
+---@return table
+function options.for_lua(given, keys)
+    local picked = options.pick(given, keys)
+    for _, key in ipairs { "names", "columns", "ignore", "long", "yes", "no", "missing" } do
+        picked[key] = picked[key] and options.split(picked[key])
+    end
+    picked.header = YES_OR_NO[picked.header]
+    return picked
+end
+
+--- For a command that reads rows, and takes no moments from them.
+---@param given table
+---@return table
+function options.reading(given)
+    if given.pairwise then
+        check.fail "--pairwise is for the moments of data, and here every row must be whole; leave it out"
+    end
+    return check.options(options.for_lua(given, check.sorted_keys(data.checks)), data.checks, "data")
+end
+
+--- For a command that draws rows.
+---@param parser table
+function options.add_output(parser)
+    options.add(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
+    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    options.add(parser, "--format", "F",
+        text.list(row_file.formats, "or") .. "; by default from the file's ending, else csv.",
+        row_file.checks.format)
+    parser:flag("--json", "The report and the seed as one JSON object; needs -o.")
+end
+
+---@param given table
+---@return string?
+function options.output_misuse(given)
+    if (given.output or "-") ~= "-" then
+        return nil
+    elseif given.json then
+        return "--json takes standard output, so name a file for the rows with -o"
+    elseif given.format == "npy" and core.is_terminal(1) then
+        return "npy is binary and would garble the terminal; name a file with -o"
+    end
+end
+
 ---@param parser table
 function options.add_target(parser)
     parser:group("The target",
@@ -58,8 +144,10 @@ function options.add_target(parser)
             check.integer(1, math.maxinteger)),
         options.add(parser, "--moments", "FILE", "A matrix of cross-moments P(xi = xj = 1)."),
         options.add(parser, "--data", "FILE", "0/1 data, whose means and correlations to take."),
-        options.add(parser, "--weights", "COLUMN", "The column of --data that holds each row's weight."),
-        options.add(parser, "--names", "LIST", "The variables' names, between commas."))
+        options.add(parser, "--names", "LIST", "The variables' names, between commas."),
+        options.add(parser, "--flat", "lower|upper", "Which triangle one list of pairs' values is, by rows.",
+            check.one_of { "lower", "upper" }))
+    options.add_reading(parser)
 end
 
 --- What shapes a fit, whatever its family.
@@ -122,17 +210,17 @@ function options.target_misuse(given)
         return scale .. " needs --mean, unless it names a file that holds the means too"
     elseif given.mean and not scale and (given.mean:find "," or (given.dim or 1) > 1) then
         return "--mean needs --corr; for independent variables, give --corr 0"
-    elseif not given.data and (given.weights or given.method == "likelihood") then
-        return (given.weights and "--weights" or "--method likelihood") .. " needs --data"
+    end
+    local for_data = check.sorted_keys(options.pick(given, options.data_keys))[1]
+    if not given.data and (for_data or given.method == "likelihood") then
+        return ("--%s needs --data"):format(for_data or "method likelihood")
     end
 end
 
 ---@param given table
 ---@return Target
 function options.target(given)
-    local picked = options.pick(given, options.target_keys)
-    picked.names = picked.names and options.split(picked.names)
-    return target.new(picked)
+    return target.new(options.for_lua(given, options.target_keys))
 end
 
 ---@param given table

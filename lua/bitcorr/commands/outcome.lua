@@ -8,7 +8,7 @@ local target = require "bitcorr.target"
 
 local outcome = {}
 
-local WAY_OUT = "Nothing was written; --approximate accepts the closest model"
+outcome.WAY_OUT = "Nothing was written; --approximate accepts the closest model"
 
 --- A pair out of range is refused even if a model comes within the tolerance, and the report agrees.
 ---@param wanted Target
@@ -32,16 +32,31 @@ function outcome.fit(given)
     local wanted = options.target(given)
     local impossible = not given.approximate and target.impossible_pair(wanted)
     if impossible then
-        notes.say("the target is impossible: %s. %s", impossible, WAY_OUT)
+        notes.say("the target is impossible: %s. %s", impossible, outcome.WAY_OUT)
         return given.json and refused_fit(wanted, given, impossible), false
     end
     local fitted = fit.closest(wanted, options.fit(given))
     if not fitted.report.met and not given.approximate and given.method ~= "likelihood" then
-        notes.say("%s. %s", fit.describe_miss(fitted), WAY_OUT)
+        notes.say("%s. %s", fit.describe_miss(fitted), outcome.WAY_OUT)
         return fitted, false
     end
     outcome.warn_of_miss(fitted)
     return fitted, true
+end
+
+---@param given table
+---@return DesignModel
+---@return boolean accepted
+function outcome.fit_design(given)
+    local design_model = require "bitcorr.design.model"
+    local design = require("bitcorr.design").new { file = given.design, corr = given.corr,
+        separator = given.separator }
+    local fitted = design_model.closest(design, options.fit(given), not given.approximate)
+    if not fitted.report.met then
+        notes.say(given.approximate and "warning: %s" or "%s. " .. outcome.WAY_OUT,
+            design_model.describe_miss(fitted))
+    end
+    return fitted, not fitted.report.refused
 end
 
 --- Not even --quiet hides a miss.

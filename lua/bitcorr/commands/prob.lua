@@ -1,4 +1,5 @@
 local core = require "bitcorr.core"
+local data = require "bitcorr.data"
 local model_file = require "bitcorr.model_file"
 local notes = require "bitcorr.notes"
 local options = require "bitcorr.commands.options"
@@ -22,6 +23,7 @@ function command.configure(parser)
     parser:flag("--log", "Natural logarithms, which do not underflow.")
     options.add(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("--json", "One JSON object, with a list under prob or log_prob.")
+    options.add_reading(parser)
     options.add_common(parser)
 end
 
@@ -64,7 +66,7 @@ end
 function command.run(given)
     local loaded = model_file.load(given.model)
     outcome.warn_of_miss(loaded)
-    local values, errors = loaded:log_prob(given.file)
+    local values, errors = loaded:log_prob(data.patterns(given.file, loaded.names, options.reading(given)))
     local worst = 0
     for _, relative in ipairs(errors or {}) do
         worst = math.max(worst, relative)

@@ -4,15 +4,15 @@ local model_file = require "bitcorr.model_file"
 local notes = require "bitcorr.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
-local row_file = require "bitcorr.row_file"
 local status = require "bitcorr.commands.status"
 local text = require "bitcorr.text"
 local work = require "bitcorr.work"
 
 ---@type Command
 local command = {
-    summary = "Draw rows from a target or a saved model.",
-    usage = "TARGET|--model MODEL.json -n ROWS [-o FILE] [OPTIONS]",
+    summary = "Draw rows from a target or a saved model, or outcomes for a design.",
+    usage = "TARGET|--model MODEL.json -n ROWS [-o FILE] [OPTIONS]\n"
+        .. "       bitcorr sample --design FILE --corr SPEC [-n REPLICATES] [OPTIONS]",
     example = "sample --mean 0.3 --corr ar1:0.5 --dim 8 -n 1000 -o rows.csv",
 }
 
@@ -21,13 +21,13 @@ function command.configure(parser)
     options.add_target(parser)
     options.add_fit(parser)
     options.add(parser, "--model", "FILE", "A saved model, in place of a target.")
-    options.add(parser, "-n --rows", "ROWS", "How many rows to draw.", check.row_count)
-    options.add(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
-    options.add(parser, "-o --output", "FILE", "By default, standard output.")
-    options.add(parser, "--format", "F",
-        text.list(row_file.formats, "or") .. "; by default from the file's ending, else csv.",
-        row_file.checks.format)
-    parser:flag("--json", "The report and the seed as one JSON object; needs -o.")
+    options.add(parser, "--design", "FILE", "Rows with cluster, mean, and period and subject as needed. "
+        .. "--corr is then R, ar1:R, nested:W,B, decay:W,RATE or cohort:W,B,S.")
+    options.add(parser, "-n --rows", "ROWS", "How many rows to draw; for a design, how many replicates.",
+        check.row_count)
+    options.add(parser, "--given", "LIST", "Hold some variables, as in smokes=1,cough=0.")
+    parser:flag("--exact", "Exact counts: the rows' own moments are as near the target as can be.")
+    options.add_output(parser)
     options.add_common(parser)
 end
 
@@ -43,18 +43,26 @@ end
 
 ---@param given table
 ---@return string?
+local function design_misuse(given)
+    local others = check.merge(options.pick(given, options.target_keys),
+        options.pick(given, { "model", "given", "exact", "method", "order" }))
+    others.corr, others.separator = nil, nil
+    local extra = check.sorted_keys(others)[1]
+    return extra and ("--design takes no --%s"):format(extra:gsub("_", "-"))
+        or not given.corr and "--design needs --corr, such as 0.05 or nested:0.05,0.02"
+        or given.rows == 0 and "with --design, -n counts replicates, so it is at least 1" or nil
+end
+
+---@param given table
+---@return string?
 function command.misuse(given)
-    local to_standard_output = (given.output or "-") == "-"
-    if not given.rows then
+    if not given.rows and not given.design then
         return "say how many rows to draw, with -n ROWS"
-    elseif given.json and to_standard_output then
-        return "--json takes standard output, so name a file for the rows with -o"
-    elseif given.format == "npy" and to_standard_output and core.is_terminal(1) then
-        return "npy is binary and would garble the terminal; name a file with -o"
-    elseif given.model then
-        return model_misuse(given)
+    elseif given.given and given.exact then
+        return "--given and --exact do not go together"
     end
-    return options.target_misuse(given)
+    return options.output_misuse(given)
+        or (given.design and design_misuse or given.model and model_misuse or options.target_misuse)(given)
 end
 
 ---@param given table
@@ -62,7 +70,7 @@ end
 ---@return boolean accepted
 local function obtain_model(given)
     if not given.model then
-        return outcome.fit(given)
+        return (given.design and outcome.fit_design or outcome.fit)(given)
     end
     local loaded = model_file.load(given.model)
     outcome.warn_of_miss(loaded)
@@ -77,7 +85,7 @@ function command.run(given)
     local fitted, accepted = obtain_model(given)
     local seed = given.seed or core.fresh_seed()
     if accepted and fitted.report and fitted.report.met then
-        notes.note("%s model: target met, with a worst correlation error of %s%s", fitted.family,
+        notes.note("%s model: target met, with a worst correlation error of %s%s", fitted.report.family,
             text.number(fitted.report.max_corr_error, 2), fitted.report.exact and "" or " (estimated)")
     end
     if accepted and not given.seed then
@@ -85,7 +93,8 @@ function command.run(given)
     end
     if accepted then
         work.show_progress = work.show_progress and (path ~= "-" or not core.is_terminal(1))
-        fitted:stream(given.rows, path, { seed = seed, format = given.format })
+        fitted:stream(given.rows, path, { seed = seed, format = given.format, exact = given.exact,
+            given = given.given and options.assignments(given.given, "--given") })
     end
     if fitted and given.json then
         outcome.print_json(fitted, accepted and { seed = seed, n = given.rows } or nil)

@@ -132,6 +132,10 @@ end
 ---@return string[] choices
 return function(code, files)
     local open, unfinished = scan(code)
+    local key = not unfinished and code:sub(-80):match("(" .. NAME .. ")%s*=%s*$")
+    if key and check.choices[(check.declared[callee(open)] or {})[key]] and key ~= "families" then
+        return '"', {}
+    end
     local word, found = unfinished and unfinished.text or code:sub(-200):match "[%w_]*$", {}
     local candidates, ending
     if unfinished then

@@ -74,11 +74,21 @@ local function as_script(statements, expression, had_value)
     local stands_alone = not had_value and compile(statements .. expression)
     local code = statements .. (stands_alone and expression
         or ("bc.echo(%s%s)"):format(expression:gsub(";%s*$", ""), expression:find "%-%-" and "\n" or ""))
-    if statements:find "%f[%w_]local%s" or statements:find "%f[%w_]return%f[^%w_]" and had_value then
-        return had_value and expression == "" and ("bc.echo((function()\n%s\nend)())"):format(statements)
-            or "do\n" .. code .. "\nend"
+    if statements:find "%f[%w_]return%f[^%w_]" and not compile(statements .. "\ndo end") then
+        return ("bc.echo((function()\n%s\nend)())"):format(statements)
+    elseif statements:find "%f[%w_]local%s" then
+        return "do\n" .. code .. "\nend"
     end
     return code:find "^%s*%(" and ";" .. code or code
+end
+
+--- Someone at a terminal has to see it, wherever standard error goes.
+---@param fault string
+local function show_error(fault)
+    local message = "error: " .. style.spell((fault:gsub("^input:1: ", ""):gsub("[^\n\t]+", core.clean)))
+        .. "\n"
+    io.stdout:write(notes.go_unseen and message or ""):flush()
+    io.stderr:write(message)
 end
 
 --- Returns whether it ran. Until it has, the script has it as a comment.
@@ -97,10 +107,8 @@ local function run_part(source)
         end)
     end
     if not succeeded then
-        io.stdout:flush()
-        io.stderr:write("error: ", style.spell((fault:gsub("^input:1: ", ""):gsub("[^\n\t]+", core.clean))),
-            "\n")
-    elseif not source:find "save_script" then
+        show_error(fault)
+    elseif not source:find "^%s*[%w.]*save_script[^\n]*%s*$" then
         replay[place] = source:find "%S" and as_script(statements, expression, had_value) or nil
     end
     return succeeded

@@ -154,14 +154,4 @@ function line.read(prompt, initial, point)
     end
 end
 
---- For `io.read`. What was printed on the line so far is the question.
----@return string?
-function line.answer()
-    session.collect()
-    local question = transcript.visible(transcript.last)
-    transcript.lines[transcript.last] = ""
-    device.write(not display.is_open and question ~= "" and "\r" or "")
-    return (select(2, assert(device.shielded(line.read, question))))
-end
-
 return line

@@ -1,44 +1,72 @@
 --- Lua's own ways to the terminal, made to share it with the console.
 local device = require "bitcorr.device"
 local display = require "bitcorr.workbench.display"
+local transcript = require "bitcorr.workbench.transcript"
 
 local stdio = {}
 
-local LINE_FORMATS = { l = tostring, n = tonumber, L = function(line) return line .. "\n" end }
-
+--- The function, with the terminal as a shell leaves it while it runs.
 ---@param session table
-local function wrap_read(session)
-    local read = io.read
-    rawset(io, "read", function(...)
-        local convert = LINE_FORMATS[tostring(... or "l"):match "^%*?(.?)"]
-        if io.input() ~= io.stdin or not convert or select("#", ...) > 1 then
-            return read(...)
-        end
-        local line = session.take_over(require("bitcorr.console.line").answer)
-        return line and convert(line) or nil
-    end)
+---@param action function
+---@param is_answer? boolean its result was typed, and belongs in the transcript
+---@return function
+local function on_bare_terminal(session, action, is_answer)
+    return function(...)
+        local arguments, was_open = table.pack(...), display.is_open
+        local results = session.take_over(function()
+            session.show_panels(false)
+            device.capture "off"
+            session.collect()
+            local results = table.pack(action(table.unpack(arguments, 1, arguments.n)))
+            transcript.add(is_answer and tostring(results[1] or ""):gsub("\n$", "") .. "\n" or "")
+            return results
+        end, function()
+            device.capture "echo"
+            session.show_panels(was_open)
+        end)
+        return table.unpack(results, 1, results.n)
+    end
 end
 
---- At the plain prompt a child gets the terminal itself, so that an editor or a pager works.
+---@param session table
+local function wrap_reading(session)
+    local methods = getmetatable(io.stdin).__index
+    local read, lines, file_lines = methods.read, methods.lines, io.lines
+    local read_typed = on_bare_terminal(session, read, true)
+    methods.read = function(file, ...)
+        return (file == io.stdin and read_typed or read)(file, ...)
+    end
+    methods.lines = function(file, ...)
+        return file == io.stdin and on_bare_terminal(session, lines(file, ...), true) or lines(file, ...)
+    end
+    rawset(io, "read", function(...) return io.input():read(...) end)
+    rawset(io, "lines", function(path, ...)
+        if path == nil then
+            return io.input():lines(...)
+        end
+        return file_lines(path, ...)
+    end)
+    rawset(debug, "debug", on_bare_terminal(session, debug.debug))
+end
+
+--- Under the panels a child's output goes to the console, and it gets no input. At the plain prompt
+--- it has the terminal itself, so that an editor or a pager works.
 ---@param session table
 local function wrap_execute(session)
     local execute = os.execute
-    rawset(os, "execute", function(...)
-        if not display.capable or display.is_open then
-            return execute(...)
+    local execute_bare = on_bare_terminal(session, execute)
+    rawset(os, "execute", function(command)
+        if display.is_open then
+            return execute(command and "exec </dev/null; " .. command)
         end
-        local arguments = table.pack(...)
-        device.capture "off"
-        return table.unpack(session.take_over(function()
-            return table.pack(execute(table.unpack(arguments, 1, arguments.n)))
-        end, function() device.capture "echo" end), 1, 3)
+        return execute_bare(command)
     end)
 end
 
 ---@param session table
 function stdio.install(session)
     local exit = os.exit
-    wrap_read(session)
+    wrap_reading(session)
     wrap_execute(session)
     rawset(os, "exit", function(...)
         device.shielded(session.finish)

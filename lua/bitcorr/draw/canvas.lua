@@ -62,6 +62,21 @@ function canvas.shorten(line, width)
     return canvas.chop(line, width - 1)[1] .. (style.unicode and "…" or "~")
 end
 
+--- Cut in the middle, since names that begin alike often end differently.
+---@param name string
+---@param width integer
+---@return string
+function canvas.shorten_name(name, width)
+    local characters, ending = canvas.width(name) > width and canvas.chop(name, 1) or {}, ""
+    for k = #characters, 1, -1 do
+        if canvas.width(characters[k] .. ending) > (width - 1) // 2 then
+            break
+        end
+        ending = characters[k] .. ending
+    end
+    return canvas.shorten(name, width - canvas.width(ending)) .. ending
+end
+
 ---@param width integer
 ---@param height integer
 ---@param coloured? boolean

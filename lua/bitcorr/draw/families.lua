@@ -1,5 +1,6 @@
 --- The families side by side: τ, the worst error and the time, each with a bar.
 local gauge = require "bitcorr.draw.gauge"
+local style = require "bitcorr.draw.style"
 local text = require "bitcorr.text"
 
 local families = {}
@@ -67,7 +68,8 @@ function families.draw(area, rows, chosen)
         draw_measure(area:part(x, 1, width + (area.width > 50 and 0 or 1)), rows, measure)
     end
     for y, row in ipairs(rows) do
-        area:text(1, y, row.met and "✓" or row.met == false and "✗" or "", row.met and "blue" or "orange")
+        area:text(1, y, row.met and "✓" or row.met == false and (style.unicode and "✗" or "-") or "",
+            row.met and "blue" or "orange")
         area:text(area.width > 50 and 3 or 2, y, row.family, row == chosen and "selected" or nil)
         if not row.model then
             area:text(place(area, 1) + 1, y, row.reason and "no fit" or "…", "faint")

@@ -132,11 +132,11 @@ local function draw_names(area, map, grid)
     local free = 1
     for k = 0, grid.side - 1 do
         local row_name = map.names[2 + (grid.top + k) * grid.block]
-        local column_name = canvas.shorten(map.names[1 + (grid.left + k) * grid.block],
+        local column_name = canvas.shorten_name(map.names[1 + (grid.left + k) * grid.block],
             math.max(grid.cell_width, grid.margin) - 1)
         local x = grid.margin + 1 + k * grid.cell_width
         area:text(1, k * grid.cell_height + (grid.cell_height + 1) // 2,
-            canvas.shorten(row_name, grid.margin - 1))
+            canvas.shorten_name(row_name, grid.margin - 1))
         if x >= free and x + canvas.width(column_name) - 1 <= area.width then
             free = area:text(x, grid.side * grid.cell_height + 1, column_name) + 1
         end

@@ -1,6 +1,8 @@
 --- One fit of one family, with nothing said and nothing refused.
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
+local families = require "bitcorr.families"
+local fit_uniform = require "bitcorr.fit.uniform"
 local model = require "bitcorr.model"
 local report = require "bitcorr.report"
 local work = require "bitcorr.work"
@@ -17,9 +19,12 @@ function family.fit(wanted, name, options)
     local by_likelihood = options.method == "likelihood"
     if by_likelihood and not wanted.data then
         check.fail "a fit by likelihood needs the rows themselves; make the target from data"
+    elseif families.by_name[name].is_long then
+        return fit_uniform(wanted, name, options)
     end
     local _ <close> = work.task()
     work.announce("fitting", wanted, name)
+    local paused = work.paused_seconds
     local raw, achieved, fields = work.run(options, function(run)
         return core.fit(wanted._moments, name, run, by_likelihood and wanted.data._bits or nil,
             wanted.weights)
@@ -27,6 +32,7 @@ function family.fit(wanted, name, options)
     local fitted = model.wrap(raw, name, wanted.names)
     fitted.target, fitted._achieved = wanted, achieved
     fitted.report = report.wrap(fields, wanted.names)
+    fields.seconds = fields.seconds - (work.paused_seconds - paused)
     fields.method, fields.repair = options.method or "moments", options.repair or "nearest"
     fields.reason = not fields.met and report.explain(fitted.report) or nil
     work.announce("fitted", fitted)

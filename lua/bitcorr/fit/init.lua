@@ -1,6 +1,7 @@
 --- Fitting a family to a target.
 local auto = require "bitcorr.fit.auto"
 local check = require "bitcorr.check"
+local class = require "bitcorr.class"
 local core = require "bitcorr.core"
 local explain = require "bitcorr.reach.explain"
 local families = require "bitcorr.families"
@@ -17,6 +18,7 @@ local work = require "bitcorr.work"
 local fit = {}
 
 fit.families = { "auto", table.unpack(families.fitted) }
+table.move({ "exchangeable", "markov" }, 1, 2, #fit.families + 1, fit.families)
 fit.methods = { "moments", "likelihood" }
 fit.repairs = { "nearest", "shrink" }
 
@@ -83,19 +85,23 @@ end
 ---@param options table checked already
 ---@return Model
 function fit.closest(wanted, options)
-    local start, name, run = core.seconds(), options.family or "auto", check.merge(options)
+    local start, run = core.seconds() - work.paused_seconds, check.merge(options)
+    local name = options.family or "auto"
+    name = name == "auto" and target.is_long(wanted) and wanted._uniform.family or name
     run.order = fit.read_order(wanted, options.order)
     local _ <close> = work.task "fit"
     local fitted = name == "auto" and auto(wanted, run) or family.fit(wanted, name, run)
     if name ~= "auto" and options.order == "best" and fitted.order and not fitted.report.met then
         fitted = order.improve(fitted, run, verdict.quick(wanted, options).certificate ~= nil)
     end
-    fitted.report.seconds = core.seconds() - start
-    if not fitted.report.met then
+    fitted.report.seconds = core.seconds() - work.paused_seconds - start
+    if not fitted.report.met and not fitted.report.miss then
         diagnose(fitted, options)
     end
     note_separation(fitted)
-    work.announce("chosen", fitted)
+    if not target.is_long(wanted) or not fitted._uniform then
+        work.announce("chosen", fitted)
+    end
     return fitted
 end
 
@@ -109,10 +115,13 @@ end
 
 --- A miss warns, unless `approximate` is set. A pair outside its bounds is then an error, and so is
 --- a target at which the family is no distribution.
----@param wanted Target
+---@param wanted Target|Design
 ---@param options? table see docs/lua.md
----@return Model
+---@return Model|DesignModel
 function fit.fit(wanted, options)
+    if class.of(wanted) == "design" then
+        return require("bitcorr.design.model").fit(wanted, check.options(options, fit.checks, "fit"))
+    end
     target.check(wanted, "the first argument of fit")
     options = check.options(options, fit.checks, "fit")
     local impossible = not options.approximate and target.impossible_pair(wanted)

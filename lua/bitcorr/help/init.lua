@@ -84,11 +84,12 @@ end
 --- Over the panels if they are open, and otherwise printed.
 ---@param subject? any a function, an object or a topic's name
 function help.help(subject)
-    local section = section_for(subject)
+    local section = subject == "keys" and { title = "Keys" } or section_for(subject)
     ---@param width integer
     ---@return table[]
     local function lines(width)
-        return markdown(section.body, width)
+        return section.body and markdown(section.body, width)
+            or require("bitcorr.workbench.keys").lines(width)
     end
     if workbench.has_panels() then
         view.page, view.covers_until = { title = section.title, lines = lines, scrolled = 0 }, state.news

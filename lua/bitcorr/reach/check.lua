@@ -4,6 +4,7 @@ local core = require "bitcorr.core"
 local explain = require "bitcorr.reach.explain"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
+local uniform_verdict = require "bitcorr.reach.uniform"
 local verdict = require "bitcorr.reach.verdict"
 local work = require "bitcorr.work"
 
@@ -54,7 +55,13 @@ end
 ---@return Verdict
 function target.methods.check(self, options)
     local _ <close> = work.task "check"
-    local finding = verdict.full(self, check.options(options, CHECKS, "check"))
+    options = check.options(options, CHECKS, "check")
+    local by_structure = uniform_verdict(self)
+    if by_structure then
+        target_of[by_structure] = self
+        return setmetatable(by_structure, meta)
+    end
+    local finding = verdict.full(self, options)
     local result = { verdict = finding.verdict, reach = finding.reach }
     if finding.certificate then
         result.certificate = public_certificate(finding.certificate)

@@ -4,10 +4,12 @@ local build = require "bitcorr.target.build"
 local check = require "bitcorr.check"
 local class = require "bitcorr.class"
 local core = require "bitcorr.core"
+local data = require "bitcorr.data"
 local moments = require "bitcorr.moments"
 local names = require "bitcorr.names"
 local notes = require "bitcorr.notes"
 local text = require "bitcorr.text"
+local uniform = require "bitcorr.target.uniform"
 
 local target = {}
 
@@ -23,15 +25,32 @@ local PAIRS_SHOWN = 45
 ---@field seed? integer of a random target
 ---@field _remark? string printed below it
 ---@field _moments userdata
+---@field _uniform? Uniform
+---@field _recipe? table the options that make the moments, if they are left until they are needed
 local Target = {}
-local meta = class.new("target", Target)
+local meta = class.new("target", Target, function(self, key)
+    if key == "_moments" then
+        self._moments = build.mean(self._recipe)
+        return self._moments
+    end
+end)
 
 target.methods = Target
 target.check = class.check("target", "bitcorr.target")
 
-moments.add_methods(Target, function(self)
+---@param self Target
+---@return userdata
+local function raw_moments(self)
     return self._moments
-end)
+end
+
+moments.add_methods(Target, raw_moments)
+
+---@param self Target
+---@return boolean
+function target.is_long(self)
+    return self._uniform ~= nil and self.dim > uniform.LONG
+end
 
 ---@param raw userdata
 ---@param given_names? string[]
@@ -43,7 +62,7 @@ end
 
 ---@param self Target
 local function note_degenerate_columns(self)
-    local constant, repeated, means = {}, {}, self._moments:means()
+    local constant, repeated, means = {}, {}, self:mean()
     for i, mean in ipairs(means) do
         if mean % 1 == 0 then
             constant[#constant + 1] = self.names[i]
@@ -64,11 +83,11 @@ local function note_degenerate_columns(self)
     end
 end
 
-local CHECKS = check.declare("target", {
+local CHECKS = check.declare("target", check.merge(data.checks, {
     mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any,
-    moments = check.any, data = check.any, weights = check.any,
-    dim = check.integer(1, core.max_dim), names = check.table,
-})
+    moments = check.any, data = check.any, pairwise = check.boolean, flat = check.one_of { "lower", "upper" },
+    dim = check.integer(1, core.max_long_dim), names = check.table,
+}))
 
 --- Which builder the options call for.
 ---@param options table
@@ -80,10 +99,25 @@ local function source_of(options)
     sources[#sources + 1] = options.data ~= nil and "data" or nil
     if #sources ~= 1 then
         check.fail "a target takes exactly one of: mean with corr, moments, data"
-    elseif options.weights ~= nil and options.data == nil then
-        check.fail "weights belong to the rows of data; give data, or leave them out"
+    end
+    for key in pairs(options.data == nil and options or {}) do
+        if key == "pairwise" or data.checks[key] and key ~= "separator" then
+            check.fail("%s belongs to the rows of data; give data, or leave it out", key)
+        end
     end
     return sources[1]
+end
+
+---@param options table
+---@param family string
+---@return Target
+local function new_uniform(options, family)
+    local dim, pair = options.dim or #options.names, build.mean(check.merge(options, { dim = 2 }))
+    local self = setmetatable({ dim = dim, names = names.complete(options.names, dim),
+        _uniform = { family = family, mean = pair:means()[1], rho = pair:corr(1, 2) },
+        _recipe = check.merge(options, { dim = dim }) }, meta)
+    note_degenerate_columns(self)
+    return self
 end
 
 --- A pair outside its bounds is accepted here, so that it can be looked into; `fit` refuses it.
@@ -91,7 +125,14 @@ end
 ---@return Target
 function target.new(options)
     options = check.options(options, CHECKS, "target")
-    local raw, found, rows, weights = build[source_of(options)](options)
+    local source, family = source_of(options), uniform.family_for(options)
+    if family then
+        return new_uniform(options, family)
+    elseif (options.dim or 0) > core.max_dim then
+        check.fail("dim is %d; beyond %d, give one mean, and one correlation or ar1:R", options.dim,
+            core.max_dim)
+    end
+    local raw, found, rows, weights = build[source](options)
     local self = target.wrap(raw, options.names or found)
     if options.dim and options.dim ~= self.dim then
         check.fail("dim is %d, but the target has %s; leave dim out", options.dim,
@@ -106,12 +147,13 @@ end
 ---@param self Target
 ---@return string?
 function target.impossible_pair(self)
-    local count, i, j = self._moments:out_of_bounds()
+    local raw = target.is_long(self) and uniform.pair(self._uniform, 1) or self._moments
+    local count, i, j = raw:out_of_bounds()
     if count == 0 then
         return nil
     end
-    local means, wanted = self._moments:means(), self._moments:corr(i, j)
-    local low, high = self._moments:bounds(i, j)
+    local means, wanted = raw:means(), raw:corr(i, j)
+    local low, high = raw:bounds(i, j)
     local nearest = wanted > high and high or low
     local reason = ("%s and %s, with means %s and %s, can only have a correlation from %s to %s, "
         .. "not %s"):format(self.names[i], self.names[j], text.number(means[i], 9),
@@ -131,7 +173,7 @@ local bounds_meta = { __name = "bounds" }
 ---@param bounds {low: Matrix, high: Matrix, target: Target}
 ---@return string
 function bounds_meta.__tostring(bounds)
-    local self, rows = bounds.target, { { "pair", "least", "target", "most" } }
+    local self, rows = bounds.target, { { "correlation of", "least", "target", "most" } }
     for i = 2, self.dim do
         for j = 1, math.min(i - 1, PAIRS_SHOWN + 1 - #rows) do
             local low, wanted, high = bounds.low[i][j], self._moments:corr(i, j), bounds.high[i][j]
@@ -150,15 +192,16 @@ end
 ---@return number|table
 ---@return number?
 function Target:bounds(i, j)
-    local raw = self._moments
     if i ~= nil or j ~= nil then
-        return raw:bounds(names.index(self.names, i), names.index(self.names, j))
+        local raw, row, column = moments.locate(self, raw_moments, i, j)
+        return raw:bounds(row, column)
     end
-    local bounds = { target = self }
+    local raw, bounds = self._moments, { target = self }
     for side, key in ipairs { "low", "high" } do
-        bounds[key] = arrays.symmetric(self.names, function(row, column)
+        bounds[key] = arrays.entitle(("%s correlations that the means allow"):format(side == 1 and "least"
+            or "greatest"), arrays.symmetric(self.names, function(row, column)
             return row == column and 1.0 or (select(side, raw:bounds(row, column)))
-        end)
+        end))
     end
     return setmetatable(bounds, bounds_meta)
 end
@@ -175,17 +218,24 @@ end
 
 ---@param self Target
 ---@return string
-function meta.__tostring(self)
-    local means, low, high = self._moments:means(), math.huge, -math.huge
+local function corr_span(self)
+    local low, high, is_long = math.huge, -math.huge, target.is_long(self)
     for i = 2, self.dim do
-        for j = 1, i - 1 do
-            local corr = self._moments:corr(i, j)
+        for j = 1, is_long and 1 or i - 1 do
+            local corr = is_long and uniform.corr(self._uniform, i - j) or self._moments:corr(i, j)
             low, high = math.min(low, corr), math.max(high, corr)
         end
     end
+    return span(low, high)
+end
+
+---@param self Target
+---@return string
+function meta.__tostring(self)
+    local means = self._uniform and { self._uniform.mean } or self._moments:means()
     table.sort(means)
-    local rows = { { "  means", span(means[1], means[self.dim]) } }
-    rows[2] = self.dim > 1 and { "  correlations", span(low, high) } or nil
+    local rows = { { "  means", span(means[1], means[#means]) } }
+    rows[2] = self.dim > 1 and { "  correlations", corr_span(self) } or nil
     local reason = target.impossible_pair(self)
     rows[3] = reason and { "  impossible", reason }
     return ("target of %s: %s\n%s%s"):format(text.plural(self.dim, "variable"),

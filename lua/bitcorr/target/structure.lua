@@ -81,7 +81,8 @@ local function from_matrix(input, scale)
     for i, row in ipairs(scale.diagonal and input.rows or {}) do
         if type(row[i]) == "number" and math.abs(row[i] - scale.diagonal) > 1e-6 then
             check.fail("%s is %s, but correlations have 1 on the diagonal; if these are "
-                .. "cross-moments, give them as moments", matrix.place(input, i, i), text.exact(row[i]))
+                .. "cross-moments, give them as moments; if the diagonal is left out, give the number of "
+                .. "variables", matrix.place(input, i, i), text.exact(row[i]))
         end
     end
     return { input = input, at = function(i, j) return matrix.entry(input, i, j, scale) end }
@@ -89,10 +90,11 @@ end
 
 ---@param spec number|string|number[][]
 ---@param scale_name string
+---@param expected Expected
 ---@return Pairs
-function structure.pairs(spec, scale_name)
+function structure.pairs(spec, scale_name, expected)
     local scale = structure.scales[scale_name]
-    spec = type(spec) == "string" and structure.number(spec) or spec
+    spec = type(spec) == "string" and (structure.number(spec) or structure.numbers(spec)) or spec
     if type(spec) == "number" then
         local value = check.number(scale.low, scale.high)(spec, scale.noun)
         return { at = function() return value end }
@@ -105,7 +107,7 @@ function structure.pairs(spec, scale_name)
         end
         return by_lag(check.one_of(check.sorted_keys(BY_LAG))(name:lower(), "a structure"), list, scale)
     end
-    return from_matrix(matrix.from(spec, scale_name), scale)
+    return from_matrix(matrix.from(spec, scale_name, expected), scale)
 end
 
 return structure

@@ -75,6 +75,9 @@ function shared.marginal(self, variables)
     local indices = names.indices(self.names, variables, "the list of variables")
     if #indices == 0 then
         check.fail "the list of variables is empty; name at least one"
+    elseif class.of(self) == "model" and self.family == "exchangeable" then
+        return model.new(check.merge(self._raw:parameters(),
+            { family = self.family, names = pick(self.names, indices) }))
     elseif class.of(self) == "model" and families.by_name[self.family].closed_margins then
         return closed_margin(self, indices)
     elseif class.of(self) == "model" and can_list(self) then

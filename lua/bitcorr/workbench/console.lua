@@ -29,7 +29,8 @@ end
 local function rows_of_line(number, width)
     local line, rows = transcript.visible(number), {}
     local look = look_of(line)
-    for part in (canvas.width(line) > width and text.wrap(line, "", width) or line):gmatch "[^\n]*" do
+    local is_prose = canvas.width(line) > width and line:sub(1, #console.prompt) ~= console.prompt
+    for part in (is_prose and text.wrap(line, "", width) or line):gmatch "[^\n]*" do
         for _, piece in ipairs(canvas.chop(part, width)) do
             rows[#rows + 1] = { text = piece, look = look }
         end

@@ -7,6 +7,7 @@ local maps = require "bitcorr.figure.pairs"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
 local text = require "bitcorr.text"
+local uniform = require "bitcorr.target.uniform"
 local view = require "bitcorr.workbench.view"
 
 check.declare("step", require("bitcorr.fit").checks)
@@ -30,15 +31,10 @@ function workbench.session()
     return session and session.start() and session or nil
 end
 
----@param subject Target|Sample|Matrix
-local function show_pairs(subject)
-    state.subject = subject
-end
-
 --- Each puts a value in its panel. It may return a few words, for a console too short for the whole.
 ---@type table<string, fun(value: any): string?>
 local SHOW = {
-    target = show_pairs, sample = show_pairs, matrix = show_pairs,
+    target = state.show_pairs, sample = state.show_pairs, matrix = state.show_pairs,
     model = function(fitted)
         state.show_model(fitted)
         local reason = fitted.report and fitted.report.reason
@@ -82,6 +78,8 @@ function workbench.show(value)
     if not SHOW[kind] then
         check.fail("show takes a model, target, sample, matrix, comparison, path or figure, not %s",
             text.quote(value))
+    elseif kind ~= "matrix" and (value.dim or 0) > (value._uniform and uniform.LONG or core.max_dim) then
+        return print(style.spell(tostring(value)))
     end
     if package.loaded["bitcorr.workbench.session"] then
         maps.source(value) -- may take long, so it is done here, where Ctrl-C can stop it, and not in a frame
@@ -113,9 +111,8 @@ local function read_rows(rows)
     return layout
 end
 
---- Opens the panels in a layout, or closes them. Returns whether they are open.
+--- Opens the panels in a layout, or closes them.
 ---@param wanted? string|string[]|string[][] "all" by default
----@return boolean
 function workbench.layout(wanted)
     if type(wanted) ~= "table" then
         wanted = check.one_of(workbench.layouts)(wanted or "all", "a layout")
@@ -132,7 +129,6 @@ function workbench.layout(wanted)
     if session then
         session.show_panels(wanted ~= "plain")
     end
-    return has_panels()
 end
 
 --- Prints the message. With the panels open, it then waits for a key, and returns its name.

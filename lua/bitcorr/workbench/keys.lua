@@ -2,6 +2,7 @@
 --- page of keys.
 local canvas = require "bitcorr.draw.canvas"
 local console = require "bitcorr.workbench.console"
+local core = require "bitcorr.core"
 local frame = require "bitcorr.workbench.frame"
 local names = require "bitcorr.names"
 local panels = require "bitcorr.workbench.panels"
@@ -11,8 +12,10 @@ local view = require "bitcorr.workbench.view"
 
 local keys = {}
 
-local WHEEL_ROWS = 3
+local WHEEL_ROWS, TYPING_PAUSE = 3, 0.6
 local SHORT_NAMES = { Up = "↑", Down = "↓", Left = "←", Right = "→" }
+
+local swallowed = { time = 0, text = "" }
 
 ---@param by integer
 local function move_focus(by)
@@ -172,22 +175,27 @@ local function use_mouse(key, state)
     end
 end
 
---- False for a key that belongs to the prompt. Typing in a panel takes the focus there.
+--- False for a key that belongs to the prompt. Typing in a panel takes the focus there, with the
+--- letters that the panel took for its own a moment before.
 ---@param key Key
 ---@param state State
 ---@return boolean
 function keys.handle(key, state)
     local in_panel = view.focus ~= "console"
+    local typed = core.seconds() - swallowed.time < TYPING_PAUSE and swallowed.text or ""
     local binding = keys.find(keys.general, key.name)
         or in_panel and (keys.find(panels[view.focus].keys, key.name) or keys.find(IN_ANY_PANEL, key.name))
     if key.x then
+        swallowed.text = ""
         use_mouse(key, state)
     elseif key.name == "Esc" and (view.page or view.figure and view.covers_until and not in_panel) then
         view.page, view.covers_until = nil, nil
     elseif binding then
+        swallowed = { time = core.seconds(), text = key.name:find "^%g$" and typed .. key.name or "" }
         binding.act(state, key.name)
     elseif not (in_panel and SHORT_NAMES[key.name]) then
-        view.focus, console.scrolled = "console", 0
+        view.focus, console.scrolled, swallowed.text = "console", 0, ""
+        key.bytes = (key.name:find "^[%g ]$" and typed or "") .. key.bytes
         return false
     end
     return true

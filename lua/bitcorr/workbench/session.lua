@@ -8,6 +8,7 @@ local input = require "bitcorr.console.input"
 local keys = require "bitcorr.workbench.keys"
 local notes = require "bitcorr.notes"
 local state = require "bitcorr.workbench.state"
+local stdio = require "bitcorr.console.stdio"
 local stepping = require "bitcorr.workbench.stepping"
 local transcript = require "bitcorr.workbench.transcript"
 local view = require "bitcorr.workbench.view"
@@ -158,10 +159,10 @@ function session.start()
         session.started = true
         display.probe()
         device.editor.open()
-        require("bitcorr.console.stdio").install(session)
         work.show_progress = core.is_terminal(2)
         if display.capable then
             device.capture "echo"
+            stdio.install(session)
             watch_work()
         end
     end
@@ -217,7 +218,7 @@ function session.present(hints, draw, press)
         session.show_panels(true)
         repeat
             if not input.is_ready() then
-                display.paint(function(whole) frame.draw_presentation(whole, hints, draw) end)
+                display.paint(function(screen) frame.draw_presentation(screen, hints, draw) end)
             end
             local key = input.next()
             if key.name == "resize" then

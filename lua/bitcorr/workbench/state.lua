@@ -1,10 +1,12 @@
 --- What the panels show. The solver's events and the library's announcements fill it in, and
 --- nothing here draws.
+local class = require "bitcorr.class"
 local compare = require "bitcorr.compare"
 local core = require "bitcorr.core"
 local families = require "bitcorr.families"
 local family = require "bitcorr.fit.family"
 local trace = require "bitcorr.workbench.trace"
+local work = require "bitcorr.work"
 
 local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sample
 
@@ -74,7 +76,16 @@ end
 ---@param fitted Model
 function state.show_model(fitted)
     state.choose(fitted)
-    state.job, state.path = running, nil
+    state.job, state.path = running and running.is_fit and running or nil, nil
+end
+
+--- The fit of another target makes way, so that the panels speak of one thing.
+---@param subject Target|Sample|Matrix
+function state.show_pairs(subject)
+    if class.of(subject) == "target" and subject ~= state.compared then
+        state.job, state.trace, state.chosen, state.path, state.families = nil, nil, nil, nil, {}
+    end
+    state.subject = subject
 end
 
 --- Fits that only served a question give way to the user's own again.
@@ -96,6 +107,7 @@ end
 function state.pause(on)
     if state.paused and running then
         local lost = core.seconds() - state.paused
+        work.paused_seconds = work.paused_seconds + lost
         running.started, running.phase.started = running.started + lost, running.phase.started + lost
     end
     state.paused, state.was_paused = on and core.seconds() or nil, on or state.was_paused

@@ -40,6 +40,18 @@ bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t bu
     return BC_OK;
 }
 
+bc_status bc_cloud_take_rows(bc_context *context, bc_cloud *cloud, const bc_bits *rows) {
+    cloud->size = rows->rows;
+    cloud->variables = rows->dim;
+    BC_TRY_EACH(context, n, rows->rows, 2 * rows->dim) {
+        cloud->patterns.weight[n] = 1 / (double)rows->rows;
+        for (size_t j = 0; j < rows->dim; j++)
+            cloud->patterns.bits[n * cloud->stride + j / 8] |=
+                (uint8_t)(bc_bits_get(rows, n, j) << j % 8);
+    }
+    return BC_OK;
+}
+
 /* Returns the number of children that are not negligible. */
 static size_t weigh_children(const bc_context *context, bc_cloud *cloud, const bc_link *link,
                              const double *predictor) {

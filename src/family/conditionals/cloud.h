@@ -49,6 +49,9 @@ bc_coding bc_standard_coding(double mean);
 bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t budget,
                        bc_cloud *cloud);
 
+/* Makes a new cloud these rows of data, with equal weights. Its budget holds them all. */
+bc_status bc_cloud_take_rows(bc_context *context, bc_cloud *cloud, const bc_bits *rows);
+
 /* Adds a variable whose linear predictor is given for each pattern, and thins if need be. */
 bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *link,
                           const double *predictor);

@@ -35,6 +35,18 @@ bc_status bc_conditionals_fit_data(bc_context *context, const bc_observations *d
 bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
                               const bc_fit_options *options, bc_model *model, bc_fit_log *log);
 
+/* The caller provides the room. */
+typedef struct {
+    double *coefficients; /* a slope for each column, then the intercept */
+    double *attained;     /* the correlations, in expectation */
+    double *chances;      /* of a 1, in each row */
+} bc_column_fit;
+
+/* Fits the target's last variable to rows whose own moments the others are. */
+bc_status bc_conditionals_fit_column(bc_context *context, const bc_family *family,
+                                     const bc_bits *rows, const bc_moments *target,
+                                     const bc_column_fit *result);
+
 bc_status bc_conditionals_prepare(bc_context *context, bc_model *model);
 
 void bc_conditionals_draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);

@@ -1,6 +1,7 @@
 /* Fits a conditionals model a row at a time, growing the cloud as it goes. */
 #include <string.h>
 
+#include "base/pace.h"
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/homotopy.h"
 
@@ -39,10 +40,10 @@ static double negligible_weight(const bc_moments *target) {
     return 1e-17 * least_variance;
 }
 
-static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
+static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link, size_t budget,
                         const bc_fit_options *options, bc_fit_log *log, fitter *fit) {
     const size_t dim = fit->target.dim;
-    BC_TRY(bc_cloud_new(context, pool, dim, cloud_budget(dim, options), &fit->cloud));
+    BC_TRY(bc_cloud_new(context, pool, dim, budget, &fit->cloud));
     fit->cloud.negligible = negligible_weight(&fit->target);
     BC_TRY(bc_known_new(context, pool, dim, RIDGE, &fit->known));
     BC_TRY(bc_row_new(context, pool, link, &fit->cloud, dim, &fit->row));
@@ -72,14 +73,15 @@ static bc_status fit_constant(fitter *fit) {
     return bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor);
 }
 
-static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model, size_t k) {
+static bc_status fit_row(bc_context *context, fitter *fit, size_t k, size_t variable,
+                         double *coefficients) {
     fit->row.size = k + 1;
     fit->row.mean = fit->target.mean[k];
     fit->row.sd = fit->target.sd[k];
     fit->homotopy.event = (bc_event){.kind = BC_EVENT_ROW,
                                      .done = (double)k,
-                                     .total = (double)model->dim,
-                                     .variable = bc_conditionals_variable(model, k) + 1,
+                                     .total = (double)fit->target.dim,
+                                     .variable = variable + 1,
                                      .patterns = fit->cloud.size,
                                      .exact = fit->cloud.exact};
     BC_TRY(bc_notify(context, &fit->homotopy.event));
@@ -88,7 +90,7 @@ static bc_status fit_row(bc_context *context, fitter *fit, const bc_model *model
         BC_TRY(fit_constant(fit));
     else
         BC_TRY(bc_homotopy_fit_row(&fit->homotopy));
-    bc_row_coefficients(&fit->row, bc_conditionals_row(model, k));
+    bc_row_coefficients(&fit->row, coefficients);
     bc_event event = fit->homotopy.event;
     event.kind = BC_EVENT_FINISHED;
     event.done++;
@@ -107,12 +109,35 @@ bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
     BC_SCRATCH(pool);
     fitter fit;
     BC_TRY(bc_conditionals_order(context, &pool, target, options, model, &fit.target));
-    BC_TRY(set_up(context, &pool, bc_conditionals_link(model), options, log, &fit));
+    BC_TRY(set_up(context, &pool, bc_conditionals_link(model), cloud_budget(model->dim, options),
+                  options, log, &fit));
     for (size_t k = 0; k < model->dim; k++) {
-        BC_TRY(fit_row(context, &fit, model, k));
+        BC_TRY(fit_row(context, &fit, k, bc_conditionals_variable(model, k),
+                       bc_conditionals_row(model, k)));
         if (k + 1 < model->dim)
             BC_TRY(add_variable(context, &fit, k));
     }
     log->patterns = fit.cloud.exact ? 0 : fit.cloud.budget;
+    return BC_OK;
+}
+
+bc_status bc_conditionals_fit_column(bc_context *context, const bc_family *family,
+                                     const bc_bits *rows, const bc_moments *target,
+                                     const bc_column_fit *result) {
+    const bc_link *link = family->variant;
+    BC_SCRATCH(pool);
+    const bc_fit_options options = {0};
+    bc_fit_log log = {.pool = &pool};
+    fitter fit = {.target = *target};
+    BC_TRY(set_up(context, &pool, link, rows->rows, &options, &log, &fit));
+    BC_TRY_EACH(context, j, rows->dim, rows->dim * rows->dim) {
+        bc_known_add(&fit.known, target->corr + j * target->dim, bc_moments_constant(target, j));
+        fit.cloud.coding[j] = bc_standard_coding(target->mean[j]);
+    }
+    BC_TRY(bc_cloud_take_rows(context, &fit.cloud, rows));
+    BC_TRY(fit_row(context, &fit, rows->dim, rows->dim, result->coefficients));
+    memcpy(result->attained, fit.homotopy.attained, rows->dim * sizeof(double));
+    for (size_t row = 0; row < rows->rows; row++)
+        result->chances[row] = link->probability(fit.row.predictor[row], true);
     return BC_OK;
 }

@@ -51,6 +51,9 @@ function panel.draw(area, state, frame)
     hidden_rows = math.max(0, (place or 0) - (area.height - top))
     families.draw_headings(top == 1 and area or frame:part(area.left - frame.left + 1, 1, area.width))
     families.draw(area:part(1, top + 1), table.move(rows, hidden_rows + 1, #rows, 1, {}), rows[place])
+    local unseen = #rows + top - area.height
+    frame:right(frame.width - 2, frame.height, unseen > 0 and (" %d more: ↑↓ "):format(unseen) or "",
+        "selected")
     draw_reasons(area:part(1, top + #rows + 2), rows, rows[place])
 end
 

@@ -37,7 +37,7 @@ local function columns_for(story, width)
     return -(-count // width), gauge.clamp(width // count, 1, 3)
 end
 
---- A bar for each row's λ. Rows that share a column show the least.
+--- A bar for each row's λ. Rows that share a column show the least, and a short one is plainly lower.
 ---@param area Canvas
 ---@param story Trace
 local function draw_rows(area, story)
@@ -50,7 +50,8 @@ local function draw_rows(area, story)
             least = story.rows[k].finished and math.min(least or 1, story.rows[k].reached) or least
         end
         for offset = 0, least and math.max(0, width - 2) or -1 do
-            gauge.column(area, x + offset, least, least == 1 and "blue" or "orange")
+            gauge.column(area, x + offset, least == 1 and 1 or 0.75 * least,
+                least == 1 and "blue" or "orange")
         end
         if shown >= first and shown < first + shared and (width > 1 or not least or chosen_rows[story]) then
             area:text(x + math.max(0, width - 1), area.height, "<", "bold")

@@ -1,4 +1,5 @@
 --- The panel "Fit progress": where the running work is, or how the last went.
+local canvas = require "bitcorr.draw.canvas"
 local chart = require "bitcorr.draw.chart"
 local core = require "bitcorr.core"
 local gauge = require "bitcorr.draw.gauge"
@@ -112,6 +113,20 @@ local function draw_history(area, residuals)
 end
 
 ---@param area Canvas
+---@param found? Report
+local function draw_outcome(area, found)
+    if not found or found.log_likelihood then
+        area:text(1, 1, found and "log-likelihood " .. text.number(found.log_likelihood, 9)
+            or "a model from its parameters", "bold")
+        return
+    end
+    local headline = report.headline(found)
+    headline = canvas.width(headline) + 2 > area.width and headline:gsub("^target ", "") or headline
+    area:text(1, 1, canvas.shorten((found.met and "✓ " or "✗ ") .. headline, area.width),
+        found.met and "focus" or "alarm")
+end
+
+---@param area Canvas
 ---@param state State
 local function draw_fit(area, state)
     local story, job = state.trace, state.job
@@ -120,8 +135,7 @@ local function draw_fit(area, state)
     if is_current then
         draw_phase(area, state)
     else
-        area:text(1, 1, found and (found.met and "✓ " or "✗ ") .. report.headline(found)
-            or "a model from its parameters", found and (found.met and "focus" or "alarm"))
+        draw_outcome(area, found)
     end
     draw_solver(area:part(1, 2), story)
     area:text(1, 3, basis(story))

@@ -88,10 +88,12 @@ end
 ---@param cursor integer[]
 local function draw_side(area, map, cursor)
     local i, j = table.unpack(cursor)
-    local first = canvas.shorten(map.names[j], math.max(area.width // 2 - 1,
-        area.width - 2 - canvas.width(map.names[i])))
-    local facts, block = facts_of(i, j), shown.grid.block
-    area:text(1, 1, canvas.shorten(first .. ", " .. map.names[i], area.width), "bold")
+    local facts, block, pair = facts_of(i, j), shown.grid.block, map.names[j] .. ", " .. map.names[i]
+    if canvas.width(pair) > area.width then
+        area:text(1, 1, canvas.shorten_name(map.names[j], area.width), "bold")
+        area, pair = area:part(1, 2), canvas.shorten_name(map.names[i], area.width)
+    end
+    area:text(1, 1, pair, "bold")
     for k, fact in ipairs(facts) do
         area:text(1, k + 1, fact[1], "faint")
         area:right(area.width, k + 1, fact[2])

@@ -1,0 +1,62 @@
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local json = require "bitcorr.json"
+local moments = require "bitcorr.moments"
+local notes = require "bitcorr.notes"
+local options = require "bitcorr.commands.options"
+local status = require "bitcorr.commands.status"
+local target = require "bitcorr.target"
+
+---@type Command
+local command = {
+    summary = "Give a target's pairs on another scale, as CSV.",
+    usage = "TARGET --to SCALE [-o FILE] [OPTIONS]",
+    example = "convert --mean 0.2,0.5,0.7 --odds-ratio 3 --to corr",
+    misuse = options.target_misuse,
+}
+
+---@param parser table
+function command.configure(parser)
+    options.add_target(parser)
+    options.add(parser, "--to", "SCALE", "corr, moments, odds-ratio or latent.",
+        check.one_of { "corr", "moments", "odds-ratio", "latent" }):count(1)
+    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    parser:flag("--json", "One JSON object, with scale, names, mean and matrix.")
+    options.add_common(parser)
+end
+
+--- JSON has no infinity, so such an odds ratio is null.
+---@param wanted Target
+---@param scale string
+---@param matrix Matrix
+---@return string
+local function as_json(wanted, scale, matrix)
+    for _, row in ipairs(matrix) do
+        for j, value in ipairs(row) do
+            row[j] = value < math.huge and value or json.null
+        end
+    end
+    return json.encode(json.object({ scale = scale, names = wanted.names, mean = wanted:mean(),
+        matrix = matrix }, { "scale", "names", "mean", "matrix" }))
+end
+
+---@param given table
+---@return integer
+function command.run(given)
+    local wanted, scale = options.target(given), given.to:gsub("-", "_")
+    local impossible = target.impossible_pair(wanted)
+    if impossible then
+        notes.say("the target is impossible, so it has no other scale: %s", impossible)
+        return status.MISSED
+    end
+    local matrix = wanted[scale](wanted)
+    notes.note("these are %s", moments.scales[scale].title)
+    if given.json then
+        core.write_text(given.output or "-", as_json(wanted, given.to, matrix))
+    else
+        matrix:save(given.output or "-")
+    end
+    return status.DONE
+end
+
+return command

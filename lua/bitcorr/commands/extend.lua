@@ -1,0 +1,78 @@
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local data = require "bitcorr.data"
+local extend = require "bitcorr.derive.extend"
+local notes = require "bitcorr.notes"
+local options = require "bitcorr.commands.options"
+local outcome = require "bitcorr.commands.outcome"
+local row_file = require "bitcorr.row_file"
+local sample = require "bitcorr.sample"
+local source = require "bitcorr.read.source"
+local status = require "bitcorr.commands.status"
+local structure = require "bitcorr.target.structure"
+
+---@type Command
+local command = {
+    summary = "Add a column with a given mean and correlations to data.",
+    usage = "--data FILE --mean M --corr LIST [-o FILE] [OPTIONS]",
+    example = "extend --data rows.csv --mean 0.3 --corr smokes=0.2,cough=0.1 --name asthma",
+    misuse = options.output_misuse,
+}
+
+---@param parser table
+function command.configure(parser)
+    options.add(parser, "--data", "FILE", "0/1 data, which are written again as they are."):count(1)
+    options.add(parser, "--mean", "M", "The new column's mean.", extend.checks.mean):count(1)
+    options.add(parser, "--corr", "LIST",
+        "Its correlations: one for all variables, one for each, or NAME=R for some."):count(1)
+    options.add(parser, "--name", "NAME", "Its name; y by default.")
+    parser:flag("--approximate", "Accept a column that misses the target, and say by how much.")
+    options.add(parser, "--tolerance", "T", "The largest error that counts as met; 1e-6 by default.",
+        extend.checks.tolerance)
+    options.add_reading(parser)
+    options.add_output(parser)
+    options.add_common(parser)
+end
+
+---@param given table
+---@return Sample
+---@return Leading
+local function read_rows(given)
+    local reading = options.reading(given)
+    local cells, file, layout = data.read_cells(given.data, reading)
+    if cells.weights or cells.is_long then
+        check.fail("%s has counts or is in long form, so its lines are not the observations; in Lua, "
+            .. "bc.data(path):extend{…} takes such data", file.name)
+    end
+    return data.every_row(cells), source.leading(file, layout)
+end
+
+---@param given table
+---@return integer
+function command.run(given)
+    local path, list = given.output or "-", structure.numbers(given.corr)
+    core.check_writable(path)
+    local rows, leading = read_rows(given)
+    local column, report = extend.column(rows, check.merge(
+        options.pick(given, { "mean", "name", "seed", "tolerance" }),
+        { corr = list and (list[2] and list or list[1]) or options.assignments(given.corr, "--corr") }
+    ), leading.names)
+    local accepted = report.met or given.approximate
+    if not report.met then
+        notes.say(accepted and "warning: %s" or "%s. " .. outcome.WAY_OUT, report.reason)
+    end
+    if accepted and not given.seed then
+        notes.note("seed %d", column.seed)
+    end
+    if accepted and row_file.format(path, given.format) == "npy" then
+        sample.wrap(rows._bits:beside(column._bits)):save(path, { format = "npy" })
+    elseif accepted then
+        sample.write(column, row_file.describe(path, given.format, column.names, leading), {})
+    end
+    if given.json then
+        outcome.print_json({ report = report }, accepted and { seed = column.seed } or nil)
+    end
+    return accepted and status.DONE or status.MISSED
+end
+
+return command

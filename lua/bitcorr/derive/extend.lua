@@ -1,0 +1,124 @@
+--- A new column for data that stay as they are.
+local arrays = require "bitcorr.arrays"
+local build = require "bitcorr.target.build"
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
+local sample = require "bitcorr.sample"
+local target = require "bitcorr.target"
+local text = require "bitcorr.text"
+local work = require "bitcorr.work"
+
+local extend = {}
+
+extend.checks = check.declare("extend", check.merge(work.checks, {
+    mean = check.number(0, 1), corr = check.any, name = check.string, seed = check.seed,
+    approximate = check.boolean, tolerance = check.number(1e-14, 2),
+}))
+
+local check_corr = check.number(-1, 1)
+
+--- The columns that the new one has a correlation with, and those correlations.
+---@param rows Sample
+---@param corr number|number[]|table<string, number>
+---@return integer[]
+---@return number[]
+local function read_corr(rows, corr)
+    local by_column, values = {}, {}
+    if type(corr) == "table" and (next(corr) == nil or #corr > 0 and #corr ~= rows.dim) then
+        check.fail("corr has %s for %s; give one for each, one for all, or some by name",
+            text.plural(#corr, "value"), text.plural(rows.dim, "column"))
+    end
+    for key, value in pairs(type(corr) == "table" and corr or rows.names) do
+        by_column[names.index(rows.names, key)] = check_corr(type(corr) == "table" and value or corr, "corr")
+    end
+    local chosen = check.sorted_keys(by_column)
+    for k, column in ipairs(chosen) do
+        values[k] = by_column[column]
+    end
+    return chosen, values
+end
+
+---@param rows Sample
+---@param corrs number[]
+---@param mean number
+---@param name string
+---@return Target
+local function joint_target(rows, corrs, mean, name)
+    local known = sample.raw_moments(rows)
+    local means, labels = known:means(), table.move(rows.names, 1, rows.dim, 1, {})
+    means[rows.dim + 1], labels[rows.dim + 1] = mean, name
+    return target.wrap(build.from_pairs(means, function(i, j)
+        return i > rows.dim and corrs[j] or known:corr(i, j)
+    end), labels)
+end
+
+--- A regression on the data reaches whatever any column can, so a miss is impossible for them.
+---@param wanted Target
+---@param attained number[]
+---@param mean number
+---@param tolerance number
+---@return table
+local function judge(wanted, attained, mean, tolerance)
+    local last, worst, at = wanted.dim, 0.0, 1
+    for j, value in ipairs(attained) do
+        local gap = math.abs(value - wanted._moments:corr(last, j))
+        worst, at = math.max(worst, gap), gap > worst and j or at
+    end
+    local aim = wanted:mean(last)
+    local report = { family = "logistic", exact = true, tolerance = tolerance, max_corr_error = worst,
+        max_mean_error = math.abs(mean - aim) / (aim % 1 > 0 and math.sqrt(aim * (1 - aim)) or 1),
+        steps = {} }
+    report.impossible = target.impossible_pair(wanted)
+    report.met = not report.impossible and math.max(worst, report.max_mean_error) <= tolerance
+    report.reason = not report.met and ("target missed by %s at (%s, %s): %s"):format(text.number(worst, 3),
+        wanted.names[at], wanted.names[last], report.impossible
+            or "no column has these correlations together with these data") or nil
+    return report
+end
+
+--- The new column alone, and its report. It neither warns nor refuses.
+---@param rows Sample
+---@param options table checked already
+---@param taken string[] names that the column must not have
+---@return Sample
+---@return table report
+function extend.column(rows, options, taken)
+    if not options.mean or options.corr == nil or rows.rows == 0 then
+        check.fail "a new column needs mean and corr, and data with at least one row"
+    end
+    local chosen, corrs = read_corr(rows, options.corr)
+    local name, seed = names.apart_from(names.complete({ options.name or "y" }, 1), taken)[1],
+        options.seed or core.fresh_seed()
+    local used, start = rows:columns(chosen), core.seconds()
+    local wanted = joint_target(used, corrs, options.mean, name)
+    local bits, coefficients, attained, mean = work.run(options, function(run)
+        return core.new_column(used._bits, wanted._moments, seed, run)
+    end)
+    local report = judge(wanted, attained, mean, options.tolerance or core.exact_tolerance)
+    report.coefficients = arrays.vector(coefficients, table.move(used.names, 1, used.dim, 1,
+        { [used.dim + 1] = "intercept" }))
+    report.seconds = core.seconds() - start
+    return sample.wrap(bits, { name }, seed), report
+end
+
+--- The same rows with one more column, and its report.
+---@param self Sample
+---@param options {mean: number, corr: number|table, name: string?, seed: integer?, approximate: boolean?}
+---@return Sample
+---@return table report
+function sample.methods.extend(self, options)
+    options = check.options(options, extend.checks, "extend")
+    local column, report = extend.column(self, options, self.names)
+    if report.impossible and not options.approximate then
+        check.fail("the target is impossible: %s. For the closest column, set approximate = true",
+            report.impossible)
+    elseif not report.met and not options.approximate then
+        notes.warn("%s. To accept that, set approximate = true", report.reason)
+    end
+    local labels = table.move(self.names, 1, self.dim, 1, { [self.dim + 1] = column.names[1] })
+    return sample.wrap(self._bits:beside(column._bits), labels, column.seed), report
+end
+
+return extend

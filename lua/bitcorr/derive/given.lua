@@ -1,0 +1,180 @@
+--- Drawing the other variables, given the values of some.
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local families = require "bitcorr.families"
+local fit = require "bitcorr.fit"
+local model = require "bitcorr.model"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
+local tables = require "bitcorr.theory.tables"
+local target = require "bitcorr.target"
+local text = require "bitcorr.text"
+
+local BIT_OF = { [0] = 0, [1] = 1, [false] = 0, [true] = 1 }
+local SURE = 1000 -- a predictor at which every link is 0 or 1
+local SMALL_TABLE, PILOT_ROWS, PILOT_STEPS, MOST_THINNING = 14, 32, 2048, 500
+
+---@class Condition
+---@field model Model
+---@field value_of table<integer, integer>
+---@field variables integer[]
+---@field values integer[]
+---@field count integer of rows
+---@field seed integer
+---@field run table
+
+---@param self Model
+---@param given table<string|integer, integer|boolean>
+---@return table
+local function read_given(self, given)
+    local value_of, values = {}, {}
+    for key, value in pairs(given) do
+        local index = names.index(self.names, key)
+        if not BIT_OF[value] or value_of[index] then
+            check.fail("give %s once, as 0 or 1, not %s", self.names[index], text.quote(value))
+        end
+        value_of[index] = BIT_OF[value]
+    end
+    local variables = check.sorted_keys(value_of)
+    for k, index in ipairs(variables) do
+        values[k] = value_of[index]
+    end
+    return { model = self, value_of = value_of, variables = variables, values = values }
+end
+
+---@param probability number
+local function check_possible(probability)
+    if probability < 1e-20 then
+        check.fail "the model never has the given values together; change one, or leave it out"
+    end
+end
+
+--- The same regressions, but with the given variables held at their values.
+---@param self Model
+---@param value_of table<integer, integer>
+---@return userdata
+local function clamped(self, value_of)
+    local parameters = self._raw:parameters()
+    for k, variable in ipairs(parameters.order) do
+        for j = 1, value_of[variable] and k or 0 do
+            parameters.coefficients[k][j] = j < k and 0 or (2 * value_of[variable] - 1) * SURE
+        end
+    end
+    return core.model(self.family, self.dim, parameters)
+end
+
+---@param asked Condition
+---@return userdata?, string?
+local function by_order(asked)
+    local self = asked.model
+    for k = 1, #asked.variables do
+        if not self.order or not asked.value_of[self.order[k]] then
+            return nil
+        end
+    end
+    local raw = clamped(self, asked.value_of)
+    local one, logs = raw:sample(1, 0, true, asked.run)
+    check_possible(math.exp((self._raw:log_probs(one, asked.run)[1] - logs[1]) / 2))
+    return raw:sample(asked.count, asked.seed, false, asked.run), "exactly, as they come first in the model"
+end
+
+---@param most_dim integer
+---@return fun(asked: Condition): userdata?, string?
+local function by_table(most_dim)
+    return function(asked)
+        local self, mask, wanted, total = asked.model, 0, 0, 0
+        if self.dim > most_dim or families.by_name[self.family].mass_is_estimated then
+            return nil
+        end
+        for variable, value in pairs(asked.value_of) do
+            mask, wanted = mask | 1 << variable - 1, wanted | value << variable - 1
+        end
+        local chances = tables.of(self):probabilities()
+        for k, chance in ipairs(chances) do
+            chances[k] = (k - 1) & mask == wanted and chance or 0
+            total = total + chances[k]
+        end
+        check_possible(total)
+        for k, chance in ipairs(chances) do
+            chances[k] = chance / total
+        end
+        return core.model("table", self.dim, { probabilities = chances })
+            :sample(asked.count, asked.seed, false, asked.run),
+            "exactly, from the table of all patterns"
+    end
+end
+
+--- The trial has its own seed, so that the method depends on the model and the values alone.
+---@param trial_rows integer
+---@return fun(asked: Condition): userdata?, string?
+local function by_rejection(trial_rows)
+    return function(asked)
+        local raw, variables, values = asked.model._raw, asked.variables, asked.values
+        local most = math.min(trial_rows, (1 << 32) // asked.model.dim)
+        local _, found = core.sample_given(raw, variables, values, PILOT_ROWS, 0, most, asked.run)
+        if found == PILOT_ROWS then
+            return core.sample_given(raw, variables, values, asked.count, asked.seed, math.maxinteger,
+                asked.run), "exactly, by discarding the rows with other values"
+        end
+    end
+end
+
+--- The proposal has the given values, so the chain never leaves them. It is thinned until only one
+--- row in a hundred would repeat the last, at the average rate of acceptance.
+---@param asked Condition
+---@return userdata?, string?
+local function by_metropolis(asked)
+    local self = asked.model
+    if not self.order then
+        return nil
+    end
+    local proposal, run = clamped(self, asked.value_of), check.merge(asked.run, { burn_in = PILOT_STEPS })
+    local trial, accepted = core.metropolis(self._raw, proposal, nil, self.dim, PILOT_STEPS, 0, run)
+    local rate = accepted / PILOT_STEPS
+    check_possible(self._raw:log_probs(trial, run)[PILOT_STEPS] > -math.huge and 1 or 0)
+    local apart = math.max(1, math.ceil(math.log(0.01) / math.log(1 - math.max(rate, 1 / MOST_THINNING))))
+    local states, times = core.metropolis(self._raw, proposal, nil, self.dim, asked.count * apart, asked.seed,
+        run), {}
+    for step = 1, asked.count * apart do
+        times[step] = step % apart == 0 and 1 or 0
+    end
+    return states:repeated(times), ("by Metropolis–Hastings, which is not exact: it accepts %.2g%% of its "
+        .. "moves, and rows are %s apart"):format(100 * rate, text.plural(apart, "step"))
+end
+
+---@param asked Condition
+---@return userdata?, string?
+local function by_stand_in(asked)
+    local self, order = asked.model, table.move(asked.variables, 1, #asked.variables, 1, {})
+    for variable = 1, self.dim do
+        order[#order + 1] = not asked.value_of[variable] and variable or nil
+    end
+    local stand_in = fit.closest(target.wrap(model.raw_moments(self), self.names),
+        check.merge(asked.run, { family = "logistic", order = order }))
+    return by_order(check.merge(asked, { model = stand_in })), ("from a logistic model in place of this one, "
+        .. "which is not exact: its correlations differ by up to %s"):format(
+        text.number(stand_in.report.max_corr_error, 2))
+end
+
+--- Each gives the rows and its method, or nil where it does not apply.
+local METHODS = { by_order, by_table(SMALL_TABLE), by_rejection(1 << 15), by_table(core.max_table_dim),
+    by_metropolis, by_rejection(1 << 22), by_stand_in }
+
+--- An inexact method is a warning.
+---@param self Model
+---@param count integer
+---@param seed integer
+---@param run table with `given`
+---@return userdata bits
+---@return string method
+return function(self, count, seed, run)
+    local asked = check.merge(read_given(self, run.given), { count = count, seed = seed, run = run })
+    for _, draw in ipairs(METHODS) do
+        local bits, method = draw(asked)
+        if bits then
+            local tell = method:find "^exactly" and notes.note or notes.warn
+            tell("given those values, rows are drawn %s", method)
+            return bits, method
+        end
+    end
+end

@@ -1,0 +1,145 @@
+--- Fitting the clusters that have no closed form, once for each that is distinct.
+local build = require "bitcorr.target.build"
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local explain = require "bitcorr.reach.explain"
+local family = require "bitcorr.fit.family"
+local fit = require "bitcorr.fit"
+local structure = require "bitcorr.design.structure"
+local target = require "bitcorr.target"
+local text = require "bitcorr.text"
+local verdict = require "bitcorr.reach.verdict"
+
+local clusters = {}
+
+--- The same for clusters with the same means and correlations.
+---@param columns DesignColumns
+---@param rows integer[]
+---@return string
+local function signature(columns, rows)
+    local parts, first_seen, periods = {}, {}, columns.period
+    for k, row in ipairs(rows) do
+        local subject = columns.subject and columns.subject[row] or 0
+        first_seen[subject] = first_seen[subject] or k
+        parts[k] = string.pack("ddI4", columns.mean[row], periods and periods[row] - periods[rows[1]] or 0,
+            first_seen[subject])
+    end
+    return table.concat(parts)
+end
+
+--- Lists of clusters that one model can serve.
+---@param design Design
+---@param chosen integer[]
+---@return integer[][]
+function clusters.alike(design, chosen)
+    local groups, by_signature = {}, {}
+    for _, cluster in ipairs(chosen) do
+        local key = signature(design._columns, design._raw:rows(cluster))
+        if not by_signature[key] then
+            by_signature[key] = {}
+            groups[#groups + 1] = by_signature[key]
+        end
+        table.insert(by_signature[key], cluster)
+    end
+    return groups
+end
+
+--- The rows with each period's least and greatest mean, among which any pair out of range shows.
+---@param columns DesignColumns
+---@param rows integer[]
+---@return integer[]
+local function extremes(columns, rows)
+    local kept, place_of, means = {}, {}, columns.mean
+    for _, row in ipairs(rows) do
+        local period = columns.period and columns.period[row] or 0
+        local place = place_of[period] or #kept + 1
+        if means[row] % 1 > 0 and place < core.max_dim then
+            place_of[period] = place
+            kept[place] = kept[place] and means[kept[place]] <= means[row] and kept[place] or row
+            kept[place + 1] = kept[place + 1] and means[kept[place + 1]] > means[row] and kept[place + 1]
+                or row
+        end
+    end
+    return kept
+end
+
+---@param design Design
+---@param rows integer[]
+---@return Target
+local function dense_target(design, rows)
+    local columns, means, labels = design._columns, {}, {}
+    for k, row in ipairs(rows) do
+        means[k], labels[k] = columns.mean[row], columns.label(row) .. (row == rows[k - 1] and "'" or "")
+    end
+    return target.wrap(build.from_pairs(means, function(i, j)
+        return structure.corr(design._structure, columns, rows[i], rows[j])
+    end), labels)
+end
+
+---@param design Design
+---@param rows integer[]
+---@return boolean
+local function is_exchangeable(design, rows)
+    local means = design._columns.mean
+    for _, row in ipairs(rows) do
+        if means[row] ~= means[rows[1]] or means[row] % 1 == 0 then
+            return false
+        end
+    end
+    return not design._columns.period
+end
+
+---@param design Design
+---@param cluster integer
+---@return string
+function clusters.name(design, cluster)
+    return "cluster " .. text.quote(design._columns.cluster_names[cluster])
+end
+
+--- Its variables are the cluster's rows. One that is too large for a matrix is an error, unless a
+--- few of its rows show it to be impossible.
+---@param design Design
+---@param cluster integer
+---@param options table
+---@return Target
+function clusters.target(design, cluster, options)
+    local rows = design._raw:rows(cluster)
+    if #rows > core.max_program_dim and is_exchangeable(design, rows) then
+        return target.new { mean = design._columns.mean[rows[1]], corr = design._structure.within,
+            dim = #rows }
+    elseif #rows <= core.max_dim then
+        return dense_target(design, rows)
+    end
+    local few = not options.approximate and dense_target(design, extremes(design._columns, rows))
+    return few and target.impossible_pair(few) and few
+        or check.fail("%s has %s, and no closed form; then it can have at most %s",
+            clusters.name(design, cluster), text.plural(#rows, "row"), text.count(core.max_dim))
+end
+
+--- Past the size of exact logistic fits, the families with exact moments come first.
+---@param wanted Target
+---@param options table
+---@return Model
+function clusters.fit(wanted, options)
+    if (options.family or "auto") == "auto" and wanted.dim > core.max_program_dim then
+        local fitted = family.fit(wanted, wanted._uniform and "exchangeable" or "gaussian", options)
+        if fitted.report.met or wanted._uniform then
+            return fitted
+        end
+    end
+    return fit.closest(wanted, options)
+end
+
+--- The miss, and for an impossible cluster what it allows.
+---@param fitted Model
+---@param options table
+---@return string
+function clusters.describe_miss(fitted, options)
+    local wanted = fitted.target
+    local finding = fitted.report.miss == "impossible" and not wanted._uniform
+        and verdict.full(wanted, options)
+    return fit.describe_miss(fitted)
+        .. (finding and ". " .. explain.remedy(wanted, finding):match "[^;]*" or "")
+end
+
+return clusters

@@ -1,0 +1,52 @@
+--- A design: observations in independent clusters, each with a mean of its own.
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local columns = require "bitcorr.design.columns"
+local core = require "bitcorr.core"
+local source = require "bitcorr.read.source"
+local structure = require "bitcorr.design.structure"
+local text = require "bitcorr.text"
+
+local design = {}
+
+---@class Design
+---@field rows integer
+---@field clusters integer
+---@field _columns DesignColumns
+---@field _structure ClusterStructure
+---@field _raw userdata
+local meta = class.new("design", {})
+
+local CHECKS = check.declare("design", {
+    file = check.path, separator = source.checks.separator, corr = check.any, sizes = check.table,
+    cluster = check.table, period = check.table, subject = check.table,
+    mean = check.that("a number, or a list with one for each row", function(value)
+        return (type(value) == "number" or type(value) == "table") and value or nil
+    end),
+})
+
+---@param options table see docs/designs.md
+---@return Design
+function design.new(options)
+    options = check.options(options, CHECKS, "design")
+    local has_lists = options.cluster or options.sizes or options.mean or options.period or options.subject
+    if options.corr == nil then
+        check.fail "a design needs corr, such as 0.05 or 'nested:0.05,0.02'"
+    elseif options.file and has_lists or options.cluster and options.sizes then
+        check.fail "a design takes only one of: file, cluster with mean, sizes with mean"
+    end
+    local within = structure.parse(options.corr)
+    local read = columns.read(options, within)
+    return setmetatable({ rows = #read.mean, clusters = #read.cluster_names, _columns = read,
+        _structure = within, _raw = core.design(within, read.mean, read.cluster, read.period, read.subject),
+    }, meta)
+end
+
+---@param self Design
+---@return string
+function meta.__tostring(self)
+    return ("design of %s in %s; correlations of the 0/1 values: %s"):format(text.plural(self.rows, "row"),
+        text.plural(self.clusters, "cluster"), self._structure.spec)
+end
+
+return design

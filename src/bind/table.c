@@ -1,0 +1,215 @@
+/* A file of records. What the fields mean is for Lua to say. */
+#include <string.h>
+
+#include "bind/objects.h"
+#include "io/copy.h"
+#include "io/data.h"
+#include "io/fields.h"
+
+#define TABLE_TYPE "bitcorr.table"
+
+typedef struct {
+    bc_pool pool;
+    bc_table table;
+    bc_survey survey;
+} table_object;
+
+static table_object *check_table(lua_State *L) {
+    return luaL_checkudata(L, 1, TABLE_TYPE);
+}
+
+static bc_extent check_extent(lua_State *L, int argument) {
+    luaL_checktype(L, argument, LUA_TTABLE);
+    return (bc_extent){.first_line = (size_t)bc_get_number(L, argument, "first_line"),
+                       .last_line = (size_t)bc_get_number(L, argument, "last_line"),
+                       .most = (size_t)bc_get_number(L, argument, "most"),
+                       .width = (size_t)bc_get_number(L, argument, "width")};
+}
+
+/* open_table(path, separator): the table, its separator, and the start of its text */
+static int open_table(lua_State *L) {
+    enum { START_BYTES = 1 << 17 };
+    const char *path = bc_check_path(L, 1);
+    const char given = luaL_optstring(L, 2, "")[0];
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    table_object *object = bc_object_new(L, sizeof *object, TABLE_TYPE);
+    bc_input *input = &object->table.input;
+    char *name = BC_NEW(&object->pool, char, strlen(path) + 1);
+    bc_call_check(&call, bc_pool_check(&call.context, &object->pool));
+    memcpy(name, path, strlen(path) + 1);
+    bc_call_check(&call, bc_input_read(&call.context, &object->pool, name, input));
+    object->table.separator = (char)(input->converted ? ','
+                                     : given != '\0'  ? given
+                                                      : bc_sniff_separator(input->text));
+    const size_t length = input->length < START_BYTES ? input->length : START_BYTES;
+    bc_object_weigh(L, &object->pool);
+    lua_pushlstring(L, &object->table.separator, 1);
+    lua_pushlstring(L, input->text, length);
+    return 3;
+}
+
+typedef struct {
+    bc_call *call;
+    lua_CFunction take;
+    const bc_record *record;
+    bool as_text;
+    lua_Integer count;
+} collector;
+
+static bc_status collect(bc_context *context, const bc_record *record, void *client) {
+    (void)context;
+    collector *work = client;
+    work->record = record;
+    work->count++;
+    return bc_call_protected(work->call, work->take, work, lua_gettop(work->call->L));
+}
+
+static int take_record(lua_State *L) {
+    const collector *work = lua_touserdata(L, 1);
+    const bc_record *record = work->record;
+    lua_createtable(L, (int)record->count, 1);
+    bc_set_integer(L, "line", record->line);
+    for (size_t k = 0; k < record->count; k++) {
+        double number = 0;
+        if (!work->as_text && bc_field_number(record->fields[k], &number))
+            lua_pushnumber(L, number);
+        else
+            lua_pushstring(L, record->fields[k]);
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
+    lua_rawseti(L, 2, work->count);
+    return 0;
+}
+
+/* Each list to fill is under its field's number, and that of the lines under 0. */
+static int take_fields(lua_State *L) {
+    const collector *work = lua_touserdata(L, 1);
+    for (size_t k = 0; k <= work->record->count; k++) {
+        if (lua_rawgeti(L, 2, (lua_Integer)k) == LUA_TTABLE) {
+            if (k == 0)
+                lua_pushinteger(L, (lua_Integer)work->record->line);
+            else
+                lua_pushstring(L, work->record->fields[k - 1]);
+            lua_rawseti(L, -2, work->count);
+        }
+        lua_pop(L, 1);
+    }
+    return 0;
+}
+
+/* Into the table at 3. */
+static int visit(lua_State *L, lua_CFunction take, bool as_text) {
+    const table_object *object = check_table(L);
+    const bc_extent extent = check_extent(L, 2);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    lua_pushvalue(L, 3);
+    collector work = {.call = &call, .take = take, .as_text = as_text};
+    bc_call_check(&call, bc_table_visit(&call.context, &object->table, extent, collect, &work));
+    return 1;
+}
+
+/* records(extent, as_text): a list of records, each a list of numbers and strings with its line */
+static int records(lua_State *L) {
+    const bool as_text = lua_toboolean(L, 3);
+    lua_settop(L, 2);
+    lua_newtable(L);
+    return visit(L, take_record, as_text);
+}
+
+/* columns(extent, lists): fills the lists with text, and returns them */
+static int columns(lua_State *L) {
+    luaL_checktype(L, 3, LUA_TTABLE);
+    return visit(L, take_fields, true);
+}
+
+/* copy(extent, separator): the records as one string; see io/copy.h */
+static int copy(lua_State *L) {
+    const table_object *object = check_table(L);
+    const bc_extent extent = check_extent(L, 2);
+    const char separator = luaL_checkstring(L, 3)[0];
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_buffer text = {.pool = bc_push_pool(L)};
+    bc_call_check(&call, bc_table_copy(&call.context, &object->table, extent, separator, &text));
+    lua_pushlstring(L, text.text, text.length);
+    bc_pool_release(text.pool);
+    return 1;
+}
+
+static void push_column(lua_State *L, const bc_column *column) {
+    lua_newtable(L);
+    bc_set_boolean(L, "has_more", column->has_more);
+    for (size_t k = 0; k < column->level_count; k++) {
+        lua_newtable(L);
+        bc_set_string(L, "text", column->levels[k].text);
+        bc_set_integer(L, "count", column->levels[k].count);
+        bc_set_integer(L, "line", column->levels[k].first_line);
+        lua_rawseti(L, -2, (lua_Integer)k + 1);
+    }
+}
+
+/* survey(extent): a list of each column's first distinct values, and the number of rows */
+static int survey(lua_State *L) {
+    table_object *object = check_table(L);
+    const bc_extent extent = check_extent(L, 2);
+    luaL_argcheck(L, extent.width > 0, 2, "has no width");
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_call_check(&call, bc_data_survey(&call.context, &object->pool, &object->table, extent,
+                                        &object->survey));
+    lua_newtable(L);
+    for (size_t j = 0; j < extent.width; j++) {
+        push_column(L, &object->survey.columns[j]);
+        lua_rawseti(L, -2, (lua_Integer)j + 1);
+    }
+    lua_pushinteger(L, (lua_Integer)object->survey.rows);
+    return 2;
+}
+
+/* bits(fields, meanings), after a survey: the ones, and the missing values. A field's meanings are
+   a bc_cell for each of its levels. */
+static int bits(lua_State *L) {
+    const table_object *object = check_table(L);
+    const bc_survey *found = &object->survey;
+    luaL_checktype(L, 2, LUA_TTABLE);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    const size_t dim = lua_rawlen(L, 2);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    size_t *chosen = bc_push_scratch(&call, dim, sizeof *chosen);
+    bc_read_indices(L, 2, found->extent.width, chosen, dim);
+    for (size_t j = 0; j < dim; j++) {
+        bc_column *column = &found->columns[chosen[j]];
+        double meanings[BC_MOST_LEVELS];
+        lua_rawgeti(L, 3, (lua_Integer)j + 1);
+        luaL_argcheck(L, bc_read_numbers(L, lua_gettop(L), meanings, column->level_count), 3,
+                      "not a meaning for each level");
+        for (size_t k = 0; k < column->level_count; k++)
+            column->levels[k].meaning = (bc_cell)meanings[k];
+        lua_pop(L, 1);
+    }
+    bc_bits *ones = bc_push_bits(&call, found->rows, dim);
+    bc_bits *missing = bc_push_bits(&call, found->rows, dim);
+    bc_call_check(&call, bc_data_fill(&call.context, &object->table, found, chosen, ones, missing));
+    return 2;
+}
+
+/* number(text): nothing unless it is one, as a table may write it */
+static int number(lua_State *L) {
+    double value = 0;
+    const bool found = bc_field_number(luaL_checkstring(L, 1), &value);
+    lua_pushnumber(L, value);
+    return found ? 1 : 0;
+}
+
+void bc_open_table(lua_State *L) {
+    static const luaL_Reg methods[] = {{"records", records}, {"columns", columns},
+                                       {"survey", survey},   {"bits", bits},
+                                       {"copy", copy},       {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"open_table", open_table}, {"number", number}, {NULL, NULL}};
+    bc_define_type(L, TABLE_TYPE, methods);
+    luaL_setfuncs(L, functions, 0);
+}

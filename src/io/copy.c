@@ -1,0 +1,68 @@
+#include "io/copy.h"
+
+#include <string.h>
+
+#include "io/fields.h"
+
+typedef struct {
+    bc_buffer *copy;
+    size_t width;
+    char separator;
+    bool has_commas; /* between the fields of the original, so that 1,000 is no decimal */
+} copier;
+
+static void add(bc_buffer *copy, char byte) {
+    bc_buffer_add(copy, &byte, 1);
+}
+
+static bool copy_number(const copier *work, const char *field) {
+    const char *comma = strchr(field, ',');
+    double number = 0;
+    if ((work->has_commas && comma != NULL && strlen(comma) == 4) ||
+        !bc_field_number(field, &number))
+        return false;
+    for (; *field != '\0'; field += *field == '\xE2' ? 3 : 1)
+        add(work->copy, (char)(*field == '\xE2' ? '-' : *field == ',' ? '.' : *field));
+    return true;
+}
+
+static void copy_text(bc_buffer *copy, const char *field) {
+    const bool quoted = strpbrk(field, ",;\"\t\r\n#") != NULL;
+    const char first = field[strspn(field, " \t\r\n")];
+    bc_buffer_add(copy, "\"", quoted);
+    bc_buffer_add(copy, "'", first != '\0' && strchr("=+-@", first) != NULL);
+    for (; *field != '\0'; field++) {
+        const bool is_control = (unsigned char)*field < ' ' && strchr("\t\r\n", *field) == NULL;
+        bc_buffer_add(copy, "\"", *field == '"');
+        add(copy, (char)(is_control ? '?' : *field));
+    }
+    bc_buffer_add(copy, "\"", quoted);
+}
+
+static bool is_plain(const char *field, size_t *length) {
+    const char *end = field;
+    while (*end == '.' || (*end >= '0' && *end <= '9') || (*end >= 'A' && *end <= 'z'))
+        end++;
+    *length = (size_t)(end - field);
+    return *end == '\0';
+}
+
+static bc_status copy_record(bc_context *context, const bc_record *record, void *client) {
+    const copier *work = client;
+    for (size_t k = 0, length = 0; k < work->width && k < record->count; k++) {
+        if (is_plain(record->fields[k], &length))
+            bc_buffer_add(work->copy, record->fields[k], length);
+        else if (!copy_number(work, record->fields[k]))
+            copy_text(work->copy, record->fields[k]);
+        add(work->copy, work->separator);
+    }
+    add(work->copy, '\0');
+    return bc_pool_check(context, work->copy->pool);
+}
+
+bc_status bc_table_copy(bc_context *context, const bc_table *table, bc_extent extent,
+                        char separator, bc_buffer *copy) {
+    copier work = {copy, extent.width, separator, table->separator == ','};
+    bc_buffer_reserve(copy, table->input.length + table->input.length / 2);
+    return bc_table_visit(context, table, extent, copy_record, &work);
+}

@@ -1,0 +1,116 @@
+#include "io/fields.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { LINES_SNIFFED = 40, LONGEST_NUMBER = 400 };
+
+/* The minus sign, and the hyphens and dashes that word processors put in its place. */
+static bool starts_with_minus(const char *text) {
+    return strncmp(text, "\xE2\x88\x92", 3) == 0 ||
+           (strncmp(text, "\xE2\x80", 2) == 0 && text[2] >= '\x90' && text[2] <= '\x93');
+}
+
+bool bc_field_number(const char *field, double *number) {
+    char plain[LONGEST_NUMBER];
+    size_t length = 0;
+    for (; *field != '\0' && length + 1 < sizeof plain; field++) {
+        const bool minus = *field == '\xE2' && starts_with_minus(field);
+        plain[length++] = (char)(minus ? '-' : *field == ',' && field[1] != '\0' ? '.' : *field);
+        field += minus ? 2 : 0;
+    }
+    plain[length] = '\0';
+    if (length == 0 || *field != '\0' || strspn(plain, "0123456789+-.eE") != length)
+        return false;
+    char *end = NULL;
+    *number = strtod(plain, &end);
+    return *end == '\0' && isfinite(*number);
+}
+
+size_t bc_line_length(const char *line) {
+    const size_t length = strcspn(line, "\r\n");
+    return length + (line[length] != '\0') + (line[length] == '\r' && line[length + 1] == '\n');
+}
+
+/* A # also starts a column of row numbers and, among the values, a spreadsheet's error such as
+   #N/A. Neither line may be lost as a comment. */
+bool bc_line_is_ignored(const char *line, bool among_values) {
+    const char *start = line + strspn(line, " \t");
+    if (*start != '#')
+        return strchr("\r\n", *start) != NULL;
+    return strchr(" #\r\n", start[1]) != NULL ||
+           (!among_values && strchr(",;\t", start[1]) == NULL);
+}
+
+/* 1 for a value, and less than 0 for several numbers that the separator failed to part. */
+static int worth(const char *start, size_t length) {
+    static const char *const words[] = {"yes", "no", "true", "false", "y", "n"};
+    char field[LONGEST_NUMBER] = "";
+    double number = 0;
+    for (; length > 0 && strchr(" \"", *start) != NULL; length--)
+        start++;
+    while (length > 0 && strchr(" \"*", start[length - 1]) != NULL)
+        length--;
+    if (length == 0 || length >= sizeof field)
+        return 0;
+    memcpy(field, start, length);
+    for (size_t k = 0; k < sizeof words / sizeof *words; k++)
+        if (strcasecmp(field, words[k]) == 0)
+            return 1;
+    if (bc_field_number(field, &number))
+        return 1;
+    return strspn(field, "0123456789+-., ") == length && strchr(field, ' ') != NULL ? -2 : 0;
+}
+
+typedef struct {
+    double values;
+    size_t lines; /* that have the separator between two things */
+} tally;
+
+static void tally_line(const char *line, char separator, tally *found) {
+    const char *field = line + strspn(line, " ");
+    size_t length = strcspn(field, "\r\n");
+    while (length > 0 && field[length - 1] == ' ')
+        length--;
+    const char *end = field + length;
+    bool quoted = false;
+    bool parted = false;
+    for (const char *at = field; at <= end; at++) {
+        quoted ^= *at == '"';
+        if (at == end || (*at == separator && !quoted)) {
+            found->values += worth(field, (size_t)(at - field));
+            parted = parted || at < end;
+            field = at + 1;
+        }
+    }
+    found->lines += parted;
+}
+
+/* The rarer a mark is within a field, the more it weighs. */
+char bc_sniff_separator(const char *text) {
+    static const char candidates[] = "\t;|, ";
+    static const double weights[] = {2.2, 2.1, 2, 1.4, 1};
+    tally found[sizeof candidates] = {{0}};
+    size_t lines = 0;
+    for (; *text != '\0' && lines < LINES_SNIFFED; text += bc_line_length(text)) {
+        if (bc_line_is_ignored(text, lines > 0))
+            continue;
+        for (size_t k = 0; candidates[k] != '\0'; k++)
+            tally_line(text, candidates[k], &found[k]);
+        lines++;
+    }
+    char best = ',';
+    double best_score = 0;
+    for (size_t k = 0; candidates[k] != '\0'; k++) {
+        /* Stata's one bar a line sets off the names, and spaces part the rest. */
+        const bool parts = candidates[k] != '|' || found[k].values > (double)found[k].lines / 2;
+        const double score = weights[k] * (found[k].values + 0.01 * (double)found[k].lines);
+        if (parts && 3 * found[k].lines >= lines && score > best_score) {
+            best = candidates[k];
+            best_score = score;
+        }
+    }
+    return best;
+}

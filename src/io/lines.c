@@ -1,0 +1,73 @@
+#include "io/lines.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/pace.h"
+
+static bc_status flush(bc_context *context, bc_lines *lines) {
+    const size_t length = lines->length;
+    lines->length = 0;
+    BC_TRY(bc_output_write(context, lines->output, lines->buffer, length));
+    return bc_pace(context, length * BC_COST_PASS);
+}
+
+static inline bc_status put(bc_context *context, bc_lines *lines, const char *text, size_t length) {
+    if (lines->length + length > sizeof lines->buffer)
+        BC_TRY(flush(context, lines));
+    if (length > sizeof lines->buffer)
+        return bc_output_write(context, lines->output, text, length);
+    memcpy(lines->buffer + lines->length, text, length);
+    lines->length += length;
+    return BC_OK;
+}
+
+/* An empty one, once they have run out. */
+static const char *take(bc_strings *strings, size_t *length) {
+    const bool has_more = strings->start != NULL && strings->start < strings->end;
+    const char *text = has_more ? strings->start : "";
+    *length = strlen(text);
+    if (has_more)
+        strings->start += *length + 1;
+    return text;
+}
+
+static bc_status put_wide(bc_context *context, bc_lines *lines, const bc_bits *rows, size_t row) {
+    const bool is_text = lines->file->format != BC_FORMAT_NPY;
+    const char separator = lines->file->format == BC_FORMAT_TSV ? '\t' : ',';
+    size_t length = 0;
+    const char *start = take(&lines->starts, &length);
+    BC_TRY(put(context, lines, start, length));
+    for (size_t j = 0; j < rows->dim; j++) {
+        const char value[2] = {(char)((is_text ? '0' : 0) + bc_bits_get(rows, row, j)),
+                               (char)(j + 1 < rows->dim ? separator : '\n')};
+        BC_TRY(is_text ? put(context, lines, value, 2) : put(context, lines, value, 1));
+    }
+    return BC_OK;
+}
+
+static bc_status put_long(bc_context *context, bc_lines *lines, const bc_bits *rows, size_t row) {
+    bc_strings labels = lines->file->labels;
+    char number[24];
+    size_t length = 0;
+    const char *start = take(&lines->starts, &length);
+    if (lines->starts.start == NULL) {
+        length = (size_t)snprintf(number, sizeof number, "%" PRIu64 ",", lines->written + 1);
+        start = number;
+    }
+    for (size_t j = 0; j < rows->dim; j++) {
+        size_t label_length = 0;
+        const char *label = take(&labels, &label_length);
+        BC_TRY(put(context, lines, start, length));
+        BC_TRY(put(context, lines, label, label_length));
+        BC_TRY(put(context, lines, bc_bits_get(rows, row, j) ? "1\n" : "0\n", 2));
+    }
+    return BC_OK;
+}
+
+bc_status bc_lines_write(bc_context *context, bc_lines *lines, const bc_bits *rows) {
+    for (size_t row = 0; row < rows->rows; row++, lines->written++)
+        BC_TRY(lines->file->format == BC_FORMAT_LONG ? put_long(context, lines, rows, row)
+                                                     : put_wide(context, lines, rows, row));
+    return flush(context, lines);
+}

@@ -1,0 +1,20 @@
+/* Rows of bits a value at a time: in long form, after other columns, or too wide for a grid. */
+#ifndef BC_IO_LINES_H
+#define BC_IO_LINES_H
+
+#include "io/output.h"
+#include "io/rows.h"
+
+typedef struct {
+    const bc_rows_file *file;
+    bc_output *output;
+    bc_strings starts; /* those that are left */
+    uint64_t written;  /* rows */
+    size_t length;
+    char buffer[1 << 16];
+} bc_lines;
+
+/* Writes the next rows, to the last byte. */
+bc_status bc_lines_write(bc_context *context, bc_lines *lines, const bc_bits *rows);
+
+#endif
