@@ -24,6 +24,50 @@ describe("reading a matrix", function()
         ["a byte-order mark"] = { "\xEF\xBB\xBF" .. named, "é" },
         ["UTF-16"] = { utf16(named), "é" },
         ["Windows-1252"] = { named:gsub("é", "\xE9"), "é" },
+        ["rows in another order"] = { ",a,b,c\nb,0.2,1,0.3\nc,-0.1,0.3,1\na,1,0.2,-0.1\n", "c" },
+        ["a triangle without its diagonal"] = { ",a,b\nb,0.2\nc,-0.1,0.3\n", "c" },
+        ["a paper's table"] = { "Table 2\n,1,2,3\n1. a,—\n2. b,.20*,—\n3. c,−.10,.30**,—\n", "c" },
+        ["a list of pairs"] = { "from,to,r\na,b,0.2\na,c,-0.1\nc,b,0.3\n", "c" },
+        ["one flat list"] = { "0.2,-0.1,0.3\n", "x3" },
+        ["NumPy's savetxt"] = { "1e+00 2e-01 -1e-01\n2e-01 1e+00 3e-01\n-1e-01 3e-01 1e+00\n", "x3" },
+        ["R's print, wrapped"] = { "     a   b\na  1.0 0.2\nb  0.2 1.0\nc -0.1 0.3\n     c\na -0.1\nb  0.3\nc  1.0\n", "c" },
+        ["Stata's pwcorr with p-values"] = { [[
+             |        a        b        c
+-------------+---------------------------
+           a |   1.0000
+             |
+           b |   0.2000*  1.0000
+             |   0.0460
+             |
+           c |  -0.1000   0.3000*  1.0000
+             |   0.3222   0.0024
+]], "c" },
+        ["SAS's PROC CORR"] = { [[
+  Pearson Correlation Coefficients, N = 100
+        Prob > |r| under H0: Rho=0
+
+             a          b          c
+a      1.00000    0.20000   -0.10000
+                   0.0460     0.3222
+b      0.20000    1.00000    0.30000
+        0.0460                <.0001
+c     -0.10000    0.30000    1.00000
+        0.3222     <.0001
+]], "c" },
+        ["SPSS's table"] = { [[
+Correlations
+,,a,b,c
+a,Pearson Correlation,1,.200*,-.100
+,Sig. (2-tailed),,.046,.322
+,N,100,100,100
+b,Pearson Correlation,.200*,1,.300**
+,Sig. (2-tailed),.046,,.002
+,N,100,100,100
+c,Pearson Correlation,-.100,.300**,1
+,Sig. (2-tailed),.322,.002,
+,N,100,100,100
+*. Correlation is significant at the 0.05 level (2-tailed).
+]], "c" },
     } do
         it("takes " .. form, function()
             local t = bc.target { mean = 0.5, corr = h.file(case[1]) }
@@ -31,6 +75,23 @@ describe("reading a matrix", function()
             assert.equal(case[2], t.names[3])
         end)
     end
+
+    it("sets unlisted pairs to 0, and says so", function()
+        local said, t = h.capture(bc.target, { mean = 0.5, corr = h.file "a,b,0.2\nb,c,0.3\n" })
+        h.near({ 0.2, 0, 0.3 }, { t:corr("a", "b"), t:corr("a", "c"), t:corr("b", "c") }, 0)
+        h.contains(said, "1 pair")
+    end)
+
+    it("reads a flat list in the order given", function()
+        local path = h.file "0.1,0.2,0.3,0.15,0.25,0.05\n"
+        assert.equal(0.3, bc.target { mean = 0.5, corr = path, flat = "lower" }:corr(3, 2))
+        assert.equal(0.3, bc.target { mean = 0.5, corr = path, flat = "upper" }:corr(1, 4))
+    end)
+
+    it("takes a difference of one in the last place as rounding", function()
+        local _, t = h.capture(bc.target, { mean = 0.5, corr = h.file "1,0.25\n0.26,1\n" })
+        h.near(0.255, t:corr(1, 2), 0.005)
+    end)
 
     it("takes the means from a row or a column of the same file", function()
         for _, content in ipairs { ",a,b\nmean,0.2,0.4\na,1,0.1\nb,0.1,1\n",
@@ -61,10 +122,13 @@ describe("reading a matrix", function()
         ["line 2, column 1: 'O.2' is not a number"] = "1,0.2\nO.2,1\n",
         ["line 1, column 2: '0.2x' is not a number"] = "1,0.2x\n0.2,1\n",
         ["it must be square"] = "1,0.2,0.1\n0.2,1,0.1\n",
-        ["line 2, entry 1 is missing"] = "1,\n,1\n",
+        ["line 2, column 1 is missing"] = "1,\n,1\n",
         ["line 1: a quotation mark"] = '"a,b\n1,0\n0,1\n',
-        ["put them in the same order"] = ",a,b\nb,1,0\na,0,1\n",
-        ["is not a text file"] = "PK\3\4\0\0",
+        ["--flat lower"] = "0.1,0.2,0.3,0.15,0.25,0.05\n",
+        ["have another value on line 1"] = "a,b,0.1\na,c,0.2\na,b,0.3\n",
+        ["line 2"] = "1,0.25\n0.28,1\n",
+        ["workbook"] = "PK\3\4\0\0xl/workbook.xml",
+        ["gzip"] = "\x1f\x8b\8\0\0\0",
     } do
         it("explains: " .. message, function()
             h.fails_with(message, bc.target, { mean = 0.5, corr = h.file(content) })
@@ -85,8 +149,52 @@ describe("reading data", function()
 
     it("drops rows with a missing value, and says so", function()
         local said, x = h.capture(bc.data, h.file "a,b\n1,NA\n0,0\n1,\n0,1\n")
-        h.contains(said, "dropped 2 rows with a missing value (the first on line 2)")
+        h.contains(said, "dropped 2 rows with a missing value, and kept 2")
         h.near({ 0, 0.5 }, x:mean(), 0)
+    end)
+
+    local ROWS = { { 1, 0 }, { 0, 0 }, { 1, 1 }, { 1, 1 } }
+    local function assert_rows(x)
+        assert.same(ROWS, { x[1], x[2], x[3], x[4], x[5] })
+    end
+
+    for form, case in pairs {
+        ["an id and a column of text"] = { "ID,a,town,b\n7,y,Ulm,n\n9,n,Graz,n\n4,Y,Linz,y\n8,y,Ulm,y\n" },
+        ["counts"] = { "a,b,count\n1,0,1\n0,0,1\n0,1,0\n1,1,2\n" },
+        ["a spreadsheet's missing value"] = { "a,b\n1,0\n#N/A,1\n0,0\n1,1\n1,1\n" },
+        ["a title"] = { "Survey of 2024\n\na;b\n1,0;0,0\n0,0;0,0\n1,0;1,0\n1,0;1,0\n" },
+        ["1 and 2, by option"] = { "a,b\n1,2\n2,2\n9,1\n1,1\n1,1\n", { yes = 1, missing = 9 } },
+        ["chosen columns"] = { "b,age,a\n0,31,1\n0,45,0\n1,27,1\n1,60,1\n", { columns = { "a", "b" } } },
+        ["long form"] = { "who,item,y\np,a,1\np,b,0\nq,b,0\nq,a,0\nr,a,1\nr,b,1\ns,a,1\ns,b,1\n",
+            { long = { "who", "item", "y" } } },
+    } do
+        it("takes " .. form, function()
+            local _, x = h.capture(bc.data, h.file(case[1]), case[2])
+            assert.same({ "a", "b" }, x.names)
+            assert_rows(x)
+        end)
+    end
+
+    for _, format in ipairs { "csv", "tsv", "long", "npy" } do
+        it("reads back its own " .. format, function()
+            local path = h.file ""
+            bc.data(ROWS):save(path, { format = format })
+            assert_rows(bc.data(path))
+        end)
+    end
+
+    for _, ending in ipairs { "dta", "sav", "sas7bdat" } do
+        it("takes a ." .. ending .. " file", function()
+            local _, x = h.capture(bc.data, h.tests .. "/data/rows." .. ending)
+            assert.same({ "a", "b" }, x.names)
+            assert_rows(x)
+        end)
+    end
+
+    it("lets each pair use the rows that have both", function()
+        local _, t = h.capture(bc.target,
+            { data = h.file "a,b,c\n1,1,NA\n0,0,NA\n1,1,1\n1,0,0\n0,0,1\n0,1,0\n", pairwise = true })
+        h.near({ 0.5, 1 / 3, 0 }, { t:mean "c", t:corr("a", "b"), t:corr("a", "c") }, 1e-12)
     end)
 
     it("gives repeated names a number, and strips control characters", function()
@@ -98,9 +206,10 @@ describe("reading data", function()
         ["line 3, column 2 (b): '2' is not 0 or 1"] = "a,b\n0,1\n1,2\n",
         ["line 1, column 3: 'l' is not 0 or 1"] = "0,1,l\n1,1,0\n",
         ["line 1, column 1: '2' is not 0 or 1"] = "2,1\n1,1\n",
-        ["line 3: 1 values, where the first line has 2"] = "a,b\n0,1\n1\n",
-        ["line 2, column 1 (a): '#N/A' is not 0 or 1"] = "a,b\n#N/A,1\n1,0\n",
-        ["line 2, column 2: a value is missing, and no row is complete"] = "a,b\n1,\n0,\n",
+        ["line 3: 1 values, where the table has 2 columns"] = "a,b\n0,1\n1\n",
+        ["say which means 1 with --yes"] = "a,b\n1,2\n2,1\n2,2\n",
+        ["--long id,OCCASION,VALUE"] = "id,visit,y\n1,0,1\n1,1,0\n2,0,0\n2,1,0\n",
+        ["line 2, column 2 (b): a value is missing, and no row is complete"] = "a,b\n1,\n0,\n",
         ["no complete rows"] = "a,b\n",
     } do
         it("explains: " .. message, function()

@@ -63,6 +63,21 @@ local function clamped(self, value_of)
     return core.model(self.family, self.dim, parameters)
 end
 
+--- Many values together are always rare, so each is judged alone, given those before it.
+---@param asked Condition
+local function check_leading_values(asked)
+    local parameters, both = asked.model._raw:parameters(), core.bits(2, 1)
+    both:set(2, 1)
+    for k = 1, #asked.variables do
+        local row, predictor = parameters.coefficients[k], 0
+        for j = 1, k do
+            predictor = predictor + row[j] * (j < k and asked.value_of[parameters.order[j]] or 1)
+        end
+        local alone = core.model(asked.model.family, 1, { order = { 1 }, coefficients = { { predictor } } })
+        check_possible(math.exp(alone:log_probs(both, {})[1 + asked.value_of[parameters.order[k]]]))
+    end
+end
+
 ---@param asked Condition
 ---@return userdata?, string?
 local function by_order(asked)
@@ -72,10 +87,9 @@ local function by_order(asked)
             return nil
         end
     end
-    local raw = clamped(self, asked.value_of)
-    local one, logs = raw:sample(1, 0, true, asked.run)
-    check_possible(math.exp((self._raw:log_probs(one, asked.run)[1] - logs[1]) / 2))
-    return raw:sample(asked.count, asked.seed, false, asked.run), "exactly, as they come first in the model"
+    check_leading_values(asked)
+    return clamped(self, asked.value_of):sample(asked.count, asked.seed, false, asked.run),
+        "exactly, as they come first in the model"
 end
 
 ---@param most_dim integer

@@ -117,10 +117,11 @@ local function split(file, records)
         local cells = cells_of(record)
         local leading, numbers, stray, words = survey(cells)
         local is_remark = leading > 0 and (cells[leading]:find "[=:]$" or words > numbers + 1 and stray)
+        local is_blank_row = leading == 1 and numbers == 0 and #cells > 1 and block and block.columns
         if stray and words + (leading > 0 and 1 or 0) <= numbers and not is_remark
                 and (block or leading == 0) then
             blocks.refuse_word(file, cells, stray)
-        elseif numbers > 0 and not stray and not is_remark
+        elseif is_blank_row or numbers > 0 and not stray and not is_remark
                 and not is_numbering(cells, #records - k, block) then
             block = block or {}
             found[#found + (found[#found] == block and 0 or 1)] = block
