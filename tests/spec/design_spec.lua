@@ -110,6 +110,11 @@ describe("a design", function()
         h.near(0.9 - 0.654654, bc.fit(design, { approximate = true }).report.max_corr_error, 1e-3)
     end)
 
+    it("warns of labels that differ only in spelling", function()
+        h.contains(h.capture(bc.design, { file = h.file "cluster,mean\nNorth,.5\nnorth,.5\n", corr = 0.1 }),
+            "'North' and 'north' are taken as two clusters")
+    end)
+
     it("takes means from covariates", function()
         local arm, slopes = { arm = { 0, 1 } }, { intercept = -1, arm = 1 }
         h.near({ 1 / (1 + math.exp(1)), 0.5 }, bc.means(arm, slopes), 1e-15)

@@ -105,6 +105,7 @@ c,Pearson Correlation,-.100,.300**,1
         local corr = h.file "a,b\n1,0.1\n0.1,1\n"
         h.near({ 0.2, 0.4 }, bc.target { mean = h.file "b,0.4\na,0.2\n", corr = corr }:mean(), 0)
         h.near({ 0.2, 0.4 }, bc.target { mean = h.file "b,a\n0.4,0.2\n", corr = corr }:mean(), 0)
+        h.near({ 0.2, 0.4 }, bc.target { mean = h.file "mean,item\n0.4,b\n0.2,a\n", corr = corr }:mean(), 0)
         h.fails_with("'a'", bc.target, { mean = h.file "b,c\n0.4,0.2\n", corr = corr })
     end)
 
@@ -126,6 +127,8 @@ c,Pearson Correlation,-.100,.300**,1
         ["line 1: a quotation mark"] = '"a,b\n1,0\n0,1\n',
         ["--flat lower"] = "0.1,0.2,0.3,0.15,0.25,0.05\n",
         ["have another value on line 1"] = "a,b,0.1\na,c,0.2\na,b,0.3\n",
+        ["line 2: this is not two variables and a number"] = "v,w,r\na,b,NA\na,c,0.2\nb,c,0.3\n",
+        ["line 2, column 2: '#REF!' is not a number"] = ",a,b,c\na,#REF!,0.2,0\nb,0.2,1,0\nc,0,0,1\n",
         ["line 2"] = "1,0.25\n0.28,1\n",
         ["workbook"] = "PK\3\4\0\0xl/workbook.xml",
         ["gzip"] = "\x1f\x8b\8\0\0\0",

@@ -2,6 +2,7 @@
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local delimited = require "bitcorr.delimited"
+local notes = require "bitcorr.notes"
 local source = require "bitcorr.read.source"
 local text = require "bitcorr.text"
 
@@ -146,17 +147,35 @@ local function converted(raw, key, wanted, convert)
     return list
 end
 
+--- North and north, or 1 and 1.0, may be one label or two.
+---@param labels any[]
+---@param key string
+local function warn_of_lookalikes(labels, key)
+    local seen = {}
+    for _, label in ipairs(labels) do
+        local plain = type(label) == "string" and #label < 16 and core.number(label)
+            or type(label) == "string" and label:lower():gsub("%.$", "") or label
+        if seen[plain] then
+            return notes.warn("%s and %s are taken as two %ss; if they are one, spell them alike",
+                text.quote(seen[plain]), text.quote(label), key)
+        end
+        seen[plain] = label
+    end
+end
+
 ---@param raw RawColumns
 ---@param key string
 ---@return integer[] codes
 ---@return any[] names
 local function codes(raw, key)
     local labels = {}
-    return converted(raw, key, "the name or number of a " .. key, function(value)
+    local list = converted(raw, key, "the name or number of a " .. key, function(value)
         local is_missing = type(value) == "string" and source.MISSING[value:lower()]
         labels[#labels + 1] = value
         return not is_missing and #labels or nil
-    end), labels
+    end)
+    warn_of_lookalikes(labels, key)
+    return list, labels
 end
 
 ---@param value any

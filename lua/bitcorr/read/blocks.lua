@@ -153,6 +153,21 @@ local function label_width(block)
     return (has_corner or counts_up and (widest == #block + 1 or widest == 2) and block[1][1] <= 1) and 1 or 0
 end
 
+--- A broken first value looks like one more label, but other rows have numbers in its column.
+---@param file Source
+---@param block Block
+---@param width integer
+local function check_labels(file, block, width)
+    local word, has_number = nil, false
+    for _, cells in ipairs(file.separator ~= " " and width > 1 and block or {}) do
+        word = word or cells.leading == width and cells or nil
+        has_number = has_number or type(cells[width]) == "number"
+    end
+    if has_number then
+        blocks.refuse_word(file, word, width)
+    end
+end
+
 --- With spaces between fields, a label may be several words, and a blank one leaves no trace.
 ---@param file Source
 ---@param cells table
@@ -197,6 +212,7 @@ function blocks.read(file)
     end
     for _, block in ipairs(found) do
         local width, has_words = label_width(block), block[1].leading > 0
+        check_labels(file, block, width)
         for k, cells in ipairs(block) do
             cells.has_words = has_words
             block[k] = as_row(file, cells, width)

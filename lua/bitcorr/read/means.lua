@@ -1,6 +1,7 @@
 --- Reading means from a file: one row, one column, or the means of a table of statistics.
 local blocks = require "bitcorr.read.blocks"
 local check = require "bitcorr.check"
+local names = require "bitcorr.names"
 local source = require "bitcorr.read.source"
 local statistics = require "bitcorr.read.statistics"
 
@@ -45,6 +46,26 @@ local function as_list(file, found)
     return means
 end
 
+--- A column headed mean, in a table that has text to its right. The first text names the variables.
+---@param file Source
+---@return NamedNumbers?
+local function from_column(file)
+    local records, at, name_at, last_text = file.raw:records {}, nil, nil, 0
+    for k, field in ipairs(records[2] or {}) do
+        at = type(field) == "number" and source.fold(tostring(records[1][k])) == "mean" and k or at
+        if type(field) == "string" and not source.MISSING[field:lower()] then
+            name_at, last_text = name_at or k, k
+        end
+    end
+    local means = at and last_text > at and { lines = {}, names = {}, source = file.name } or nil
+    for k = 2, means and #records or 0 do
+        means[k - 1] = type(records[k][at]) == "number" and records[k][at]
+        means.lines[k - 1] = records[k].line
+        means.names[k - 1] = names.from_cell(records[k][name_at] or "")
+    end
+    return means
+end
+
 ---@param path string
 ---@param options {separator: string?}
 ---@return NamedNumbers
@@ -52,6 +73,10 @@ return function(path, options)
     local file = source.open(path, options)
     if is_column_with_decimal_commas(path, file) then
         file = source.open(path, { separator = ";" })
+    end
+    local listed = from_column(file)
+    if listed then
+        return listed
     end
     local found, means = statistics.sift(blocks.read(file))
     means = means or as_list(file, found)

@@ -9,8 +9,7 @@ local pair_list = {}
 
 local HEAD_RECORDS = 12
 local VALUE_NAMES = names.positions { "r", "corr", "cor", "correlation", "rho", "value", "freq", "estimate",
-    "or",
-    "oddsratio", "latent", "phi" }
+    "or", "oddsratio", "latent", "phi" }
 
 ---@param record table
 ---@param first integer
@@ -75,12 +74,27 @@ local function variables_of(labels, known)
     return by_number or labels, by_number ~= nil
 end
 
+--- A first pair with a broken value must not pass for the header.
+---@param above table[] the records before the first pair
+---@param first integer
+---@param seen table<string, boolean>
+---@return table?
+local function broken_pair(above, first, seen)
+    for k, record in ipairs(above) do
+        local follows_header = k > 1 and #above[k - 1] >= first + 2 and #record >= first + 1
+        if follows_header or record[first + 1] and (seen[source.fold(tostring(record[first]))]
+                or seen[source.fold(tostring(record[first + 1]))]) then
+            return not VALUE_NAMES[source.fold(tostring(record[first + 2]))] and record or nil
+        end
+    end
+end
+
 ---@param file Source
 ---@param first integer
 ---@return table[] records
 ---@return string[] labels
 local function read_records(file, first)
-    local records, labels, seen = {}, {}, {}
+    local records, labels, seen, above, broken = {}, {}, {}, {}, nil
     for _, record in ipairs(file.raw:records {}) do
         if has_two_labels(record, first) then
             records[#records + 1] = record
@@ -90,10 +104,15 @@ local function read_records(file, first)
                     and record[k] or nil, true
             end
         elseif #records > 0 then
-            check.fail("%s, line %d: this is not two variables and a number, as the lines above are; "
-                .. "correct it",
-                file.name, record.line)
+            broken = broken or record
+        else
+            above[#above + 1] = record
         end
+    end
+    broken = broken_pair(above, first, seen) or broken
+    if broken then
+        check.fail("%s, line %d: this is not two variables and a number, as the other lines are; correct it",
+            file.name, broken.line)
     end
     return records, labels
 end
