@@ -8,7 +8,8 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
     src/kernel/chain.c src/kernel/copula.c src/kernel/loops.c src/kernel/loops.h \
-    src/kernel/noise.h src/kernel/urns.c src/kernel/vector.h
+    src/kernel/noise.h src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c \
+    src/kernel/vector.h
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
@@ -27,36 +28,38 @@ libnumerics_la_SOURCES = \
     src/base/bits.c src/base/bits.h src/base/context.c src/base/context.h src/base/linear.c \
     src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pace.c \
     src/base/pace.h src/base/pool.c src/base/pool.h src/base/random.c src/base/random.h \
-    src/base/subsets.c src/base/subsets.h src/base/text.c src/base/text.h src/base/threefry.h \
-    src/derive/counts.c src/derive/counts.h src/derive/given.c src/derive/given.h \
-    src/design/design.c src/design/design.h src/design/draw.c src/design/effects.c \
-    src/design/effects.h src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
-    src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
-    src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
-    src/family/conditionals/draw.c src/family/conditionals/fit.c src/family/conditionals/goal.c \
-    src/family/conditionals/goal.h src/family/conditionals/homotopy.c \
-    src/family/conditionals/homotopy.h src/family/conditionals/known.c \
-    src/family/conditionals/known.h src/family/conditionals/likelihood.c \
-    src/family/conditionals/linear.c src/family/conditionals/link.h \
-    src/family/conditionals/logistic.c src/family/conditionals/moments.c \
-    src/family/conditionals/newton.c src/family/conditionals/newton.h \
-    src/family/conditionals/probit.c src/family/conditionals/row.c src/family/conditionals/row.h \
-    src/family/families.c src/family/family.h src/family/fit.c src/family/fit.h \
-    src/family/gaussian/fit.c src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h \
-    src/family/gaussian/genz.c src/family/log.c src/family/log.h src/family/mass.c \
-    src/family/mass.h src/family/measure.c src/family/measure.h src/family/model.c \
-    src/family/model.h src/family/product.c src/family/sample.c src/family/sample.h \
-    src/family/tabled/bahadur.c src/family/tabled/ising.c src/family/tabled/ising.h \
-    src/family/tabled/ising_fit.c src/family/tabled/maxent.c src/family/tabled/maxent.h \
-    src/family/tabled/table.c src/family/tabled/tabled.c src/family/tabled/tabled.h \
-    src/family/urns.c src/family/urns.h src/io/binary.c src/io/binary.h src/io/copy.c \
-    src/io/copy.h src/io/data.c src/io/data.h src/io/fields.c src/io/fields.h src/io/grid.c \
-    src/io/grid.h src/io/input.c src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c \
-    src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c \
-    src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c \
-    src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c \
-    src/reach/certificate.h src/reach/master.c src/reach/master.h src/reach/program.c \
-    src/reach/program.h src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h \
+    src/base/share.h src/base/subsets.c src/base/subsets.h src/base/text.c src/base/text.h \
+    src/base/threefry.h src/derive/counts.c src/derive/counts.h src/derive/given.c \
+    src/derive/given.h src/design/design.c src/design/design.h src/design/draw.c \
+    src/design/effects.c src/design/effects.h src/family/conditionals/cloglog.c \
+    src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
+    src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
+    src/family/conditionals/conditionals.h src/family/conditionals/draw.c \
+    src/family/conditionals/fit.c src/family/conditionals/goal.c src/family/conditionals/goal.h \
+    src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
+    src/family/conditionals/known.c src/family/conditionals/known.h \
+    src/family/conditionals/likelihood.c src/family/conditionals/linear.c \
+    src/family/conditionals/link.h src/family/conditionals/logistic.c \
+    src/family/conditionals/moments.c src/family/conditionals/newton.c \
+    src/family/conditionals/newton.h src/family/conditionals/probit.c \
+    src/family/conditionals/rounded_sums.c src/family/conditionals/rounded_sums.h \
+    src/family/conditionals/row.c src/family/conditionals/row.h src/family/families.c \
+    src/family/family.h src/family/fit.c src/family/fit.h src/family/gaussian/fit.c \
+    src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h src/family/gaussian/genz.c \
+    src/family/log.c src/family/log.h src/family/mass.c src/family/mass.h src/family/measure.c \
+    src/family/measure.h src/family/model.c src/family/model.h src/family/product.c \
+    src/family/sample.c src/family/sample.h src/family/tabled/bahadur.c \
+    src/family/tabled/ising.c src/family/tabled/ising.h src/family/tabled/ising_fit.c \
+    src/family/tabled/maxent.c src/family/tabled/maxent.h src/family/tabled/table.c \
+    src/family/tabled/tabled.c src/family/tabled/tabled.h src/family/urns.c src/family/urns.h \
+    src/io/binary.c src/io/binary.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h \
+    src/io/fields.c src/io/fields.h src/io/grid.c src/io/grid.h src/io/input.c src/io/input.h \
+    src/io/lines.c src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h \
+    src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c src/io/table.h \
+    src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c src/mcmc/diagnostics.h \
+    src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c src/reach/certificate.h \
+    src/reach/master.c src/reach/master.h src/reach/program.c src/reach/program.h \
+    src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h \
     src/reach/triples.c src/target/bounds.c src/target/bounds.h src/target/distance.c \
     src/target/distance.h src/target/distribution.c src/target/distribution.h \
     src/target/extreme.c src/target/extreme.h src/target/merit.c src/target/merit.h \

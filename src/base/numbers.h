@@ -50,6 +50,7 @@ static inline double bc_dot(const double *a, const double *b, size_t count) {
 
 /* y += factor * x */
 static inline void bc_add_scaled(double *y, double factor, const double *x, size_t count) {
+#pragma omp simd
     for (size_t k = 0; k < count; k++)
         y[k] += factor * x[k];
 }

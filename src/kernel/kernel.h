@@ -4,6 +4,7 @@
 
 #include "base/bits.h"
 #include "base/threefry.h"
+#include "kernel/patterns.h"
 
 /* Variables are drawn three at a time: three earlier bits index a table of eight sums, which is
    one AVX2 register, and one call of the generator feeds three variables. */
@@ -82,6 +83,14 @@ typedef struct {
     void (*draw_urns)(const bc_urns *urns, const bc_tile *tile);
     void (*draw_chain)(const bc_chain *chain, const bc_tile *tile);
     void (*draw_copula)(const bc_copula *copula, const bc_tile *tile);
+    /* Each pattern's predictor. There is a table for each word. */
+    void (*predict)(const bc_pattern_run *run, const bc_word_table *tables, float intercept,
+                    double *out);
+    /* For each variable, the sum of the values where it is marked; and then the sum of them all. */
+    void (*sum_marked)(const bc_pattern_run *run, const bc_marked_sum *sum, double *out);
+    /* The chance of the less likely outcome. */
+    void (*logistic_tails)(const double *predictor, size_t count, double *out);
+    bc_probe_sums (*probe_logistic)(const bc_probe *probe);
     /* The number of bits set in both a and b. */
     uint64_t (*count_common)(const uint64_t *a, const uint64_t *b, size_t words);
 } bc_kernel;

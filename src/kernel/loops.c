@@ -12,5 +12,9 @@ const bc_kernel KERNEL_NAME(bc_kernel) = {
     .draw_urns = KERNEL_NAME(bc_draw_urns),
     .draw_chain = KERNEL_NAME(bc_draw_chain),
     .draw_copula = KERNEL_NAME(bc_draw_copula),
+    .predict = KERNEL_NAME(bc_predict),
+    .sum_marked = KERNEL_NAME(bc_sum_marked),
+    .logistic_tails = KERNEL_NAME(bc_logistic_tails),
+    .probe_logistic = KERNEL_NAME(bc_probe_logistic),
     .count_common = count_common,
 };

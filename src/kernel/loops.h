@@ -11,5 +11,10 @@ enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_urns)(const bc_urns *urns, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);
+void KERNEL_NAME(bc_predict)(const bc_pattern_run *run, const bc_word_table *tables,
+                             float intercept, double *out);
+void KERNEL_NAME(bc_sum_marked)(const bc_pattern_run *run, const bc_marked_sum *sum, double *out);
+void KERNEL_NAME(bc_logistic_tails)(const double *predictor, size_t count, double *out);
+bc_probe_sums KERNEL_NAME(bc_probe_logistic)(const bc_probe *probe);
 
 #endif

@@ -23,6 +23,7 @@
 typedef float vfloat __attribute__((vector_size(LANES * 4)));
 typedef int32_t vint __attribute__((vector_size(LANES * 4))); /* also masks: -1 true, 0 false */
 typedef uint32_t vword __attribute__((vector_size(LANES * 4)));
+typedef double vdouble __attribute__((vector_size(LANES * 8), aligned(8)));
 
 VECTOR_INLINE vfloat splat(float x) {
     return x - (vfloat){0};
@@ -30,6 +31,14 @@ VECTOR_INLINE vfloat splat(float x) {
 
 VECTOR_INLINE vfloat to_float(vint x) {
     return __builtin_convertvector(x, vfloat);
+}
+
+VECTOR_INLINE vfloat narrow(const double *numbers) {
+    return __builtin_convertvector(*(const vdouble *)numbers, vfloat);
+}
+
+VECTOR_INLINE void widen(vfloat x, double *numbers) {
+    *(vdouble *)numbers = __builtin_convertvector(x, vdouble);
 }
 
 VECTOR_INLINE vfloat choose(vint mask, vfloat yes, vfloat no) {
@@ -44,14 +53,44 @@ VECTOR_INLINE vword lane_numbers(void) {
     return numbers;
 }
 
-/* table[index] in each lane, for indices below 8. */
+/* table[index % 8] in each lane. */
 VECTOR_INLINE vfloat look_up(const float table[8], vint index) {
 #if defined(BC_KERNEL_AVX512)
-    return _mm512_permutexvar_ps((__m512i)index, _mm512_castps256_ps512(_mm256_loadu_ps(table)));
+    return _mm512_permutexvar_ps((__m512i)index, _mm512_broadcast_f32x8(_mm256_loadu_ps(table)));
 #elif defined(BC_KERNEL_AVX2)
     return _mm256_permutevar8x32_ps(_mm256_loadu_ps(table), (__m256i)index);
 #else
+    index &= 7;
     return (vfloat){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+#endif
+}
+
+/* sum + value in the lanes whose word has the bit, and sum in the others. */
+VECTOR_INLINE vfloat add_where_set(vfloat sum, vfloat value, vword word, vword bit) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_mask_add_ps(sum, _mm512_test_epi32_mask((__m512i)word, (__m512i)bit), sum, value);
+#else
+    return sum + (vfloat)(((word & bit) == bit) & (vint)value);
+#endif
+}
+
+VECTOR_INLINE vfloat lesser(vfloat a, vfloat b) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_min_ps(a, b);
+#elif defined(BC_KERNEL_AVX2)
+    return _mm256_min_ps(a, b);
+#else
+    return choose(a < b, a, b);
+#endif
+}
+
+VECTOR_INLINE vfloat greater(vfloat a, vfloat b) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_max_ps(a, b);
+#elif defined(BC_KERNEL_AVX2)
+    return _mm256_max_ps(a, b);
+#else
+    return choose(a > b, a, b);
 #endif
 }
 

@@ -30,7 +30,9 @@ describe("reading a matrix", function()
         ["a list of pairs"] = { "from,to,r\na,b,0.2\na,c,-0.1\nc,b,0.3\n", "c" },
         ["one flat list"] = { "0.2,-0.1,0.3\n", "x3" },
         ["NumPy's savetxt"] = { "1e+00 2e-01 -1e-01\n2e-01 1e+00 3e-01\n-1e-01 3e-01 1e+00\n", "x3" },
-        ["R's print, wrapped"] = { "     a   b\na  1.0 0.2\nb  0.2 1.0\nc -0.1 0.3\n     c\na -0.1\nb  0.3\nc  1.0\n", "c" },
+        ["R's print, wrapped"] = {
+            "     a   b\na  1.0 0.2\nb  0.2 1.0\nc -0.1 0.3\n     c\na -0.1\nb  0.3\nc  1.0\n", "c",
+        },
         ["Stata's pwcorr with p-values"] = { [[
              |        a        b        c
 -------------+---------------------------

@@ -3,7 +3,9 @@
 #ifndef BC_FAMILY_CONDITIONALS_CLOUD_H
 #define BC_FAMILY_CONDITIONALS_CLOUD_H
 
+#include "base/numbers.h"
 #include "base/random.h"
+#include "base/share.h"
 #include "family/conditionals/link.h"
 
 /* The numbers that stand for a variable's 0 and 1 in sums over the cloud. */
@@ -12,35 +14,72 @@ typedef struct {
 } bc_coding;
 
 typedef struct {
-    uint8_t *bits; /* `stride` bytes a pattern */
+    uint32_t *words; /* see bc_pattern_run */
     double *weight;
     double *leverage; /* 1 + the pattern's squared length under the coding */
 } bc_patterns;
 
+/* Workspace for adding a variable. Child 2n + 1 is pattern n with a 1, and 2n with a 0. */
+typedef struct {
+    double *weight;
+    float *importance;
+    uint32_t *kept;
+    struct bc_brood *broods; /* one a pattern */
+} bc_children;
+
 typedef struct {
     size_t size, budget;
+    size_t stride;    /* the length of an array with an entry a pattern: the budget, padded */
     size_t variables; /* so far */
-    size_t stride;
     bool exact;
     double negligible; /* patterns this light are dropped */
+    bool may_round;    /* once thinned, it may be summed in single precision */
     bc_coding *coding; /* the owner sets each variable's before adding it */
     bc_patterns patterns, spare;
-    double *child_weight; /* two a pattern */
-    double *tables;       /* workspace for the sums */
+    bc_children children;
+    void *tables; /* workspace for the sums */
     bc_random random;
 } bc_cloud;
+
+/* Thinning adds far more noise than single precision does. */
+static inline bool bc_cloud_is_rounded(const bc_cloud *cloud) {
+    return cloud->may_round && !cloud->exact;
+}
+
+/* The word that holds the variable, for each pattern. */
+static inline uint32_t *bc_cloud_words(const bc_cloud *cloud, const bc_patterns *patterns,
+                                       size_t variable) {
+    return patterns->words + variable / BC_WORD_VARIABLES * cloud->stride;
+}
 
 /* Sums are taken over fixed slices, so that they do not depend on the number of threads. */
 enum { BC_CLOUD_SLICES = 16, BC_CLOUD_SHARED_SIZE = 2048 };
 
-static inline size_t bc_cloud_slice_start(const bc_cloud *cloud, size_t slice) {
-    return cloud->size * slice / BC_CLOUD_SLICES;
+static inline size_t bc_cloud_slices(const bc_cloud *cloud) {
+    size_t slices = 1;
+    while (slices < BC_CLOUD_SLICES && slices * BC_CLOUD_SHARED_SIZE <= cloud->size)
+        slices *= 2;
+    return slices;
+}
+
+typedef struct {
+    size_t first, end;
+} bc_slice;
+
+static inline bc_slice bc_cloud_slice(const bc_cloud *cloud, size_t slice) {
+    const size_t unit = BC_PATTERN_LANES * bc_cloud_slices(cloud);
+    const size_t length = bc_divide_up(cloud->size, unit) * BC_PATTERN_LANES;
+    return (bc_slice){slice * length, bc_min((slice + 1) * length, cloud->size)};
 }
 
 /* For small clouds, threads cost more than they save. */
 static inline int bc_cloud_threads(const bc_context *context, const bc_cloud *cloud) {
     return cloud->size < BC_CLOUD_SHARED_SIZE ? 1 : context->threads;
 }
+
+/* Runs the statement for each `slice`, on as many threads as are worth it. */
+#define BC_EACH_SLICE(context, cloud, slice, statement)                                            \
+    BC_SHARE(bc_cloud_threads(context, cloud), slice, 0, bc_cloud_slices(cloud), statement)
 
 /* To mean 0 and variance 1; a constant is coded as 0. */
 bc_coding bc_standard_coding(double mean);
@@ -52,11 +91,17 @@ bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t bu
 /* Makes a new cloud these rows of data, with equal weights. Its budget holds them all. */
 bc_status bc_cloud_take_rows(bc_context *context, bc_cloud *cloud, const bc_bits *rows);
 
+/* Whether the vector loops can stand in for the link's own functions. */
+static inline bool bc_cloud_has_loops_for(const bc_cloud *cloud, const bc_link *link) {
+    return bc_cloud_is_rounded(cloud) && link->noise == BC_NOISE_LOGISTIC;
+}
+
 /* Adds a variable whose linear predictor is given for each pattern, and thins if need be. */
 bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *link,
                           const double *predictor);
 
-/* In the sums below, z is a coded pattern with a 1 appended, so it has variables + 1 entries. */
+/* In the sums below, z is a coded pattern with a 1 appended, so it has variables + 1 entries.
+   Arrays with an entry a pattern have the length `stride`. */
 
 /* out[n] = coefficients · z_n */
 bc_status bc_cloud_predict(bc_context *context, const bc_cloud *cloud, const double *coefficients,

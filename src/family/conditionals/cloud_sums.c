@@ -1,10 +1,11 @@
-/* Sums over the cloud, eight variables at a time through tables indexed by a byte. */
+/* Sums over the cloud in double precision, eight variables at a time through tables indexed by a
+   byte. A rounded cloud's are passed on to rounded_sums.c. */
 #include <cblas.h>
 #include <string.h>
 
 #include "base/numbers.h"
 #include "base/pace.h"
-#include "family/conditionals/cloud.h"
+#include "family/conditionals/rounded_sums.h"
 
 enum { BYTE_VALUES = 256, GRAM_BLOCK = 256 };
 
@@ -14,6 +15,10 @@ static size_t bytes_in_use(const bc_cloud *cloud) {
 
 static size_t variables_in_byte(const bc_cloud *cloud, size_t byte) {
     return bc_min(8, cloud->variables - 8 * byte);
+}
+
+static uint8_t pattern_byte(const bc_cloud *cloud, size_t n, size_t byte) {
+    return (uint8_t)(bc_cloud_words(cloud, &cloud->patterns, 8 * byte)[n] >> byte % 4 * 8);
 }
 
 static void fill_table(const bc_cloud *cloud, const double *coefficients, size_t byte,
@@ -29,38 +34,46 @@ static void fill_table(const bc_cloud *cloud, const double *coefficients, size_t
     }
 }
 
-bc_status bc_cloud_predict(bc_context *context, const bc_cloud *cloud, const double *coefficients,
-                           double *out) {
+static void predict_slice(const bc_cloud *cloud, double intercept, bc_slice slice, double *out) {
     const size_t bytes = bytes_in_use(cloud);
     const double *tables = cloud->tables;
-    const double intercept = coefficients[cloud->variables];
-    for (size_t byte = 0; byte < bytes; byte++)
-        fill_table(cloud, coefficients, byte, cloud->tables + byte * BYTE_VALUES);
-    BC_TRY_BATCHES(context, batch, cloud->size, bytes + 1) {
-#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(context, cloud))
-        for (size_t n = batch.first; n < batch.end; n++) {
-            const uint8_t *bits = cloud->patterns.bits + n * cloud->stride;
-            double sum = intercept;
-            for (size_t byte = 0; byte < bytes; byte++)
-                sum += tables[byte * BYTE_VALUES + bits[byte]];
-            out[n] = sum;
-        }
+    for (size_t n = slice.first; n < slice.end; n++) {
+        double sum = intercept;
+        for (size_t byte = 0; byte < bytes; byte++)
+            sum += tables[byte * BYTE_VALUES + pattern_byte(cloud, n, byte)];
+        out[n] = sum;
+    }
+}
+
+static size_t slice_cost(const bc_cloud *cloud) {
+    return cloud->size / bc_cloud_slices(cloud) * (bytes_in_use(cloud) + 1);
+}
+
+bc_status bc_cloud_predict(bc_context *context, const bc_cloud *cloud, const double *coefficients,
+                           double *out) {
+    if (bc_cloud_is_rounded(cloud))
+        return bc_rounded_predict(context, cloud, coefficients, out);
+    for (size_t byte = 0; byte < bytes_in_use(cloud); byte++)
+        fill_table(cloud, coefficients, byte, (double *)cloud->tables + byte * BYTE_VALUES);
+    BC_TRY_BATCHES(context, batch, bc_cloud_slices(cloud), slice_cost(cloud)) {
+        BC_SHARE(
+            bc_cloud_threads(context, cloud), k, batch.first, batch.end,
+            predict_slice(cloud, coefficients[cloud->variables], bc_cloud_slice(cloud, k), out));
     }
     return BC_OK;
 }
 
 /* Returns the sum of the values. */
-static double fill_histograms(const bc_cloud *cloud, const double *value, size_t first, size_t end,
+static double fill_histograms(const bc_cloud *cloud, const double *value, bc_slice slice,
                               double *histograms) {
     const size_t bytes = bytes_in_use(cloud);
     double total = 0;
     memset(histograms, 0, bytes * BYTE_VALUES * sizeof *histograms);
-    for (size_t n = first; n < end; n++) {
-        const uint8_t *bits = cloud->patterns.bits + n * cloud->stride;
+    for (size_t n = slice.first; n < slice.end; n++) {
         const double amount = value[n];
         total += amount;
         for (size_t byte = 0; byte < bytes; byte++)
-            histograms[byte * BYTE_VALUES + bits[byte]] += amount;
+            histograms[byte * BYTE_VALUES + pattern_byte(cloud, n, byte)] += amount;
     }
     return total;
 }
@@ -83,30 +96,34 @@ static void fold_histogram(const bc_cloud *cloud, size_t byte, double *histogram
 
 bc_status bc_cloud_totals(bc_context *context, const bc_cloud *cloud, const double *value,
                           double *out) {
-    const size_t slices = cloud->size < BC_CLOUD_SHARED_SIZE ? 1 : BC_CLOUD_SLICES;
+    if (bc_cloud_is_rounded(cloud))
+        return bc_rounded_totals(context, cloud, value, out);
+    const size_t slices = bc_cloud_slices(cloud);
     const size_t length = bytes_in_use(cloud) * BYTE_VALUES;
+    double *histograms = cloud->tables;
     double total[BC_CLOUD_SLICES] = {0};
-    BC_TRY_BATCHES(context, batch, slices, cloud->size / slices * (bytes_in_use(cloud) + 1)) {
-#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(context, cloud))
-        for (size_t slice = batch.first; slice < batch.end; slice++)
-            total[slice] =
-                fill_histograms(cloud, value, cloud->size * slice / slices,
-                                cloud->size * (slice + 1) / slices, cloud->tables + slice * length);
+    BC_TRY_BATCHES(context, batch, slices, slice_cost(cloud)) {
+        BC_SHARE(bc_cloud_threads(context, cloud), k, batch.first, batch.end,
+                 total[k] = fill_histograms(cloud, value, bc_cloud_slice(cloud, k),
+                                            histograms + k * length));
     }
     for (size_t slice = 1; slice < slices; slice++) {
-        bc_add_scaled(cloud->tables, 1, cloud->tables + slice * length, length);
+        bc_add_scaled(histograms, 1, histograms + slice * length, length);
         total[0] += total[slice];
     }
     for (size_t byte = 0; byte < bytes_in_use(cloud); byte++)
-        fold_histogram(cloud, byte, cloud->tables + byte * BYTE_VALUES, out);
+        fold_histogram(cloud, byte, histograms + byte * BYTE_VALUES, out);
     out[cloud->variables] = total[0];
     return BC_OK;
 }
 
 static void expand_pattern(const bc_cloud *cloud, size_t n, double scale, double *row) {
-    const uint8_t *bits = cloud->patterns.bits + n * cloud->stride;
-    for (size_t j = 0; j < cloud->variables; j++)
-        row[j] = scale * cloud->coding[j].value[bits[j / 8] >> j % 8 & 1];
+    for (size_t first = 0; first < cloud->variables; first += BC_WORD_VARIABLES) {
+        uint32_t word = bc_cloud_words(cloud, &cloud->patterns, first)[n];
+        const size_t end = bc_min(first + BC_WORD_VARIABLES, cloud->variables);
+        for (size_t j = first; j < end; j++, word >>= 1)
+            row[j] = scale * cloud->coding[j].value[word & 1];
+    }
     row[cloud->variables] = scale;
 }
 
@@ -140,9 +157,8 @@ static bc_status sum_slices(bc_context *context, const bc_cloud *cloud, const do
     const size_t blocks = bc_min(bc_divide_up(BC_PACE, block_cost), needed);
     for (size_t done = 0; done < needed; done += blocks) {
         BC_TRY_BATCHES(context, batch, count, blocks * block_cost) {
-#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(context, cloud))
-            for (size_t k = batch.first; k < batch.end; k++)
-                add_gram(cloud, value, blocks, &slices[k]);
+            BC_SHARE(bc_cloud_threads(context, cloud), k, batch.first, batch.end,
+                     add_gram(cloud, value, blocks, &slices[k]));
         }
     }
     return BC_OK;
@@ -150,16 +166,19 @@ static bc_status sum_slices(bc_context *context, const bc_cloud *cloud, const do
 
 bc_status bc_cloud_gram(bc_context *context, const bc_cloud *cloud, const double *value,
                         double *out) {
+    if (bc_cloud_is_rounded(cloud))
+        return bc_rounded_gram(context, cloud, value, out);
     const size_t size = cloud->variables + 1;
+    const size_t block = bc_min(GRAM_BLOCK, cloud->size);
     const size_t slices = cloud->size < BC_CLOUD_SHARED_SIZE ? 1 : size <= 512 ? 8 : 2;
     BC_SCRATCH(pool);
     double *parts = BC_NEW(&pool, double, slices *size *size);
-    double *blocks = BC_NEW(&pool, double, slices *size *GRAM_BLOCK);
+    double *blocks = BC_NEW(&pool, double, slices *size *block);
     BC_TRY(bc_pool_check(context, &pool));
     gram_slice work[BC_CLOUD_SLICES];
     for (size_t k = 0; k < slices; k++)
         work[k] = (gram_slice){cloud->size * k / slices, cloud->size * (k + 1) / slices,
-                               blocks + k * size * GRAM_BLOCK, parts + k * size * size};
+                               blocks + k * size * block, parts + k * size * size};
     BC_TRY(sum_slices(context, cloud, value, work, slices));
     BC_TRY(bc_paced_copy(context, out, parts, size * size));
     for (size_t slice = 1; slice < slices; slice++)

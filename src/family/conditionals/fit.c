@@ -31,20 +31,22 @@ static size_t cloud_budget(size_t dim, const bc_fit_options *options) {
     return (size_t)bc_clamp(USUAL_PATTERNS * ratio * ratio, USUAL_PATTERNS, MOST_PATTERNS);
 }
 
-/* All the patterns this light together move no correlation by 1e-10. */
-static double negligible_weight(const bc_moments *target) {
-    double least_variance = 0.25;
+static double least_variance(const bc_moments *target) {
+    double least = 0.25;
     for (size_t i = 0; i < target->dim; i++)
         if (!bc_moments_constant(target, i))
-            least_variance = fmin(least_variance, bc_square(target->sd[i]));
-    return 1e-17 * least_variance;
+            least = fmin(least, bc_square(target->sd[i]));
+    return least;
 }
 
 static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link, size_t budget,
                         const bc_fit_options *options, bc_fit_log *log, fitter *fit) {
     const size_t dim = fit->target.dim;
     BC_TRY(bc_cloud_new(context, pool, dim, budget, &fit->cloud));
-    fit->cloud.negligible = negligible_weight(&fit->target);
+    /* All the patterns this light together move no correlation by 1e-10. */
+    fit->cloud.negligible = 1e-17 * least_variance(&fit->target);
+    /* Rarer values would leave the range of a float. */
+    fit->cloud.may_round = least_variance(&fit->target) > 1e-13;
     BC_TRY(bc_known_new(context, pool, dim, RIDGE, &fit->known));
     BC_TRY(bc_row_new(context, pool, link, &fit->cloud, dim, &fit->row));
     BC_TRY(bc_newton_new(context, pool, &fit->row, &fit->known, &fit->newton));
@@ -61,8 +63,9 @@ static void set_accuracy(fitter *fit) {
     const double given = fit->homotopy.options->tolerance;
     const double usual = fit->cloud.exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
     const double tolerance = given > 0 ? fmin(given, usual) : usual;
-    fit->newton.enough = fmax(tolerance / 10, 1e-13);
-    fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 5e-3), 1e-15);
+    const bool rounded = bc_cloud_is_rounded(&fit->cloud);
+    fit->newton.enough = fmax(tolerance / 10, rounded ? 2e-5 : 1e-13);
+    fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 5e-3), rounded ? 2e-6 : 1e-15);
 }
 
 static bc_status fit_constant(fitter *fit) {

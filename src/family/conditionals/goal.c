@@ -5,6 +5,11 @@
 #include "base/numbers.h"
 #include "target/bounds.h"
 
+static void weigh_values(const bc_row *row, bc_slice slice) {
+    for (size_t n = slice.first; n < slice.end; n++)
+        row->value[n] *= row->cloud->patterns.weight[n];
+}
+
 static bc_status set_noise(bc_row *row, const bc_known *known, const double *expected) {
     const bc_cloud *cloud = row->cloud;
     double *regression = row->direction;
@@ -16,8 +21,7 @@ static bc_status set_noise(bc_row *row, const bc_known *known, const double *exp
     if (explained > 1)
         bc_add_scaled(regression, 1 / explained - 1, regression, known->size);
     BC_TRY(bc_cloud_predict(row->context, cloud, regression, row->value));
-    for (size_t n = 0; n < cloud->size; n++)
-        row->value[n] *= cloud->patterns.weight[n];
+    BC_EACH_SLICE(row->context, cloud, k, weigh_values(row, bc_cloud_slice(cloud, k)));
     BC_TRY(bc_cloud_totals(row->context, cloud, row->value, row->goal));
     bc_known_subtract_product(known, regression, row->goal);
     return BC_OK;

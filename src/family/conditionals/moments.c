@@ -59,8 +59,9 @@ bc_status bc_conditionals_moments(bc_context *context, const bc_model *model, bc
                                  MOST_PATTERN_BYTES / bc_divide_up(model->dim, 8));
     BC_SCRATCH(pool);
     bc_cloud cloud;
-    double *predictor = BC_NEW(&pool, double, budget);
     BC_TRY(bc_cloud_new(context, &pool, model->dim, budget, &cloud));
+    double *predictor = BC_NEW(&pool, double, cloud.stride);
+    BC_TRY(bc_pool_check(context, &pool));
     BC_TRY(enumerate(context, model, &cloud, predictor));
     *computed = cloud.exact;
     return cloud.exact ? summarise(context, model, &cloud, moments) : BC_OK;

@@ -146,7 +146,8 @@ static bc_status advance(bc_newton *newton, bool *moved) {
 /* A Hessian costs about as much as a tenth of `size` gradients. An exact fit aims higher, and so
    gains more from one. */
 static size_t hessian_interval(const bc_row *row) {
-    const bool cheap = row->size <= ALWAYS_NEWTON_SIZE || row->cloud->size <= 4 * row->size;
+    const bool cheap =
+        (row->cloud->exact && row->size <= ALWAYS_NEWTON_SIZE) || row->cloud->size <= 4 * row->size;
     return cheap ? 1 : bc_max(4, row->size / (row->cloud->exact ? 20 : 10));
 }
 

@@ -12,9 +12,9 @@ bc_status bc_row_new(bc_context *context, bc_pool *pool, const bc_link *link, co
                           &row->residual, &row->gradient, &row->direction};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = BC_NEW(pool, double, dim);
-    row->predictor = BC_NEW(pool, double, cloud->budget);
-    row->change = BC_NEW(pool, double, cloud->budget);
-    row->value = BC_NEW(pool, double, cloud->budget);
+    row->predictor = BC_NEW(pool, double, cloud->stride);
+    row->change = BC_NEW(pool, double, cloud->stride);
+    row->value = BC_NEW(pool, double, cloud->stride);
     return bc_pool_check(context, pool);
 }
 
@@ -43,38 +43,45 @@ void bc_row_coefficients(const bc_row *row, double *coefficients) {
     }
 }
 
-typedef struct {
-    double slope, hinge;
-} sums;
-
-static sums probe_slice(const bc_row *row, double step, size_t slice) {
+static bc_probe_sums probe_any_link(const bc_link *link, const bc_probe *at) {
     /* Work with the rarer outcome, whose probability does not round to 1. */
-    const bool rare = row->mean <= 0.5;
-    const double rare_mean = rare ? row->mean : 1 - row->mean;
-    const double unit = (rare ? 1 : -1) / row->sd;
-    const double *weight = row->cloud->patterns.weight;
-    const size_t end = bc_cloud_slice_start(row->cloud, slice + 1);
-    sums total = {0, 0};
-    for (size_t n = bc_cloud_slice_start(row->cloud, slice); n < end; n++) {
-        const double predictor = row->predictor[n] + step * row->change[n];
-        row->value[n] = weight[n] * (row->link->probability(predictor, rare) - rare_mean) * unit;
-        total.slope += row->value[n] * row->change[n];
-        total.hinge += weight[n] * predictor * ((double)(predictor > 0) - row->mean);
+    const bool rare = at->mean <= 0.5;
+    const double rare_mean = rare ? at->mean : 1 - at->mean;
+    const double unit = (rare ? 1 : -1) / at->sd;
+    bc_probe_sums total = {0, 0};
+    for (size_t n = 0; n < at->count; n++) {
+        const double predictor = at->predictor[n] + at->step * at->change[n];
+        at->value[n] = at->weight[n] * (link->probability(predictor, rare) - rare_mean) * unit;
+        total.slope += at->value[n] * at->change[n];
+        total.hinge += at->weight[n] * predictor * ((double)(predictor > 0) - at->mean);
     }
     return total;
 }
 
+static bc_probe_sums probe_slice(const bc_row *row, double step, bc_slice slice) {
+    const bc_probe at = {.weight = row->cloud->patterns.weight + slice.first,
+                         .predictor = row->predictor + slice.first,
+                         .change = row->change + slice.first,
+                         .value = row->value + slice.first,
+                         .count = slice.end - slice.first,
+                         .step = step,
+                         .mean = row->mean,
+                         .sd = row->sd};
+    return bc_cloud_has_loops_for(row->cloud, row->link)
+               ? bc_kernel_of(row->context)->probe_logistic(&at)
+               : probe_any_link(row->link, &at);
+}
+
 /* Sets `value` and `hinge` for θ + step·direction, and gives the function's slope there. */
 static bc_status probe(bc_row *row, double step, double *result) {
-    sums part[BC_CLOUD_SLICES];
-#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(row->context, row->cloud))
-    for (size_t slice = 0; slice < BC_CLOUD_SLICES; slice++)
-        part[slice] = probe_slice(row, step, slice);
+    bc_probe_sums part[BC_CLOUD_SLICES] = {0};
+    BC_EACH_SLICE(row->context, row->cloud, k,
+                  part[k] = probe_slice(row, step, bc_cloud_slice(row->cloud, k)));
     double slope = 0;
     row->hinge = 0;
-    for (size_t slice = 0; slice < BC_CLOUD_SLICES; slice++) {
-        slope += part[slice].slope;
-        row->hinge += part[slice].hinge / row->sd;
+    for (size_t k = 0; k < bc_cloud_slices(row->cloud); k++) {
+        slope += part[k].slope;
+        row->hinge += part[k].hinge / row->sd;
     }
     for (size_t j = 0; j < row->size; j++) {
         const double theta = row->theta[j] + step * row->direction[j];
@@ -100,10 +107,16 @@ bc_status bc_row_evaluate(bc_row *row) {
     return update_gradient(row);
 }
 
+static void move_slice(const bc_row *row, double step, bc_slice slice) {
+    bc_add_scaled(row->predictor + slice.first, step, row->change + slice.first,
+                  slice.end - slice.first);
+}
+
 /* `step` is the one probed last. */
 static bc_status take_step(bc_row *row, double step) {
     bc_add_scaled(row->theta, step, row->direction, row->size);
-    bc_add_scaled(row->predictor, step, row->change, row->cloud->size);
+    BC_EACH_SLICE(row->context, row->cloud, k,
+                  move_slice(row, step, bc_cloud_slice(row->cloud, k)));
     return update_gradient(row);
 }
 
@@ -159,11 +172,25 @@ bc_status bc_row_match_mean(bc_row *row, double accuracy) {
     return BC_OK;
 }
 
+static void weigh_by_density(const bc_row *row, bc_slice slice) {
+    const double *weight = row->cloud->patterns.weight;
+    const double unit = 1 / row->sd;
+    double *value = row->value;
+    if (bc_cloud_has_loops_for(row->cloud, row->link)) {
+        bc_kernel_of(row->context)
+            ->logistic_tails(row->predictor + slice.first, slice.end - slice.first,
+                             value + slice.first);
+        for (size_t n = slice.first; n < slice.end; n++)
+            value[n] *= (1 - value[n]) * weight[n] * unit;
+    } else {
+        for (size_t n = slice.first; n < slice.end; n++)
+            value[n] = row->link->density(row->predictor[n]) * weight[n] * unit;
+    }
+}
+
 bc_status bc_row_hessian(bc_row *row, double *hessian) {
     const bc_cloud *cloud = row->cloud;
-#pragma omp parallel for schedule(static) num_threads(bc_cloud_threads(row->context, cloud))
-    for (size_t n = 0; n < cloud->size; n++)
-        row->value[n] = cloud->patterns.weight[n] * row->link->density(row->predictor[n]) / row->sd;
+    BC_EACH_SLICE(row->context, cloud, k, weigh_by_density(row, bc_cloud_slice(cloud, k)));
     BC_TRY(bc_cloud_gram(row->context, cloud, row->value, hessian));
     for (size_t j = 0; j < row->size; j++)
         hessian[j * row->size + j] += row->penalty[j];

@@ -1,0 +1,24 @@
+/* Sharing a short loop among threads. */
+#ifndef BC_BASE_SHARE_H
+#define BC_BASE_SHARE_H
+
+#include <stddef.h>
+
+#define BC_PRAGMA(text) _Pragma(#text)
+
+/* Runs the statement for each `index` from `first` to before `end`. A team of one thread still
+   costs OpenMP an allocation and a system call, so that case goes around it. */
+#define BC_SHARE(threads, index, first, end, statement)                                            \
+    do {                                                                                           \
+        const int team_ = (threads);                                                               \
+        if (team_ > 1) {                                                                           \
+            BC_PRAGMA(omp parallel for schedule(static) num_threads(team_))                        \
+            for (size_t index = (first); index < (end); index++)                                   \
+                statement;                                                                         \
+        } else {                                                                                   \
+            for (size_t index = (first); (index) < (end); (index)++)                               \
+                statement;                                                                         \
+        }                                                                                          \
+    } while (0)
+
+#endif
