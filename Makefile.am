@@ -8,8 +8,8 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
     src/kernel/chain.c src/kernel/copula.c src/kernel/loops.c src/kernel/loops.h \
-    src/kernel/noise.h src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c \
-    src/kernel/vector.h
+    src/kernel/noise.c src/kernel/noise.h src/kernel/patterns.c src/kernel/patterns.h \
+    src/kernel/urns.c src/kernel/vector.h
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS

@@ -11,10 +11,16 @@ enum { QUICK_CHOLESKY = 2048, QUICK_PRODUCT = 1400, QUICK_VALUES = 1024, QUICK_V
 
 enum { TILE = 256, FLOPS_A_NANOSECOND = 32 };
 
+/* Only the pthread builds of OpenBLAS have it. */
+extern int blas_thread_shutdown_(void) __attribute__((weak));
+
 void bc_numerics_init(void) {
     gsl_set_error_handler_off();
     /* Threads are OpenMP's to give. It also keeps results independent of their number. */
     openblas_set_num_threads(1);
+    /* Its idle threads would spin for a tenth of a second, on the cores that ours need. */
+    if (blas_thread_shutdown_ != NULL)
+        blas_thread_shutdown_();
 }
 
 /* A row-major lower triangle is a column-major upper one, which spares LAPACKE a copy. */

@@ -11,7 +11,7 @@ bc_random bc_random_start(uint64_t seed, bc_stream stream) {
 
 void bc_random_at(const bc_key *key, uint64_t position, uint64_t bits[2]) {
     uint32_t x[4] = {(uint32_t)position, (uint32_t)(position >> 32), 0, 0};
-    BC_THREEFRY(x, key);
+    bc_threefry(x, key);
     bits[0] = (uint64_t)x[1] << 32 | x[0];
     bits[1] = (uint64_t)x[3] << 32 | x[2];
 }

@@ -36,25 +36,30 @@ static inline bc_key bc_key_branch(bc_key key, uint32_t branch) {
     return key;
 }
 
+enum { BC_THREEFRY_ROUNDS = 13 };
+
+static const int BC_THREEFRY_TURNS[8][2] = {{10, 26}, {11, 21}, {13, 27}, {23, 5},
+                                            {6, 20},  {17, 11}, {25, 10}, {18, 20}};
+
 #define BC_THREEFRY_MIX(a, b, turn) ((a) += (b), (b) = ((b) << (turn) | (b) >> (32 - (turn))) ^ (a))
-
-#define BC_THREEFRY_EVEN(x, r, s)                                                                  \
-    (BC_THREEFRY_MIX((x)[0], (x)[1], r), BC_THREEFRY_MIX((x)[2], (x)[3], s))
-
-#define BC_THREEFRY_ODD(x, r, s)                                                                   \
-    (BC_THREEFRY_MIX((x)[0], (x)[3], r), BC_THREEFRY_MIX((x)[2], (x)[1], s))
 
 #define BC_THREEFRY_INJECT(x, key, n)                                                              \
     ((x)[0] += (key)->word[(n) % 5], (x)[1] += (key)->word[((n) + 1) % 5],                         \
      (x)[2] += (key)->word[((n) + 2) % 5], (x)[3] += (key)->word[((n) + 3) % 5] + (n))
 
-/* Replaces the counter x[0..3] with its random image. */
-#define BC_THREEFRY(x, key)                                                                        \
-    (BC_THREEFRY_INJECT(x, key, 0U), BC_THREEFRY_EVEN(x, 10, 26), BC_THREEFRY_ODD(x, 11, 21),      \
-     BC_THREEFRY_EVEN(x, 13, 27), BC_THREEFRY_ODD(x, 23, 5), BC_THREEFRY_INJECT(x, key, 1U),       \
-     BC_THREEFRY_EVEN(x, 6, 20), BC_THREEFRY_ODD(x, 17, 11), BC_THREEFRY_EVEN(x, 25, 10),          \
-     BC_THREEFRY_ODD(x, 18, 20), BC_THREEFRY_INJECT(x, key, 2U), BC_THREEFRY_EVEN(x, 10, 26),      \
-     BC_THREEFRY_ODD(x, 11, 21), BC_THREEFRY_EVEN(x, 13, 27), BC_THREEFRY_ODD(x, 23, 5),           \
-     BC_THREEFRY_INJECT(x, key, 3U), BC_THREEFRY_EVEN(x, 6, 20))
+/* The rounds, from 0, turn the counter x[0..3] into its random image. Unroll their loop. */
+#define BC_THREEFRY_ROUND(x, key, round)                                                           \
+    do {                                                                                           \
+        if ((round) % 4 == 0)                                                                      \
+            BC_THREEFRY_INJECT(x, key, (round) / 4);                                               \
+        BC_THREEFRY_MIX((x)[0], (x)[1 + (round) % 2 * 2], BC_THREEFRY_TURNS[(round) % 8][0]);      \
+        BC_THREEFRY_MIX((x)[2], (x)[3 - (round) % 2 * 2], BC_THREEFRY_TURNS[(round) % 8][1]);      \
+    } while (0)
+
+static inline void bc_threefry(uint32_t x[4], const bc_key *key) {
+#pragma GCC unroll 13
+    for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++)
+        BC_THREEFRY_ROUND(x, key, round);
+}
 
 #endif

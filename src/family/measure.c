@@ -12,7 +12,7 @@ static const double RISK = 1e-3;
 enum { MOST_LOOKS = 16 };
 
 /* In values drawn: what a sharper figure is worth, and what an outcome is worth. */
-static const double POLISH_BUDGET = 0x1p30;
+static const double POLISH_BUDGET = 0x1p27;
 static const double BUDGET = 0x1p33;
 static const uint64_t FIRST_ROWS = 1 << 19;
 static const uint64_t LEAST_ROW_BUDGET = 1 << 21;

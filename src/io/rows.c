@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
+#include "base/share.h"
 #include "family/sample.h"
 #include "io/grid.h"
 #include "io/lines.h"
@@ -28,31 +29,42 @@ static bc_status write_npy_header(bc_context *context, bc_output *output, uint64
     return bc_output_write(context, output, header, TOTAL);
 }
 
-/* Text for a block of rows, a tile at a time. Each tile has room to run over. */
+/* Text for a block of rows, on a page for each thread. Each page has room to run over. */
 typedef struct {
     bc_grid grid;
-    size_t tile_bytes;
+    size_t rows; /* on a page: whole tiles */
+    size_t row_bytes;
     char *text;
 } pages;
 
-/* A tile is spelled by the thread that drew it, while it is still in that core's cache. */
+static size_t page_spacing(const pages *page) {
+    return page->rows * page->row_bytes + BC_GRID_SLACK;
+}
+
+/* A tile is spelled as soon as it is drawn, while it is still in the core's cache. */
+static void fill_page(const bc_context *context, const source *from, const bc_bits *block,
+                      const pages *page, size_t index) {
+    const size_t first = index * page->rows;
+    char *text = page->text + index * page_spacing(page);
+    for (size_t row = first; row < bc_min(first + page->rows, block->rows); row += BC_TILE_ROWS) {
+        const bc_bits tile = bc_bits_part(block, row, BC_TILE_ROWS);
+        if (from->sampler != NULL)
+            bc_sampler_draw_tile(context, from->sampler, row, &tile);
+        bc_grid_spell(&page->grid, &tile, text + (row - first) * page->row_bytes);
+    }
+}
+
 static bc_status write_grid(bc_context *context, const source *from, const bc_bits *block,
                             const pages *page, bc_output *output) {
-    const size_t tiles = bc_divide_up(block->rows, BC_TILE_ROWS);
-    const size_t spacing = page->tile_bytes + BC_GRID_SLACK;
-#pragma omp parallel for schedule(dynamic) num_threads(context->threads) if (tiles > 1)
-    for (size_t k = 0; k < tiles; k++) {
-        const bc_bits tile = bc_bits_part(block, k * BC_TILE_ROWS, BC_TILE_ROWS);
-        if (from->sampler != NULL)
-            bc_sampler_draw_tile(context, from->sampler, k * BC_TILE_ROWS, &tile);
-        bc_grid_spell(&page->grid, &tile, page->text + k * spacing);
-    }
+    const size_t count = bc_divide_up(block->rows, page->rows);
+    BC_SHARE(count > 1 ? context->threads : 1, k, 0, count,
+             fill_page(context, from, block, page, k));
     if (from->sampler != NULL)
         from->sampler->next_row += block->rows;
-    for (size_t k = 0; k < tiles; k++) {
-        const size_t rows = bc_min(BC_TILE_ROWS, block->rows - k * BC_TILE_ROWS);
-        BC_TRY(bc_output_write(context, output, page->text + k * spacing,
-                               rows * block->dim * page->grid.width));
+    for (size_t k = 0; k < count; k++) {
+        const size_t rows = bc_min(page->rows, block->rows - k * page->rows);
+        BC_TRY(bc_output_write(context, output, page->text + k * page_spacing(page),
+                               rows * page->row_bytes));
     }
     return BC_OK;
 }
@@ -76,9 +88,9 @@ static bc_status write_all(bc_context *context, const bc_rows_file *file, const 
     pages page;
     bc_lines lines = {.file = file, .output = output, .starts = file->starts};
     bc_grid_init(&page.grid, separators[file->format]);
-    page.tile_bytes = is_grid ? BC_TILE_ROWS * dim * page.grid.width : 0;
-    page.text = bc_pool_take(&pool, bc_divide_up(block_rows, BC_TILE_ROWS),
-                             page.tile_bytes + BC_GRID_SLACK);
+    page.row_bytes = is_grid ? dim * page.grid.width : 0;
+    page.rows = BC_TILE_ROWS * bc_divide_up(block_rows, BC_TILE_ROWS * (size_t)context->threads);
+    page.text = bc_pool_take(&pool, (size_t)context->threads, page_spacing(&page));
     BC_TRY(bc_pool_check(context, &pool));
     BC_TRY(file->format == BC_FORMAT_NPY
                ? write_npy_header(context, output, from->count, dim)

@@ -1,6 +1,5 @@
 /* Draws a conditionals model: one row a lane, one group of variables at a time. */
 #include "kernel/loops.h"
-#include "kernel/noise.h"
 
 /* One group's values in each row of a strip, as numbers below BC_GROUP_PATTERNS. */
 typedef struct {
@@ -17,18 +16,6 @@ VECTOR_INLINE void sum_earlier_groups(const bc_group *group, const strip_pattern
         for (int k = 0; k < STRIP * BC_GROUP; k++)
             predictor[k / BC_GROUP][k % BC_GROUP] +=
                 look_up(group->tables[g].sum[k % BC_GROUP], earlier[g].pattern[k / BC_GROUP]);
-    }
-}
-
-VECTOR_INLINE void draw_noise(const bc_chain *chain, const bc_tile *tile, size_t group,
-                              size_t first, vfloat noise[STRIP][BC_GROUP]) {
-    UNROLLED
-    for (size_t v = 0; v < STRIP; v++) {
-        vuniform uniform[BC_GROUP];
-        group_uniforms(&tile->key, tile->first_row + first + v * LANES, group, uniform);
-        UNROLLED
-        for (int k = 0; k < BC_GROUP; k++)
-            noise[v][k] = noise_from(chain->noise, uniform[k]);
     }
 }
 
@@ -61,19 +48,20 @@ VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, size_t
     const bc_group *group = &chain->groups[index];
     const size_t parents = index - group->first_parent;
     uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
+    vfloat noise[TILE_VECTORS * BC_GROUP];
+    KERNEL_NAME(bc_draw_noise)(chain->noise, tile, index, noise);
     for (size_t strip = 0; strip < STRIPS; strip++) {
         strip_patterns *patterns = (strip_patterns *)tile->scratch + strip * chain->group_count;
-        vfloat noise[STRIP][BC_GROUP];
         vfloat predictor[STRIP][BC_GROUP];
         vfloat coarse[STRIP][BC_GROUP];
-        draw_noise(chain, tile, index, strip * STRIP_ROWS, noise);
         if (split)
             sum_earlier_groups(group->coarse, patterns + group->first_parent, parents, coarse);
         sum_earlier_groups(group, patterns + group->first_parent, parents, predictor);
         UNROLLED
         for (size_t v = 0; v < STRIP; v++)
             patterns[index].pattern[v] = decide(group, predictor[v], split ? coarse[v] : NULL,
-                                                noise[v], strip * STRIP_ROWS + v * LANES, words);
+                                                noise + (strip * STRIP + v) * BC_GROUP,
+                                                strip * STRIP_ROWS + v * LANES, words);
     }
     for (size_t k = 0; k < group->members; k++)
         for (size_t w = 0; w < BC_TILE_WORDS; w++)

@@ -2,23 +2,21 @@
 #include <string.h>
 
 #include "kernel/loops.h"
-#include "kernel/noise.h"
 
 /* One normal, in each row of a strip. */
 typedef struct {
     vfloat value[STRIP];
 } strip_normal;
 
-static void draw_normals(const bc_tile *tile, size_t count, size_t strip, strip_normal *normals) {
+/* Each strip has `stride` normals. */
+static void draw_normals(const bc_tile *tile, size_t count, size_t stride, strip_normal *normals) {
     for (size_t first = 0; first < count; first += BC_GROUP) {
-        UNROLLED
-        for (size_t v = 0; v < STRIP; v++) {
-            vuniform uniform[BC_GROUP];
-            const uint64_t row = tile->first_row + strip * STRIP_ROWS + v * LANES;
-            group_uniforms(&tile->key, row, first / BC_GROUP, uniform);
+        vfloat noise[TILE_VECTORS * BC_GROUP];
+        KERNEL_NAME(bc_draw_noise)(BC_NOISE_NORMAL, tile, first / BC_GROUP, noise);
+        for (size_t v = 0; v < TILE_VECTORS; v++) {
             UNROLLED
             for (size_t k = 0; k < BC_GROUP; k++)
-                normals[first + k].value[v] = normal_noise(uniform[k]);
+                normals[v / STRIP * stride + first + k].value[v % STRIP] = noise[v * BC_GROUP + k];
         }
     }
 }
@@ -42,8 +40,7 @@ VECTOR_INLINE void draw_strip(const bc_copula_group *group, const strip_normal *
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile) {
     const size_t stride = copula->rank + BC_GROUP;
     strip_normal *normals = tile->scratch;
-    for (size_t strip = 0; strip < STRIPS; strip++)
-        draw_normals(tile, copula->rank, strip, normals + strip * stride);
+    draw_normals(tile, copula->rank, stride, normals);
     for (size_t index = 0; index < copula->group_count; index++) {
         const bc_copula_group *group = &copula->groups[index];
         uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};

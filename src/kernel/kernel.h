@@ -91,7 +91,7 @@ typedef struct {
     /* The chance of the less likely outcome. */
     void (*logistic_tails)(const double *predictor, size_t count, double *out);
     bc_probe_sums (*probe_logistic)(const bc_probe *probe);
-    /* The number of bits set in both a and b. */
+    /* The number of bits set in both a and b, which are whole tiles of a column. */
     uint64_t (*count_common)(const uint64_t *a, const uint64_t *b, size_t words);
 } bc_kernel;
 

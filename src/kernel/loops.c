@@ -1,6 +1,21 @@
 #include "kernel/loops.h"
 
+#if defined(BC_KERNEL_AVX512)
+/* Only some processors with AVX-512 count bits a vector at a time. */
+__attribute__((target("avx512vpopcntdq"))) static uint64_t
+count_by_vectors(const uint64_t *a, const uint64_t *b, size_t words) {
+    __m512i counts = {0};
+    for (size_t k = 0; k < words; k += BC_TILE_WORDS)
+        counts += _mm512_popcnt_epi64(_mm512_loadu_si512(a + k) & _mm512_loadu_si512(b + k));
+    return (uint64_t)_mm512_reduce_add_epi64(counts);
+}
+#endif
+
 static uint64_t count_common(const uint64_t *a, const uint64_t *b, size_t words) {
+#if defined(BC_KERNEL_AVX512)
+    if (__builtin_cpu_supports("avx512vpopcntdq"))
+        return count_by_vectors(a, b, words);
+#endif
     uint64_t count = 0;
     UNROLLED
     for (size_t k = 0; k < words; k++)

@@ -8,6 +8,12 @@
 /* A strip is as many vectors of rows as keep a group's sums in registers. */
 enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS };
 
+enum { TILE_VECTORS = BC_TILE_ROWS / LANES };
+
+/* The noise of a group's members, for each vector of rows in turn. */
+void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group,
+                                vfloat out[TILE_VECTORS * BC_GROUP]);
+
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_urns)(const bc_urns *urns, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);

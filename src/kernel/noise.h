@@ -2,8 +2,7 @@
 #ifndef BC_KERNEL_NOISE_H
 #define BC_KERNEL_NOISE_H
 
-#include "kernel/kernel.h"
-#include "kernel/vector.h"
+#include "kernel/loops.h"
 
 /* A uniform number held as its distance from the nearer end of (0, 1). A float resolves only 6e-8
    next to 1; this resolves 2^-42 at both ends. */
@@ -12,77 +11,69 @@ typedef struct {
     vint lower;  /* the number is `tail` where set, and 1 - tail elsewhere */
 } vuniform;
 
-/* The uniforms of one group of variables, for LANES rows from `row`. */
+/* The uniforms of one group of variables, for a strip of rows from `row`. A round of the generator
+   waits for the one before, so the strip's vectors go through the rounds together. */
 VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
-                                  vuniform out[BC_GROUP]) {
+                                  vuniform out[STRIP * BC_GROUP]) {
     const vword zero = {0};
-    vword x[4] = {lane_numbers() + (uint32_t)row, zero + (uint32_t)(row >> 32),
-                  zero + (uint32_t)group, zero};
-    BC_THREEFRY(x, key);
+    vword x[STRIP][4];
     UNROLLED
-    for (int k = 0; k < BC_GROUP; k++) {
+    for (uint32_t v = 0; v < STRIP; v++) {
+        x[v][0] = lane_numbers() + (uint32_t)row + v * LANES;
+        x[v][1] = zero + (uint32_t)(row >> 32);
+        x[v][2] = zero + (uint32_t)group;
+        x[v][3] = zero;
+    }
+    UNROLLED
+    for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++) {
+        UNROLLED
+        for (int v = 0; v < STRIP; v++)
+            BC_THREEFRY_ROUND(x[v], key, round);
+    }
+    UNROLLED
+    for (int n = 0; n < STRIP * BC_GROUP; n++) {
+        const vword *words = x[n / BC_GROUP];
+        const int k = n % BC_GROUP;
         /* The fourth word gives each variable ten more bits. */
-        const vfloat coarse = to_float((vint)(x[k] & 0x7FFFFFFFU));
-        const vfloat fine = to_float((vint)(x[3] >> (10 * k) & 1023U)) + 0.5F;
-        out[k].tail = coarse * 0x1p-32F + fine * 0x1p-42F;
-        out[k].lower = (vint)x[k] >> 31;
+        const vfloat coarse = to_float((vint)(words[k] & 0x7FFFFFFFU));
+        const vfloat fine = to_float((vint)(words[3] >> (10 * k) & 1023U)) + 0.5F;
+        out[n].tail = coarse * 0x1p-32F + fine * 0x1p-42F;
+        out[n].lower = (vint)words[k] >> 31;
     }
 }
 
-/* For positive normal numbers. With x = 2^e m and m near 1, log m = 2 atanh((m - 1) / (m + 1)). */
-VECTOR_INLINE vfloat logarithm(vfloat x) {
+/* A positive normal number as 2^exponent m, with m near 1. Then log m = 2 atanh(ratio). */
+typedef struct {
+    vfloat exponent, ratio;
+} vreduced;
+
+VECTOR_INLINE vreduced reduce(vfloat x) {
     const int32_t root_half = 0x3F3504F3;
     const vint exponent = ((vint)x - root_half) >> 23;
     const vfloat m = (vfloat)((vword)x - ((vword)exponent << 23));
-    const vfloat s = (m - 1.0F) / (m + 1.0F);
-    const vfloat q = s * s;
+    return (vreduced){to_float(exponent), (m - 1.0F) / (m + 1.0F)};
+}
+
+VECTOR_INLINE vfloat logarithm_of(vreduced x) {
+    const vfloat q = x.ratio * x.ratio;
     const vfloat series = 2.0F + q * (2.0F / 3 + q * (2.0F / 5 + q * (2.0F / 7 + q * (2.0F / 9))));
-    return to_float(exponent) * 0.69314718F + s * series;
+    return x.exponent * 0.69314718F + x.ratio * series;
+}
+
+VECTOR_INLINE vfloat logarithm(vfloat x) {
+    return logarithm_of(reduce(x));
 }
 
 VECTOR_INLINE vfloat negate_where(vint mask, vfloat x) {
     return (vfloat)((vword)x ^ ((vword)mask << 31));
 }
 
+VECTOR_INLINE vfloat odds_against(vuniform u) {
+    return (1.0F - u.tail) / u.tail;
+}
+
 VECTOR_INLINE vfloat logistic_noise(vuniform u) {
-    return negate_where(u.lower, logarithm((1.0F - u.tail) / u.tail));
-}
-
-/* The normal quantile is t less a ratio of polynomials in t = sqrt(-2 log tail). They are a minimax
-   fit over our range of tails, with an error of 4e-8. */
-VECTOR_INLINE vfloat normal_noise(vuniform u) {
-    const vfloat t = square_root(-2.0F * logarithm(u.tail));
-    const vfloat above = 3.20550954F + t * (8.9871634F + t * (2.42349996F + t * 0.0831132707F));
-    const vfloat below =
-        1.0F + t * (5.48393756F + t * (4.41851885F + t * (0.655820682F + t * 0.0133624404F)));
-    return negate_where(u.lower, t - above / below);
-}
-
-/* log(-log(1 - u)). The ratio tail / lost undoes the rounding of 1 - tail. */
-VECTOR_INLINE vfloat gumbel_noise(vuniform u) {
-    const vfloat rest = choose(u.lower, 1.0F - u.tail, u.tail);
-    const vfloat lost = 1.0F - rest;
-    const vfloat hazard = -logarithm(rest);
-    const vfloat small = choose(lost > 0.0F, hazard * (u.tail / lost), u.tail);
-    return logarithm(choose(u.lower, small, hazard));
-}
-
-/* Precise next to 0 only, and always below 1. */
-VECTOR_INLINE vfloat uniform_noise(vuniform u) {
-    return choose(u.lower, u.tail, 1.0F - choose(u.tail > 0x1p-24F, u.tail, splat(0x1p-24F)));
-}
-
-VECTOR_INLINE vfloat noise_from(bc_noise kind, vuniform u) {
-    switch (kind) {
-    case BC_NOISE_NORMAL:
-        return normal_noise(u);
-    case BC_NOISE_GUMBEL:
-        return gumbel_noise(u);
-    case BC_NOISE_UNIFORM:
-        return uniform_noise(u);
-    default:
-        return logistic_noise(u);
-    }
+    return negate_where(u.lower, logarithm(odds_against(u)));
 }
 
 #endif

@@ -8,14 +8,11 @@ typedef struct {
     vfloat drawn[2];
 } urn_lanes;
 
-/* The group after the last variable's is free for this choice. */
-VECTOR_INLINE urn_lanes choose_urns(const bc_urns *urns, const bc_tile *tile, uint64_t row) {
-    vuniform uniform[BC_GROUP];
+VECTOR_INLINE urn_lanes choose_urns(const bc_urns *urns, vuniform u) {
     urn_lanes lanes = {0};
-    group_uniforms(&tile->key, row, tile->out.dim / BC_GROUP + 1, uniform);
     for (size_t k = 0; k < BC_URNS; k++) {
         const bc_urn *urn = &urns->urn[k];
-        const vint chosen = logistic_noise(uniform[0]) < (float)urn->takes_over;
+        const vint chosen = logistic_noise(u) < (float)urn->takes_over;
         lanes.start[0] = choose(chosen, splat((float)urn->start[0]), lanes.start[0]);
         lanes.start[1] = choose(chosen, splat((float)urn->start[1]), lanes.start[1]);
         lanes.gain = choose(chosen, splat((float)urn->gain), lanes.gain);
@@ -36,18 +33,25 @@ VECTOR_INLINE vint draw_one(urn_lanes *lanes, vuniform u, float memory) {
 void KERNEL_NAME(bc_draw_urns)(const bc_urns *urns, const bc_tile *tile) {
     const size_t vectors = (tile->out.rows + LANES - 1) / LANES;
     const float memory = urns->forgets ? 0 : 1;
-    urn_lanes lanes[BC_TILE_ROWS / LANES];
-    for (size_t v = 0; v < vectors; v++)
-        lanes[v] = choose_urns(urns, tile, tile->first_row + v * LANES);
+    urn_lanes lanes[TILE_VECTORS];
+    vuniform uniform[STRIP * BC_GROUP];
+    for (size_t v = 0; v < vectors; v++) {
+        /* The group after the last variable's is free for this choice. */
+        if (v % STRIP == 0)
+            group_uniforms(&tile->key, tile->first_row + v * LANES, tile->out.dim / BC_GROUP + 1,
+                           uniform);
+        lanes[v] = choose_urns(urns, uniform[v % STRIP * BC_GROUP]);
+    }
     for (size_t first = 0; first < tile->out.dim; first += BC_GROUP) {
         uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
         for (size_t v = 0; v < vectors; v++) {
-            vuniform uniform[BC_GROUP];
-            group_uniforms(&tile->key, tile->first_row + v * LANES, first / BC_GROUP, uniform);
+            if (v % STRIP == 0)
+                group_uniforms(&tile->key, tile->first_row + v * LANES, first / BC_GROUP, uniform);
             UNROLLED
-            for (size_t k = 0; k < BC_GROUP; k++)
-                words[k][v * LANES / 64] |= mask_bits(draw_one(&lanes[v], uniform[k], memory))
-                                            << (v * LANES % 64);
+            for (size_t k = 0; k < BC_GROUP; k++) {
+                const vint one = draw_one(&lanes[v], uniform[v % STRIP * BC_GROUP + k], memory);
+                words[k][v * LANES / 64] |= mask_bits(one) << (v * LANES % 64);
+            }
         }
         for (size_t k = 0; k < BC_GROUP && first + k < tile->out.dim; k++)
             __builtin_memcpy(bc_bits_column(&tile->out, first + k), words[k], sizeof words[k]);

@@ -12,7 +12,7 @@ bc_status bc_tally_new(bc_context *context, bc_pool *pool, size_t dim, bc_tally 
 
 bc_status bc_tally_add(bc_context *context, bc_tally *tally, const bc_bits *bits) {
     const bc_kernel *kernel = bc_kernel_of(context);
-    const size_t words = bc_divide_up(bits->rows, 64);
+    const size_t words = bc_divide_up(bits->rows, BC_TILE_ROWS) * BC_TILE_WORDS;
     BC_TRY_BATCHES(context, batch, tally->dim, tally->dim * (words / 8 + BC_COST_PASS)) {
 #pragma omp parallel for schedule(dynamic) num_threads(context->threads) if (words > 16)
         for (size_t i = batch.first; i < batch.end; i++)
