@@ -85,23 +85,6 @@ static bc_status run(bc_context *context, void (*task)(void *), library_call *ca
     return bc_pace(context, (size_t)(10 * BC_PACE * share * share * share));
 }
 
-static void invert(void *client) {
-    library_call *call = client;
-    const int n = (int)call->size;
-    call->info = bc_cholesky(call->matrix, call->size)
-                     ? LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, call->matrix, n)
-                     : 1;
-}
-
-bc_status bc_invert(bc_context *context, double *matrix, size_t size, bool *definite) {
-    library_call call = {.matrix = matrix, .size = size};
-    const bc_result results[] = {
-        {&call.info, sizeof call.info}, {matrix, size * size * sizeof *matrix}, {0}};
-    BC_TRY(run(context, invert, &call, QUICK_PRODUCT, results));
-    *definite = call.info == 0;
-    return BC_OK;
-}
-
 static void multiply(void *client) {
     const library_call *call = client;
     const int n = (int)call->size;

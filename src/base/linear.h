@@ -13,9 +13,6 @@ bool bc_cholesky(double *matrix, size_t size);
 /* The same with progress, for the calling thread. */
 bc_status bc_paced_cholesky(bc_context *context, double *matrix, size_t size, bool *definite);
 
-/* Replaces the lower triangle by that of the inverse, if it is positive definite. */
-bc_status bc_invert(bc_context *context, double *matrix, size_t size, bool *definite);
-
 /* The lower triangle of rootᵀ root, for a square root. */
 bc_status bc_gram(bc_context *context, const double *root, size_t size, double *gram);
 

@@ -19,12 +19,11 @@ void bc_random_at(const bc_key *key, uint64_t position, uint64_t bits[2]) {
 double bc_random_uniform(bc_random *random) {
     uint64_t bits[2];
     bc_random_at(&random->key, random->position++, bits);
-    return ((double)(bits[0] >> 12) + 0.5) * 0x1p-52;
+    return bc_uniform_from(bits[0]);
 }
 
 size_t bc_random_below(bc_random *random, size_t count) {
-    const size_t drawn = (size_t)(bc_random_uniform(random) * (double)count);
-    return drawn < count ? drawn : count - 1;
+    return bc_below_from(bc_random_uniform(random), count);
 }
 
 static double uniform_for_gsl(void *random) {

@@ -15,6 +15,17 @@ bc_random bc_random_start(uint64_t seed, bc_stream stream);
 /* The 128 random bits at a position. */
 void bc_random_at(const bc_key *key, uint64_t position, uint64_t bits[2]);
 
+/* The number that a position's first 64 bits stand for. */
+static inline double bc_uniform_from(uint64_t bits) {
+    return ((double)(int64_t)(bits >> 12) + 0.5) * 0x1p-52;
+}
+
+/* The whole number below `count` that a uniform one stands for. */
+static inline size_t bc_below_from(double uniform, size_t count) {
+    const size_t drawn = (size_t)(uniform * (double)count);
+    return drawn < count ? drawn : count - 1;
+}
+
 /* The next number, strictly between 0 and 1. */
 double bc_random_uniform(bc_random *random);
 

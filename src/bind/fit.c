@@ -23,10 +23,14 @@ static bc_fit_options read_options(bc_call *call, bc_pool *pool, int options, si
     const bc_moments *aim =
         lua_getfield(L, options, "aim") == LUA_TNIL ? NULL : bc_check_moments(L, -1);
     const bool exact_only = lua_getfield(L, options, "exact_only") != LUA_TNIL;
-    lua_pop(L, 2);
+    lua_getfield(L, options, "plain");
+    const bool plain = lua_toboolean(L, -1);
+    lua_pop(L, 3);
     luaL_argcheck(L, aim == NULL || aim->dim == dim, options, "aim is of another size");
     return (bc_fit_options){.aim = aim,
                             .exact_only = exact_only,
+                            .plain = plain,
+                            .rows = (uint64_t)bc_get_number(L, options, "rows"),
                             .repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
                             .tolerance = bc_get_number(L, options, "tolerance"),
                             .min_step = bc_get_number(L, options, "min_step"),

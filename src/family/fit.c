@@ -22,10 +22,12 @@ static bc_status measure(bc_context *context, const bc_moments *target,
                          const bc_fit_options *options, bc_model *model, bc_report *report) {
     bc_measurement *measured = &report->measurement;
     BC_TRY(bc_model_prepare(context, model));
-    const bc_measuring how = options->exact_only        ? BC_EXACT_ONLY
-                             : report->log.patterns > 0 ? BC_ESTIMATE
-                                                        : BC_EXACT_IF_POSSIBLE;
-    BC_TRY(bc_measure(context, model, target, options->tolerance, how, measured));
+    const bool estimated = report->log.patterns > 0 || options->rows > 0;
+    const bc_measuring how = options->exact_only ? BC_EXACT_ONLY
+                             : estimated         ? BC_ESTIMATE
+                                                 : BC_EXACT_IF_POSSIBLE;
+    BC_TRY(bc_measure(context, model, target,
+                      (bc_measure_options){how, options->tolerance, options->rows}, measured));
     report->tau = NAN;
     if (options->exact_only)
         return BC_OK;
@@ -57,7 +59,8 @@ bc_status bc_fit(bc_context *context, const bc_moments *target, const bc_fit_opt
     BC_TRY(bc_fit_check_size(context, model->family, target->dim));
     BC_TRY(bc_moments_new(context, report_pool, target->dim, &report->measurement.achieved));
     BC_TRY(fit_once(context, target, options, model, report));
-    while (options->patterns == 0 && options->aim == NULL && sample_was_too_small(report)) {
+    while (options->patterns == 0 && !options->plain && options->aim == NULL &&
+           sample_was_too_small(report)) {
         bc_fit_options larger = *options;
         larger.patterns = bc_min(4 * report->log.patterns, MOST_PATTERNS_UNASKED);
         BC_TRY(fit_once(context, target, &larger, model, report));

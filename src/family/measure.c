@@ -97,44 +97,46 @@ static bool wants_more_rows(const bc_measurement *result) {
            2 * values <= POLISH_BUDGET;
 }
 
-static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, bc_bits *block,
+static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, const bc_bits *room,
                              uint64_t rows, bc_tally *tally) {
     while (tally->rows < rows) {
-        BC_TRY(bc_sampler_fill(context, sampler, block));
-        BC_TRY(bc_tally_add(context, tally, block));
+        bc_bits block = bc_bits_part(room, 0, rows - tally->rows);
+        BC_TRY(bc_sampler_fill(context, sampler, &block));
+        BC_TRY(bc_tally_add(context, tally, &block));
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)tally->rows, (double)rows));
     }
     return BC_OK;
 }
 
 static bc_status estimate(bc_context *context, const bc_model *model, const bc_moments *target,
-                          bc_measurement *result) {
+                          uint64_t fixed_rows, bc_measurement *result) {
     BC_SCRATCH(pool);
     bc_sampler sampler;
     bc_tally tally;
-    bc_bits block = bc_bits_new(&pool, bc_tally_block_rows(model->dim), model->dim);
+    const bc_bits block = bc_bits_new(&pool, bc_tally_block_rows(model->dim), model->dim);
     BC_TRY(bc_sampler_new(context, &pool, model, bc_key_of(0, BC_STREAM_MEASURE), &sampler));
     BC_TRY(bc_tally_new(context, &pool, model->dim, &tally));
     const double comparisons = 2.0 * MOST_LOOKS * (double)bc_triangle(model->dim);
     result->allowance = gsl_cdf_ugaussian_Qinv(RISK / comparisons);
     do {
-        result->rows = tally.rows == 0 ? FIRST_ROWS : 2 * tally.rows;
+        result->rows = fixed_rows > 0 ? fixed_rows : tally.rows == 0 ? FIRST_ROWS : 2 * tally.rows;
         BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
         BC_TRY(bc_tally_moments(context, &tally, &result->achieved));
         BC_TRY(judge(context, target, &tally, result));
-    } while (wants_more_rows(result));
+    } while (fixed_rows == 0 && wants_more_rows(result));
     return BC_OK;
 }
 
 bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
-                     double tolerance, bc_measuring how, bc_measurement *result) {
+                     bc_measure_options options, bc_measurement *result) {
     *result = (bc_measurement){
-        .outcome = BC_UNDECIDED, .tolerance = tolerance, .achieved = result->achieved};
-    if (how != BC_ESTIMATE)
+        .outcome = BC_UNDECIDED, .tolerance = options.tolerance, .achieved = result->achieved};
+    if (options.how != BC_ESTIMATE)
         BC_TRY(model->family->moments(context, model, &result->achieved, &result->exact));
-    if (tolerance == 0)
+    if (options.tolerance == 0)
         result->tolerance = result->exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
-    if (!result->exact)
-        return how == BC_EXACT_ONLY ? BC_OK : estimate(context, model, target, result);
-    return judge(context, target, NULL, result);
+    if (result->exact)
+        return judge(context, target, NULL, result);
+    return options.how == BC_EXACT_ONLY ? BC_OK
+                                        : estimate(context, model, target, options.rows, result);
 }

@@ -26,8 +26,14 @@ typedef struct {
 /* With BC_EXACT_ONLY, a model too large for exact moments is left undecided. */
 typedef enum { BC_EXACT_IF_POSSIBLE, BC_EXACT_ONLY, BC_ESTIMATE } bc_measuring;
 
-/* `result->achieved` is allocated already. A tolerance of 0 asks for the default. */
+typedef struct {
+    bc_measuring how;
+    double tolerance; /* 0 for the default */
+    uint64_t rows;    /* for an estimate; 0 for as many as settle the outcome */
+} bc_measure_options;
+
+/* `result->achieved` is allocated already. */
 bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
-                     double tolerance, bc_measuring how, bc_measurement *result);
+                     bc_measure_options options, bc_measurement *result);
 
 #endif

@@ -3,7 +3,7 @@
 #define BC_KERNEL_KERNEL_H
 
 #include "base/bits.h"
-#include "base/threefry.h"
+#include "base/random.h"
 #include "kernel/patterns.h"
 
 /* Variables are drawn three at a time: three earlier bits index a table of eight sums, which is
@@ -91,6 +91,10 @@ typedef struct {
     /* The chance of the less likely outcome. */
     void (*logistic_tails)(const double *predictor, size_t count, double *out);
     bc_probe_sums (*probe_logistic)(const bc_probe *probe);
+    /* bc_random_uniform, `count` times. */
+    void (*uniforms)(bc_random *random, size_t count, double *out);
+    /* bc_add_scaled */
+    void (*add_scaled)(double *y, double factor, const double *x, size_t count);
     /* The number of bits set in both a and b, which are whole tiles of a column. */
     uint64_t (*count_common)(const uint64_t *a, const uint64_t *b, size_t words);
 } bc_kernel;

@@ -1,5 +1,7 @@
 #include "kernel/loops.h"
 
+#include "base/numbers.h"
+
 #if defined(BC_KERNEL_AVX512)
 /* Only some processors with AVX-512 count bits a vector at a time. */
 __attribute__((target("avx512vpopcntdq"))) static uint64_t
@@ -23,6 +25,26 @@ static uint64_t count_common(const uint64_t *a, const uint64_t *b, size_t words)
     return count;
 }
 
+static void uniforms(bc_random *random, size_t count, double *out) {
+    const vword zero = {0};
+    for (size_t first = 0; first < count; first += LANES) {
+        const uint64_t position = random->position + first;
+        const vword low = lane_numbers() + (uint32_t)position;
+        const vword carry = (vword)(low < (uint32_t)position);
+        vword x[4] = {low, (uint32_t)(position >> 32) - carry, zero, zero};
+        UNROLLED
+        for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++)
+            BC_THREEFRY_ROUND(x, &random->key, round);
+        for (size_t lane = 0; lane < bc_min(LANES, count - first); lane++)
+            out[first + lane] = bc_uniform_from((uint64_t)x[1][lane] << 32 | x[0][lane]);
+    }
+    random->position += count;
+}
+
+static void add_scaled(double *y, double factor, const double *x, size_t count) {
+    bc_add_scaled(y, factor, x, count);
+}
+
 const bc_kernel KERNEL_NAME(bc_kernel) = {
     .draw_urns = KERNEL_NAME(bc_draw_urns),
     .draw_chain = KERNEL_NAME(bc_draw_chain),
@@ -31,5 +53,7 @@ const bc_kernel KERNEL_NAME(bc_kernel) = {
     .sum_marked = KERNEL_NAME(bc_sum_marked),
     .logistic_tails = KERNEL_NAME(bc_logistic_tails),
     .probe_logistic = KERNEL_NAME(bc_probe_logistic),
+    .uniforms = uniforms,
+    .add_scaled = add_scaled,
     .count_common = count_common,
 };

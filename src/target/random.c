@@ -1,16 +1,15 @@
 #include "target/random.h"
 
-#include <cblas.h>
-
-#include "base/linear.h"
 #include "base/numbers.h"
 #include "base/pace.h"
-#include "base/random.h"
+#include "kernel/kernel.h"
 #include "target/bounds.h"
 
 /* The work is on correlations, which differ from covariances only by each entry's scale. */
 typedef struct {
+    const bc_kernel *kernel;
     bc_random random;
+    double *uniforms; /* two for each entry of a sweep */
     double difficulty;
     size_t size;      /* the number of other variables */
     size_t *others;   /* which they are */
@@ -22,6 +21,28 @@ typedef struct {
     double slack;     /* 1 - column · product; the whole is positive definite while this is */
 } sweeper;
 
+/* One step of Gauss-Jordan elimination in place. False if the pivot is not positive. */
+static bool eliminate(const sweeper *sweep, size_t k) {
+    const size_t size = sweep->size;
+    double *pivot_row = sweep->inverse + k * size;
+    const double pivot = pivot_row[k];
+    if (!(pivot > 0))
+        return false;
+    pivot_row[k] = 1;
+    for (size_t j = 0; j < size; j++)
+        pivot_row[j] /= pivot;
+    for (size_t i = 0; i < size; i++) {
+        double *row = sweep->inverse + i * size;
+        const double factor = row[k];
+        if (i != k) {
+            row[k] = 0;
+            sweep->kernel->add_scaled(row, -factor, pivot_row, size);
+        }
+    }
+    return true;
+}
+
+/* The sweeps magnify every rounding, so a seed's target would differ with the machine's LAPACK. */
 static bc_status invert_others(bc_context *context, sweeper *sweep, const bc_moments *target,
                                bool *definite) {
     const size_t size = sweep->size;
@@ -29,10 +50,9 @@ static bc_status invert_others(bc_context *context, sweeper *sweep, const bc_mom
         sweep->inverse[k] =
             bc_moments_corr(target, sweep->others[k / size], sweep->others[k % size]);
     }
-    BC_TRY(bc_invert(context, sweep->inverse, size, definite));
-    BC_TRY_EACH(context, i, size, size * BC_COST_PASS) {
-        for (size_t j = 0; j < i; j++)
-            sweep->inverse[j * size + i] = sweep->inverse[i * size + j];
+    *definite = true;
+    BC_TRY_EACH(context, k, size, size * size) {
+        *definite = *definite && eliminate(sweep, k);
     }
     return BC_OK;
 }
@@ -57,30 +77,35 @@ static bc_status choose_variable(bc_context *context, sweeper *sweep, const bc_m
 }
 
 /* The slack is a parabola in the entry, and positive between its roots. */
-static void redraw(sweeper *sweep, size_t k) {
+static void redraw(sweeper *sweep, size_t k, double uniform) {
     const double *inverse = sweep->inverse + k * sweep->size;
+    const double width = 1 / inverse[k];
     const double old = sweep->column[k];
-    const double peak = old - sweep->product[k] / inverse[k];
-    const double height = sweep->slack + inverse[k] * bc_square(old - peak);
-    const double reach = sqrt(fmax(height, 0) / inverse[k]);
-    const double low = fmax(peak - reach, sweep->bounds[k].low);
-    const double high = fmin(peak + reach, sweep->bounds[k].high);
-    const double offset = sweep->difficulty * (bc_random_uniform(&sweep->random) - 0.5);
-    if (!(low < high))
+    const double gap = sweep->product[k] * width;
+    const double peak = old - gap;
+    const double height = sweep->slack + sweep->product[k] * gap;
+    const double reach = sqrt(fabs(height * width));
+    const bc_range bounds = sweep->bounds[k];
+    const double low = peak - reach > bounds.low ? peak - reach : bounds.low;
+    const double high = peak + reach < bounds.high ? peak + reach : bounds.high;
+    if (!(height > 0 && low < high))
         return;
-    sweep->column[k] = (low + high) / 2 + offset * (high - low);
+    const double share = 0.5 + sweep->difficulty * (uniform - 0.5);
+    sweep->column[k] = (1 - share) * low + share * high;
     sweep->slack = height - inverse[k] * bc_square(sweep->column[k] - peak);
-    cblas_daxpy((int)sweep->size, sweep->column[k] - old, inverse, 1, sweep->product, 1);
+    sweep->kernel->add_scaled(sweep->product, sweep->column[k] - old, inverse, sweep->size);
 }
 
 /* In a fresh random order, shuffled as it goes. */
 static void sweep_once(sweeper *sweep) {
-    for (size_t left = sweep->size; left > 0; left--) {
-        const size_t place = bc_random_below(&sweep->random, left);
+    const double *uniform = sweep->uniforms;
+    sweep->kernel->uniforms(&sweep->random, 2 * sweep->size, sweep->uniforms);
+    for (size_t left = sweep->size; left > 0; left--, uniform += 2) {
+        const size_t place = bc_below_from(uniform[0], left);
         const size_t k = sweep->turn[place];
         sweep->turn[place] = sweep->turn[left - 1];
         sweep->turn[left - 1] = k;
-        redraw(sweep, k);
+        redraw(sweep, k, uniform[1]);
     }
 }
 
@@ -105,7 +130,9 @@ bc_status bc_random_target(bc_context *context, const bc_random_recipe *recipe,
                            bc_moments *target) {
     const size_t size = target->dim - 1;
     BC_SCRATCH(pool);
-    sweeper sweep = {.random = bc_random_start(recipe->seed, BC_STREAM_TARGET),
+    sweeper sweep = {.kernel = bc_kernel_of(context),
+                     .uniforms = BC_NEW(&pool, double, 2 * size),
+                     .random = bc_random_start(recipe->seed, BC_STREAM_TARGET),
                      .difficulty = recipe->difficulty,
                      .size = size,
                      .others = BC_NEW(&pool, size_t, size),

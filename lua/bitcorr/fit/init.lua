@@ -33,6 +33,8 @@ fit.checks = check.declare("fit", check.merge(work.checks, {
     end),
     min_step = check.number(1e-12, 0.5),
     patterns = check.integer(16, 1 << 26),
+    plain = check.boolean,
+    rows = check.integer(1000, 1 << 40),
 }))
 
 ---@param wanted Target

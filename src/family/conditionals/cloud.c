@@ -56,6 +56,14 @@ bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t bu
     return BC_OK;
 }
 
+void bc_cloud_make_plain(bc_cloud *cloud) {
+    cloud->size = cloud->budget;
+    cloud->plain = true;
+    cloud->exact = false;
+    for (size_t n = 0; n < cloud->size; n++)
+        cloud->patterns.weight[n] = 1 / (double)cloud->size;
+}
+
 bc_status bc_cloud_take_rows(bc_context *context, bc_cloud *cloud, const bc_bits *rows) {
     cloud->size = rows->rows;
     cloud->variables = rows->dim;
@@ -235,8 +243,22 @@ static void adopt_children(const bc_cloud *cloud, double threshold, bc_slice sli
     }
 }
 
+static bc_status draw_next_values(bc_context *context, bc_cloud *cloud, const bc_link *link,
+                                  const double *predictor) {
+    uint32_t *words = bc_cloud_words(cloud, &cloud->patterns, cloud->variables);
+    BC_TRY_EACH(context, n, cloud->size, 2 * BC_COST_MATH) {
+        const uint32_t one =
+            bc_random_uniform(&cloud->random) < link->probability(predictor[n], true);
+        words[n] |= one << cloud->variables % BC_WORD_VARIABLES;
+    }
+    cloud->variables++;
+    return BC_OK;
+}
+
 bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *link,
                           const double *predictor) {
+    if (cloud->plain)
+        return draw_next_values(context, cloud, link, predictor);
     size_t counts[BC_CLOUD_SLICES] = {0};
     size_t count = 0;
     double threshold = 0;

@@ -32,6 +32,7 @@ typedef struct {
     size_t stride;    /* the length of an array with an entry a pattern: the budget, padded */
     size_t variables; /* so far */
     bool exact;
+    bool plain;        /* independent draws of equal weight, which are never thinned */
     double negligible; /* patterns this light are dropped */
     bool may_round;    /* once thinned, it may be summed in single precision */
     bc_coding *coding; /* the owner sets each variable's before adding it */
@@ -87,6 +88,9 @@ bc_coding bc_standard_coding(double mean);
 /* One empty pattern, with room for `dim` variables. */
 bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t budget,
                        bc_cloud *cloud);
+
+/* Makes a new cloud a plain one, of as many draws as its budget. */
+void bc_cloud_make_plain(bc_cloud *cloud);
 
 /* Makes a new cloud these rows of data, with equal weights. Its budget holds them all. */
 bc_status bc_cloud_take_rows(bc_context *context, bc_cloud *cloud, const bc_bits *rows);

@@ -5,7 +5,7 @@
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/homotopy.h"
 
-enum { EXACT_DIM = 20, USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20 };
+enum { EXACT_DIM = 20, USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20, PLAIN_DRAWS = 10000 };
 
 /* The known correlations are singular on boundary targets. Any regression makes a valid control
    variate, so a ridge costs only a little of its power. */
@@ -23,6 +23,8 @@ typedef struct {
 /* The cloud's noise falls with the root of its size. */
 static size_t cloud_budget(size_t dim, const bc_fit_options *options) {
     const size_t all = dim > 40 ? SIZE_MAX : (size_t)1 << (dim - 1);
+    if (options->plain)
+        return options->patterns > 0 ? options->patterns : PLAIN_DRAWS;
     if (options->patterns > 0)
         return bc_min(options->patterns, all);
     if (dim <= EXACT_DIM)
@@ -43,6 +45,8 @@ static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
                         const bc_fit_options *options, bc_fit_log *log, fitter *fit) {
     const size_t dim = fit->target.dim;
     BC_TRY(bc_cloud_new(context, pool, dim, budget, &fit->cloud));
+    if (options->plain)
+        bc_cloud_make_plain(&fit->cloud);
     /* All the patterns this light together move no correlation by 1e-10. */
     fit->cloud.negligible = 1e-17 * least_variance(&fit->target);
     /* Rarer values would leave the range of a float. */

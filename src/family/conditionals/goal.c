@@ -30,7 +30,7 @@ static bc_status set_noise(bc_row *row, const bc_known *known, const double *exp
 bc_status bc_goal_set(bc_row *row, const bc_known *known, const double *corr,
                       const double *expected, double lambda) {
     memset(row->goal, 0, row->size * sizeof *row->goal);
-    if (!row->cloud->exact)
+    if (!row->cloud->exact && !row->cloud->plain)
         BC_TRY(set_noise(row, known, expected));
     for (size_t j = 0; j < row->size; j++)
         row->goal[j] = lambda * (row->goal[j] + (j < known->size ? corr[j] : 0));

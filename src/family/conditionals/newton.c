@@ -173,6 +173,15 @@ static bool finished(const bc_newton *newton, const progress *state) {
            (state->least <= newton->enough && state->idle > 2 * hessian_interval(newton->row));
 }
 
+/* With any proven gap, θ runs off for ever. An exact fit follows it, since the residual may yet
+   become small enough; an estimate is not worth that once the residual has stopped falling. */
+static bool out_of_reach(const bc_newton *newton, const progress *state) {
+    const bc_row *row = newton->row;
+    const bool weary = !row->cloud->exact && state->idle > 2 * hessian_interval(row) &&
+                       state->least > newton->enough;
+    return bc_row_proven_gap(row) > (weary ? 0 : newton->enough);
+}
+
 /* Sets `stuck` when not even a fresh Hessian gives a way down. */
 static bc_status iterate(bc_newton *newton, progress *state, bool *stuck) {
     const bool fresh = state->until_hessian == 0;
@@ -209,7 +218,7 @@ bc_status bc_newton_solve(bc_newton *newton, bc_event event, bc_solution *soluti
     BC_TRY(bc_row_evaluate(row));
     note_progress(newton, &state);
     for (bool stuck = false; !stuck && !finished(newton, &state);) {
-        if (event.epsilon == 0 && bc_row_proven_gap(row) > newton->enough)
+        if (event.epsilon == 0 && out_of_reach(newton, &state))
             return BC_OK;
         event.quasi = state.until_hessian > 0;
         BC_TRY(iterate(newton, &state, &stuck));
