@@ -31,39 +31,39 @@ libnumerics_la_SOURCES = \
     src/base/share.h src/base/subsets.c src/base/subsets.h src/base/text.c src/base/text.h \
     src/base/threefry.h src/derive/counts.c src/derive/counts.h src/derive/given.c \
     src/derive/given.h src/design/design.c src/design/design.h src/design/draw.c \
-    src/design/effects.c src/design/effects.h src/family/conditionals/cloglog.c \
-    src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
-    src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
-    src/family/conditionals/conditionals.h src/family/conditionals/draw.c \
-    src/family/conditionals/fit.c src/family/conditionals/goal.c src/family/conditionals/goal.h \
-    src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
-    src/family/conditionals/known.c src/family/conditionals/known.h \
-    src/family/conditionals/likelihood.c src/family/conditionals/linear.c \
-    src/family/conditionals/link.h src/family/conditionals/logistic.c \
-    src/family/conditionals/moments.c src/family/conditionals/newton.c \
-    src/family/conditionals/newton.h src/family/conditionals/probit.c \
-    src/family/conditionals/rounded_sums.c src/family/conditionals/rounded_sums.h \
-    src/family/conditionals/row.c src/family/conditionals/row.h src/family/families.c \
-    src/family/family.h src/family/fit.c src/family/fit.h src/family/gaussian/fit.c \
-    src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h src/family/gaussian/genz.c \
-    src/family/log.c src/family/log.h src/family/mass.c src/family/mass.h src/family/measure.c \
-    src/family/measure.h src/family/model.c src/family/model.h src/family/product.c \
-    src/family/sample.c src/family/sample.h src/family/tabled/bahadur.c \
-    src/family/tabled/ising.c src/family/tabled/ising.h src/family/tabled/ising_fit.c \
-    src/family/tabled/maxent.c src/family/tabled/maxent.h src/family/tabled/table.c \
-    src/family/tabled/tabled.c src/family/tabled/tabled.h src/family/urns.c src/family/urns.h \
-    src/io/binary.c src/io/binary.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h \
-    src/io/fields.c src/io/fields.h src/io/grid.c src/io/grid.h src/io/input.c src/io/input.h \
-    src/io/lines.c src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h \
-    src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c src/io/table.h \
-    src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c src/mcmc/diagnostics.h \
-    src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c src/reach/certificate.h \
-    src/reach/master.c src/reach/master.h src/reach/program.c src/reach/program.h \
-    src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h \
-    src/reach/triples.c src/target/bounds.c src/target/bounds.h src/target/distance.c \
-    src/target/distance.h src/target/distribution.c src/target/distribution.h \
-    src/target/extreme.c src/target/extreme.h src/target/merit.c src/target/merit.h \
-    src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
+    src/design/effects.c src/design/effects.h src/design/regressions.c src/design/regressions.h \
+    src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
+    src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
+    src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
+    src/family/conditionals/draw.c src/family/conditionals/fit.c src/family/conditionals/goal.c \
+    src/family/conditionals/goal.h src/family/conditionals/homotopy.c \
+    src/family/conditionals/homotopy.h src/family/conditionals/known.c \
+    src/family/conditionals/known.h src/family/conditionals/likelihood.c \
+    src/family/conditionals/linear.c src/family/conditionals/link.h \
+    src/family/conditionals/logistic.c src/family/conditionals/moments.c \
+    src/family/conditionals/newton.c src/family/conditionals/newton.h \
+    src/family/conditionals/probit.c src/family/conditionals/rounded_sums.c \
+    src/family/conditionals/rounded_sums.h src/family/conditionals/row.c \
+    src/family/conditionals/row.h src/family/families.c src/family/family.h src/family/fit.c \
+    src/family/fit.h src/family/gaussian/fit.c src/family/gaussian/gaussian.c \
+    src/family/gaussian/gaussian.h src/family/gaussian/genz.c src/family/log.c src/family/log.h \
+    src/family/mass.c src/family/mass.h src/family/measure.c src/family/measure.h \
+    src/family/model.c src/family/model.h src/family/product.c src/family/sample.c \
+    src/family/sample.h src/family/tabled/bahadur.c src/family/tabled/ising.c \
+    src/family/tabled/ising.h src/family/tabled/ising_fit.c src/family/tabled/maxent.c \
+    src/family/tabled/maxent.h src/family/tabled/table.c src/family/tabled/tabled.c \
+    src/family/tabled/tabled.h src/family/urns.c src/family/urns.h src/io/binary.c \
+    src/io/binary.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h src/io/fields.c \
+    src/io/fields.h src/io/grid.c src/io/grid.h src/io/input.c src/io/input.h src/io/lines.c \
+    src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c \
+    src/io/rows.h src/io/table.c src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h \
+    src/mcmc/diagnostics.c src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h \
+    src/reach/certificate.c src/reach/certificate.h src/reach/master.c src/reach/master.h \
+    src/reach/program.c src/reach/program.h src/reach/refute.h src/reach/subsets.c \
+    src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c \
+    src/target/bounds.h src/target/distance.c src/target/distance.h src/target/distribution.c \
+    src/target/distribution.h src/target/extreme.c src/target/extreme.h src/target/merit.c \
+    src/target/merit.h src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
     src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
     src/target/scales.h src/target/tally.c src/target/tally.h
 libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(GLPK_LIBS) \

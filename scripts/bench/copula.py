@@ -1,4 +1,7 @@
-"""The baseline: rows a second from a Gaussian copula in NumPy. Usage: copula.py DIM MEAN"""
+"""The fastest peer: a Gaussian copula in single precision, drawn in cache-sized blocks.
+
+Usage: copula.py MEANS.csv LATENT.csv ROWS. Prints the seconds that drawing the rows takes.
+"""
 
 import sys
 import time
@@ -6,27 +9,21 @@ from statistics import NormalDist
 
 import numpy as np
 
-BLOCK_VALUES = 1 << 18  # small enough to stay in cache, which is fastest
-VALUES = 1 << 25
-REPEATS = 3
+BLOCK_VALUES = 1 << 18
 
 
-def rows_per_second(dim: int, mean: float) -> float:
-    latent = np.full((dim, dim), 0.3) + 0.7 * np.eye(dim)
+def seconds_to_draw(means: np.ndarray, latent: np.ndarray, rows: int) -> float:
     factor = np.linalg.cholesky(latent).T.astype(np.float32)
-    threshold = NormalDist().inv_cdf(mean)
+    thresholds = np.array([NormalDist().inv_cdf(mean) for mean in means], dtype=np.float32)
     generator = np.random.default_rng(1)
-    block = BLOCK_VALUES // dim
-    rows = np.empty((VALUES // BLOCK_VALUES, block, dim), dtype=bool)
-    best = float("inf")
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        for part in rows:
-            normals = generator.standard_normal((block, dim), dtype=np.float32)
-            np.less(normals @ factor, threshold, out=part)
-        best = min(best, time.perf_counter() - start)
-    return len(rows) * block / best
+    block = np.empty((BLOCK_VALUES // len(means), len(means)), dtype=bool)
+    blocks = -(-rows // len(block))
+    start = time.perf_counter()
+    for _ in range(blocks):
+        normals = generator.standard_normal(block.shape, dtype=np.float32)
+        np.less(normals @ factor, thresholds, out=block)
+    return (time.perf_counter() - start) * rows / (blocks * len(block))
 
 
 if __name__ == "__main__":
-    print(rows_per_second(int(sys.argv[1]), float(sys.argv[2])))
+    print(seconds_to_draw(np.loadtxt(sys.argv[1]), np.loadtxt(sys.argv[2], delimiter=","), int(sys.argv[3])))

@@ -1,16 +1,16 @@
 -- Whole commands on large designs, data and long vectors, beside the time to draw as many
 -- independent values and write them as CSV.
-local core = require "bitcorr.core"
 local text = require "bitcorr.text"
+local timing = require "timing"
 
-local program, folder = ...
+local program = ...
 
 ---@param name string
 ---@param header string
 ---@param count integer
 ---@param line fun(row: integer): string
 local function write_design(name, header, count, line)
-    local file <close> = assert(io.open(folder .. "/" .. name, "w"))
+    local file <close> = assert(io.open(name, "w"))
     file:write(header, "\n")
     for row = 0, count - 1 do
         file:write(line(row), "\n")
@@ -20,14 +20,9 @@ end
 ---@param arguments string
 ---@return number
 local function median_seconds(arguments)
-    local times = {}
-    for k = 1, 3 do
-        local start = core.seconds()
-        assert(os.execute(("cd %q && %q %s --quiet >/dev/null"):format(folder, program, arguments)))
-        times[k] = core.seconds() - start
-    end
-    table.sort(times)
-    return times[2]
+    return timing.medians(3, { function()
+        return timing.seconds(("%s %s --quiet >/dev/null"):format(timing.quote(program), arguments))
+    end })[1]
 end
 
 math.randomseed(1)
@@ -44,7 +39,7 @@ for _, job in ipairs {
     { "read them", "convert --data rows.csv --to corr" },
     { "1,000 clusters of 620, nested", "sample --design large.csv --corr nested:0.035,0.025" },
     { "100,000 clusters of 4, own means, 0.2", "sample --design small.csv --corr 0.2" },
-    { "the same at -0.05, a fit for each", "sample --design small.csv --corr -0.05" },
+    { "the same at -0.05", "sample --design small.csv --corr -0.05" },
     { "100 rows of 1,000,000, AR(1)", "sample --mean 0.3 --corr ar1:0.5 --dim 1e6 -n 100 --format npy" },
 } do
     local seconds = median_seconds(job[2])

@@ -28,7 +28,10 @@ build_needs=(
         'libomp-dev:dpkg -s libomp-dev' 'lua-check:command -v luacheck'
         'shellcheck:command -v shellcheck'
     )
-    bench_needs=('python3-numpy:numpy_python')
+    bench_needs=(
+        'python3-numpy:numpy_python' 'time:env time true'
+        "r-cran-mvtnorm:Rscript -e 'library(mvtnorm)'"
+    )
 }
 
 has_header() {

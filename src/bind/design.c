@@ -56,19 +56,30 @@ static int new_design(lua_State *L) {
     return 1;
 }
 
-/* open(): the clusters that need a model, and the worst error of the others */
+/* open(): the clusters that need a model; and of the others, the worst error and how many are
+   regressions */
 static int open_clusters(lua_State *L) {
     const bc_design *design = check_design(L);
     lua_Integer count = 0;
+    lua_Integer regressed = 0;
     lua_newtable(L);
     for (size_t c = 0; c < design->cluster_count; c++) {
+        regressed += design->clusters[c].regressions != NULL;
         if (!design->clusters[c].closed) {
             lua_pushinteger(L, (lua_Integer)c + 1);
             lua_rawseti(L, -2, ++count);
         }
     }
     lua_pushnumber(L, design->worst_error);
-    return 2;
+    lua_pushinteger(L, regressed);
+    return 3;
+}
+
+/* corr(lag, same_subject) */
+static int corr(lua_State *L) {
+    lua_pushnumber(L, bc_structure_corr(&check_design(L)->structure, luaL_checknumber(L, 2),
+                                        lua_toboolean(L, 3)));
+    return 1;
 }
 
 /* rows(cluster): in the order that its model must have */
@@ -115,11 +126,9 @@ static int draw_model(lua_State *L) {
 }
 
 void bc_open_design(lua_State *L) {
-    static const luaL_Reg methods[] = {{"open", open_clusters},
-                                       {"rows", rows_of},
-                                       {"draw", draw},
-                                       {"draw_model", draw_model},
-                                       {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"open", open_clusters},    {"corr", corr},
+                                       {"rows", rows_of},          {"draw", draw},
+                                       {"draw_model", draw_model}, {NULL, NULL}};
     static const luaL_Reg functions[] = {{"design", new_design}, {NULL, NULL}};
     bc_define_type(L, DESIGN_TYPE, methods);
     luaL_setfuncs(L, functions, 0);

@@ -4,6 +4,15 @@
 
 #include "base/pace.h"
 #include "design/effects.h"
+#include "design/regressions.h"
+
+double bc_structure_corr(const bc_structure *structure, double lag, bool same_subject) {
+    if (structure->is_cohort && same_subject)
+        return structure->subject;
+    if (lag == 0)
+        return structure->within;
+    return structure->decays ? structure->within * pow(structure->rate, lag) : structure->between;
+}
 
 static int by_period(const void *first, const void *second) {
     const bc_member *a = first;
@@ -50,7 +59,11 @@ bc_status bc_design_new(bc_context *context, bc_pool *pool, bc_structure structu
             return bc_fail(context, BC_BAD_INPUT, "cluster %zu has no rows", c + 1);
         qsort(cluster->members, cluster->size, sizeof *cluster->members, by_period);
         cluster->effects = room;
-        const double error = bc_effects_plan(&structure, cluster, by_subject);
+        double error = bc_effects_plan(&structure, cluster, by_subject);
+        if (!cluster->closed && cluster->size <= BC_MOST_REGRESSED) {
+            BC_TRY(bc_regressions_plan(context, pool, &structure, cluster, &error));
+            BC_TRY(bc_pace(context, cluster->size * 100 * BC_COST_MATH));
+        }
         design->worst_error = fmax(design->worst_error, cluster->closed ? error : 0);
         room += cluster->effect_count;
         BC_TRY(bc_pace(context, cluster->size * 4 * BC_COST_MATH));

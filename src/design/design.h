@@ -33,8 +33,9 @@ typedef struct {
     size_t size;
     bc_effect *effects; /* parents first */
     size_t effect_count;
-    double blend; /* the weight of a member's first effect */
-    bool closed;  /* the effects give it its correlations; if not, it needs a model */
+    double blend;              /* the weight of a member's first effect */
+    const double *regressions; /* if not NULL, in place of the effects; see design/regressions.h */
+    bool closed;               /* either gives it its correlations; if not, it needs a model */
 } bc_cluster;
 
 typedef struct {
@@ -43,6 +44,9 @@ typedef struct {
     bc_cluster *clusters;
     double worst_error; /* of a correlation in a closed cluster */
 } bc_design;
+
+/* Of two rows of a cluster, `lag` periods apart. */
+double bc_structure_corr(const bc_structure *structure, double lag, bool same_subject);
 
 /* Sorts the members into their clusters, which are numbered from 0 without gaps, and closes those
    that it can. Subjects are numbered below `rows`. */

@@ -2,8 +2,8 @@
 #include <omp.h>
 
 #include "base/pace.h"
-#include "base/random.h"
-#include "design/design.h"
+#include "base/share.h"
+#include "design/regressions.h"
 #include "family/sample.h"
 
 static double draw_effect(const bc_effect *effect, double parent, bc_random *random) {
@@ -21,6 +21,10 @@ static double draw_effect(const bc_effect *effect, double parent, bc_random *ran
 
 static void draw_cluster(const bc_cluster *cluster, bc_random random, double *values, bc_bits *out,
                          size_t replicate) {
+    if (cluster->regressions != NULL) {
+        bc_regressions_draw(cluster, random, out, replicate);
+        return;
+    }
     values[0] = 0;
     for (size_t k = 0; k < cluster->effect_count; k++)
         values[k] = draw_effect(&cluster->effects[k], values[cluster->effects[k].parent], &random);
@@ -40,10 +44,11 @@ static bc_status draw_replicates(bc_context *context, const bc_design *design, s
     const bc_cluster *cluster = &design->clusters[c];
     const size_t cost = BC_COST_MATH * (cluster->size + 10 * cluster->effect_count);
     BC_TRY_BATCHES(context, batch, out->dim, cost) {
-#pragma omp parallel for num_threads(context->threads) if (out->dim > 1 && out->dim * cost > 20000)
-        for (size_t k = batch.first; k < batch.end; k++)
-            draw_cluster(cluster, (bc_random){bc_key_branch(key, (uint32_t)k), (uint64_t)c << 32},
-                         values + (size_t)omp_get_thread_num() * share, out, k);
+        BC_SHARE(out->dim > 1 && out->dim * cost > 20000 ? context->threads : 1, k, batch.first,
+                 batch.end,
+                 draw_cluster(cluster,
+                              (bc_random){bc_key_branch(key, (uint32_t)k), (uint64_t)c << 32},
+                              values + (size_t)omp_get_thread_num() * share, out, k));
     }
     return BC_OK;
 }

@@ -91,8 +91,21 @@ describe("a design", function()
     end)
 
     it("fits once for each distinct cluster", function()
-        local m = bc.fit(bc.design { sizes = { 3, 4, 3, 3, 4 }, mean = 0.5, corr = -0.1 })
+        local m = bc.fit(bc.design { sizes = { 9, 10, 9, 9, 10 }, mean = 0.5, corr = -0.05 })
         assert.equal(2, m.report.fits)
+    end)
+
+    it("needs no fit for small clusters with a slight negative correlation", function()
+        local means, count = { 0.2, 0.5, 0.7, 0.4, 0.3, 0.6, 0.5, 0.25 }, 200000
+        local m = bc.fit(bc.design { sizes = { 4, 4 }, mean = means, corr = -0.05 })
+        assert.same({ true, 0, "linear" }, { m.report.met, m.report.fits, m.report.family })
+        local y, both, third = m:sample(count, { seed = 1 }), 0, 0
+        for k = 1, count do
+            both, third = both + y:get(5, k) * y:get(8, k), third + y:get(3, k)
+        end
+        local expected = 0.3 * 0.25 - 0.05 * math.sqrt(0.3 * 0.7 * 0.25 * 0.75)
+        h.near(expected, both / count, 4.5 * math.sqrt(expected / count))
+        h.near(0.7, third / count, 4.5 * math.sqrt(0.21 / count))
     end)
 
     it("starts more replicates with the fewer, on any number of threads", function()

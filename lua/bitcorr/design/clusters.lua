@@ -5,7 +5,6 @@ local core = require "bitcorr.core"
 local explain = require "bitcorr.reach.explain"
 local family = require "bitcorr.fit.family"
 local fit = require "bitcorr.fit"
-local structure = require "bitcorr.design.structure"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
 local verdict = require "bitcorr.reach.verdict"
@@ -72,7 +71,9 @@ local function dense_target(design, rows)
         means[k], labels[k] = columns.mean[row], columns.label(row) .. (row == rows[k - 1] and "'" or "")
     end
     return target.wrap(build.from_pairs(means, function(i, j)
-        return structure.corr(design._structure, columns, rows[i], rows[j])
+        local a, b, period, subject = rows[i], rows[j], columns.period, columns.subject
+        return design._raw:corr(period and math.abs(period[a] - period[b]) or 0,
+            subject and subject[a] == subject[b])
     end), labels)
 end
 

@@ -16,7 +16,7 @@ local design_model = {}
 ---@class DesignModel
 ---@field design Design
 ---@field report table
----@field _has_effects boolean
+---@field _has_closed boolean
 ---@field _parts {clusters: integer[], raw: userdata}[]
 local DesignModel = {}
 local meta = class.new("design_model", DesignModel)
@@ -47,13 +47,17 @@ local function add_part(self, group, fitted, options)
     self._parts[#self._parts + 1] = { clusters = group, raw = fitted._raw }
 end
 
---- The clusters that need a fit, and the error of the others.
+--- The clusters that need a fit, and the error and the family of the others.
 ---@param self DesignModel
 ---@return integer[]
 ---@return number
+---@return string?
 local function open_clusters(self)
-    if self._has_effects then
-        return self.design._raw:open()
+    if self._has_closed then
+        local open, worst, regressed = self.design._raw:open()
+        local closed = self.design.clusters - #open
+        local name = regressed == 0 and "effects" or regressed == closed and "linear" or "mixed"
+        return open, worst, closed > 0 and name or nil
     end
     local all = {}
     for cluster = 1, self.design.clusters do
@@ -70,11 +74,10 @@ end
 ---@return DesignModel
 function design_model.closest(design, options, until_miss)
     local start = core.seconds()
-    local self = { design = design, _parts = {}, _has_effects = (options.family or "auto") == "auto" }
-    local open, closed_error = open_clusters(self)
+    local self = { design = design, _parts = {}, _has_closed = (options.family or "auto") == "auto" }
+    local open, closed_error, closed_family = open_clusters(self)
     local report = { met = true, exact = true, max_corr_error = closed_error, max_mean_error = 0.0,
-        clusters = design.clusters, missed_clusters = 0, steps = {},
-        family = #open < design.clusters and "effects" or nil }
+        clusters = design.clusters, missed_clusters = 0, steps = {}, family = closed_family }
     self.report = report
     for _, group in ipairs(clusters.alike(design, open)) do
         local wanted = clusters.target(design, group[1], options)
@@ -128,7 +131,7 @@ local function draw(self, count, options)
         labels[k] = "y" .. k
     end
     return work.run(options, function(run)
-        local bits = raw:draw(#labels, seed, self._has_effects, run)
+        local bits = raw:draw(#labels, seed, self._has_closed, run)
         for _, part in ipairs(self._parts) do
             raw:draw_model(bits, part.clusters, part.raw, seed, run)
         end

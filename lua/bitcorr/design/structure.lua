@@ -44,18 +44,4 @@ function structure.parse(spec)
     return self
 end
 
---- Between two rows of one cluster.
----@param self ClusterStructure
----@param columns DesignColumns
----@param a integer
----@param b integer
----@return number
-function structure.corr(self, columns, a, b)
-    local lag = columns.period and math.abs(columns.period[a] - columns.period[b]) or 0
-    if self.subject and columns.subject[a] == columns.subject[b] then
-        return self.subject
-    end
-    return lag == 0 and self.within or self.rate and self.within * self.rate ^ lag or self.between
-end
-
 return structure
