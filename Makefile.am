@@ -27,12 +27,12 @@ noinst_LTLIBRARIES = $(kernels) libnumerics.la libbind.la
 libnumerics_la_SOURCES = \
     src/base/bits.c src/base/bits.h src/base/context.c src/base/context.h src/base/linear.c \
     src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pace.c \
-    src/base/pace.h src/base/pool.c src/base/pool.h src/base/random.c src/base/random.h \
-    src/base/share.h src/base/subsets.c src/base/subsets.h src/base/text.c src/base/text.h \
-    src/base/threefry.h src/derive/counts.c src/derive/counts.h src/derive/given.c \
-    src/derive/given.h src/design/design.c src/design/design.h src/design/draw.c \
-    src/design/effects.c src/design/effects.h src/design/regressions.c src/design/regressions.h \
-    src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
+    src/base/pace.h src/base/pool.c src/base/pool.h src/base/process.c src/base/process.h \
+    src/base/random.c src/base/random.h src/base/share.h src/base/subsets.c src/base/subsets.h \
+    src/base/text.c src/base/text.h src/base/threefry.h src/derive/counts.c src/derive/counts.h \
+    src/derive/given.c src/derive/given.h src/design/design.c src/design/design.h \
+    src/design/draw.c src/design/effects.c src/design/effects.h src/design/regressions.c \
+    src/design/regressions.h src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
     src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
     src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
     src/family/conditionals/draw.c src/family/conditionals/fit.c src/family/conditionals/goal.c \
@@ -73,7 +73,8 @@ libbind_la_SOURCES = \
     src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/derived.c src/bind/design.c \
     src/bind/distribution.c src/bind/files.c src/bind/fit.c src/bind/ising.c src/bind/json.c \
     src/bind/mcmc.c src/bind/model.c src/bind/module.c src/bind/module.h src/bind/moments.c \
-    src/bind/objects.h src/bind/reach.c src/bind/table.c src/bind/values.c src/bind/values.h
+    src/bind/objects.h src/bind/reach.c src/bind/table.c src/bind/values.c src/bind/values.h \
+    src/bind/workers.c
 nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
@@ -82,9 +83,10 @@ lua_sources = \
     lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
     lua/bitcorr/commands/convert.lua lua/bitcorr/commands/demo.lua \
     lua/bitcorr/commands/extend.lua lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua \
-    lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
-    lua/bitcorr/commands/prob.lua lua/bitcorr/commands/random.lua \
-    lua/bitcorr/commands/sample.lua lua/bitcorr/commands/status.lua lua/bitcorr/compare.lua \
+    lua/bitcorr/commands/merge.lua lua/bitcorr/commands/options.lua \
+    lua/bitcorr/commands/outcome.lua lua/bitcorr/commands/prob.lua \
+    lua/bitcorr/commands/random.lua lua/bitcorr/commands/sample.lua \
+    lua/bitcorr/commands/status.lua lua/bitcorr/commands/study.lua lua/bitcorr/compare.lua \
     lua/bitcorr/console/complete.lua lua/bitcorr/console/echo.lua \
     lua/bitcorr/console/editing.lua lua/bitcorr/console/entry.lua lua/bitcorr/console/input.lua \
     lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/console/stdio.lua \
@@ -96,11 +98,11 @@ lua_sources = \
     lua/bitcorr/draw/gauge.lua lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua \
     lua/bitcorr/draw/steps.lua lua/bitcorr/draw/style.lua lua/bitcorr/families.lua \
     lua/bitcorr/figure/curves.lua lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua \
-    lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua lua/bitcorr/fit/auto.lua \
-    lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua lua/bitcorr/fit/order.lua \
-    lua/bitcorr/fit/uniform.lua lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua \
-    lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua lua/bitcorr/json.lua \
-    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
+    lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/trellis.lua \
+    lua/bitcorr/fit/auto.lua lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua \
+    lua/bitcorr/fit/order.lua lua/bitcorr/fit/uniform.lua lua/bitcorr/help/init.lua \
+    lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua \
+    lua/bitcorr/json.lua lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
     lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
     lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
     lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
@@ -112,8 +114,12 @@ lua_sources = \
     lua/bitcorr/read/matrix.lua lua/bitcorr/read/means.lua lua/bitcorr/read/pairs.lua \
     lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/wide.lua \
     lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua \
-    lua/bitcorr/script.lua lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua \
-    lua/bitcorr/target/matrix.lua lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua \
+    lua/bitcorr/script.lua lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua \
+    lua/bitcorr/study/experiment.lua lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua \
+    lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/plan.lua \
+    lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
+    lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
+    lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua \
     lua/bitcorr/target/uniform.lua lua/bitcorr/text.lua lua/bitcorr/theory/distances.lua \
     lua/bitcorr/theory/exact_step.lua lua/bitcorr/theory/ising.lua \
     lua/bitcorr/theory/log_mass.lua lua/bitcorr/theory/metropolis.lua \

@@ -137,6 +137,19 @@ function check.one_of(choices)
     return checker
 end
 
+--- A copy of a list that has at least one item.
+---@param check_item Check
+---@return Check
+function check.list_of(check_item)
+    return function(value, what)
+        local list = {}
+        for k = 1, math.max(1, #check.table(value, what)) do
+            list[k] = check_item(value[k], "each of " .. what)
+        end
+        return list
+    end
+end
+
 ---@param map table<string, any>
 ---@return string[]
 function check.sorted_keys(map)

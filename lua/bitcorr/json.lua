@@ -1,5 +1,7 @@
---- Writes JSON with keys in a given order and each list of scalars on one line.
+--- Our JSON files. They are written with keys in a given order, and each list of scalars on one line.
+local check = require "bitcorr.check"
 local core = require "bitcorr.core"
+local text = require "bitcorr.text"
 
 local json = {}
 
@@ -58,6 +60,24 @@ end
 ---@return string
 function json.encode(value)
     return encode(value, "") .. "\n"
+end
+
+--- An object that says it has this format and version.
+---@param content string
+---@param format string
+---@param version integer
+---@return table
+function json.decode(content, format, version)
+    local document = core.decode_json(content)
+    if type(document) ~= "table" or document.format ~= format then
+        check.fail('it has no "format": "%s"', format)
+    elseif type(document.version) == "number" and document.version > version then
+        check.fail("it has version %s, and this bitcorr reads up to %d; use a newer bitcorr",
+            text.quote(document.version), version)
+    elseif document.version ~= version then
+        check.fail("version must be %d, not %s", version, text.quote(document.version))
+    end
+    return document
 end
 
 return json

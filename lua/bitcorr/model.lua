@@ -181,7 +181,7 @@ end
 function Model:sample(count, options)
     count = check.row_count(count, "the number of rows")
     options = check.options(options, SAMPLE_CHECKS, "sample")
-    local seed = options.seed or core.fresh_seed()
+    local seed = options.seed or work.fresh_seed()
     local derived = derived_sample(self, count, seed, options)
     if derived then
         return derived
@@ -205,7 +205,7 @@ local STREAM_CHECKS = check.declare("stream", check.merge(DRAW_CHECKS, row_file.
 function Model:stream(count, path, options)
     count = check.row_count(count, "the number of rows")
     options = check.options(options, STREAM_CHECKS, "stream")
-    local seed = options.seed or core.fresh_seed()
+    local seed = options.seed or work.fresh_seed()
     local file = row_file.describe(path, options.format, self.names)
     local derived = derived_sample(self, count, seed, options)
     if derived then

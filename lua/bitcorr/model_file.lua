@@ -132,23 +132,10 @@ local function read_report(fields, self)
     return report.wrap(fields, self.names)
 end
 
----@param document any
-local function check_format(document)
-    if type(document) ~= "table" or document.format ~= FORMAT then
-        check.fail('it has no "format": "%s"', FORMAT)
-    elseif type(document.version) == "number" and document.version > VERSION then
-        check.fail("it has version %s, and this bitcorr reads up to %d; use a newer bitcorr",
-            text.quote(document.version), VERSION)
-    elseif document.version ~= VERSION then
-        check.fail("version must be %d, not %s", VERSION, text.quote(document.version))
-    end
-end
-
 ---@param content string
 ---@return Model
 local function decode(content)
-    local document = core.decode_json(content)
-    check_format(document)
+    local document = json.decode(content, FORMAT, VERSION)
     local family = check.one_of(families.names)(document.family, "family")
     local dim = #check.table(document.names, "names")
     local raw = core.model(family, dim, document)

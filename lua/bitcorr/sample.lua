@@ -100,6 +100,23 @@ function Sample:row(row)
     return arrays.vector(values, self.names)
 end
 
+local check_weight = check.number(-1e300, 1e300)
+
+--- For each row, its number of ones, or their total weight.
+---@param weights? number[] one for each variable
+---@return Vector
+function Sample:sums(weights)
+    local checked = {}
+    if weights ~= nil and #check.table(weights, "weights") ~= self.dim then
+        check.fail("there are %s, so give as many weights, not %d", text.plural(self.dim, "variable"),
+            #weights)
+    end
+    for j = 1, self.dim do
+        checked[j] = weights and check_weight(weights[j], "each weight") or 1
+    end
+    return arrays.vector(self._bits:sums(checked))
+end
+
 --- The same rows, with only these variables.
 ---@param variables (string|integer)[]
 ---@return Sample

@@ -48,6 +48,17 @@ function text.plural(count, noun)
     return ("%s %s%s"):format(text.count(count), noun, count == 1 and "" or "s")
 end
 
+---@param seconds number
+---@return string
+function text.duration(seconds)
+    if seconds < 0.9995 then
+        return (seconds < 0.00995 and "%.1fms" or "%.0fms"):format(1000 * seconds)
+    elseif seconds < 100 then
+        return ("%.1fs"):format(seconds)
+    end
+    return seconds < 6000 and ("%.0fmin"):format(seconds / 60) or ("%.1fh"):format(seconds / 3600)
+end
+
 --- "a, b and c", cut short after `most` items.
 ---@param items string[]
 ---@param conjunction? string

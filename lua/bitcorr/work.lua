@@ -1,26 +1,30 @@
 --- How long work runs: on how many threads, and who hears of its progress.
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
+local text = require "bitcorr.text"
 
 local work = {
     show_progress = false, -- a bar on standard error, where the caller gave no on_progress
     threads = nil, -- where the caller gave no number
     paused_seconds = 0, -- in all, which count for no fit
+    fresh_seed = core.fresh_seed, -- in a study, from the case's own stream
     listener = nil, ---@type table<string, function>? hears what `announce` says
 }
 
 work.checks = { threads = check.integer(1, 1024), on_progress = check.func }
 
 local DELAY, INTERVAL, BAR_WIDTH = 0.4, 0.1, 24
-local LABELS = { row = "fitting", measured = "measuring", drawn = "drawing", work = "working" }
+local LABELS = { row = "fitting", measured = "measuring", drawn = "drawing", work = "working",
+    cases = "studying" }
 
 ---@param event table
 ---@return string
 local function bar(event)
     local share = math.min(event.done / event.total, 1)
     local filled = math.floor(share * BAR_WIDTH)
-    return ("%-9s [%s%s] %3.0f%%"):format(LABELS[event.kind], ("#"):rep(filled),
-        (" "):rep(BAR_WIDTH - filled), 100 * share)
+    return ("%-9s [%s%s] %3.0f%%%s\27[K"):format(LABELS[event.kind], ("#"):rep(filled),
+        (" "):rep(BAR_WIDTH - filled), 100 * share,
+        event.left and (", about %s left"):format(text.duration(event.left)) or "")
 end
 
 --- A bar that appears once the work has proved slow, and is wiped when it closes.

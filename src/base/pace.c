@@ -1,15 +1,13 @@
 #include "base/pace.h"
 
 #include <errno.h>
-#include <omp.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/prctl.h>
-#endif
+
+#include "base/process.h"
 
 enum { POLL_MILLISECONDS = 20, READ_END = 0, WRITE_END = 1 };
 
@@ -25,25 +23,6 @@ bc_status bc_paced_clear(bc_context *context, double *values, size_t count) {
         memset(values + batch.first, 0, (batch.end - batch.first) * sizeof *values);
     }
     return BC_OK;
-}
-
-/* Signals are the parent's business, so the child starts with all of them blocked. */
-static pid_t fork_child(void) {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    const pid_t child = fork();
-    if (child != 0) {
-        pthread_sigmask(SIG_SETMASK, &before, NULL);
-        return child;
-    }
-#ifdef __linux__
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-#endif
-    /* A BLAS built on OpenMP would wait for threads that the child does not have. */
-    omp_set_num_threads(1);
-    return 0;
 }
 
 static void send_results(int pipe_end, const bc_result *results) {
@@ -92,7 +71,7 @@ bc_status bc_offload(bc_context *context, void (*task)(void *client), void *clie
                      const bc_result *results) {
     int ends[2];
     if (context->observer != NULL && pipe(ends) == 0) {
-        const pid_t child = fork_child();
+        const pid_t child = bc_fork();
         if (child == 0) {
             close(ends[READ_END]);
             task(client);

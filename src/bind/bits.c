@@ -194,6 +194,23 @@ static int counts(lua_State *L) {
     return 1;
 }
 
+/* sums(weights): for each row, the total weight of its ones */
+static int sums(lua_State *L) {
+    const bc_bits *bits = bc_check_bits(L, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    const double *weights = bc_push_scratch_list(&call, 2, bits->dim);
+    double *totals = bc_push_scratch(&call, bits->rows, sizeof *totals);
+    for (size_t j = 0; j < bits->dim; j++) {
+        for (size_t row = 0; row < bits->rows; row++)
+            totals[row] += weights[j] * bc_bits_get(bits, row, j);
+        bc_call_check(&call, bc_pace(&call.context, bits->rows));
+    }
+    bc_push_numbers(L, totals, bits->rows);
+    return 1;
+}
+
 /* write(file, options) */
 static int write_rows(lua_State *L) {
     const bc_bits *bits = bc_check_bits(L, 1);
@@ -208,6 +225,7 @@ void bc_open_bits(lua_State *L) {
     static const luaL_Reg methods[] = {{"shape", shape},
                                        {"get", get},
                                        {"counts", counts},
+                                       {"sums", sums},
                                        {"set", set},
                                        {"columns", columns},
                                        {"moments", moments},

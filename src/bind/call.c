@@ -1,9 +1,9 @@
 #include "bind/call.h"
 
-#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/process.h"
 #include "bind/values.h"
 #include "kernel/kernel.h"
 
@@ -71,7 +71,7 @@ void bc_call_begin(lua_State *L, int options, bc_call *call) {
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     *call = (bc_call){.context = {.observer = observe, .client = call}, .L = L};
     const int threads = options != 0 ? (int)bc_get_number(L, options, "threads") : 0;
-    call->context.threads = threads > 0 ? threads : omp_get_max_threads();
+    call->context.threads = bc_usable_threads(threads);
     if (bc_isa_choose(&call->context, getenv("BITCORR_KERNEL")) != BC_OK)
         luaL_error(L, "BITCORR_KERNEL: %s", call->context.message);
     if (options != 0)

@@ -1,5 +1,7 @@
 #include <errno.h>
 #include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "bind/objects.h"
@@ -49,8 +51,32 @@ static int exists(lua_State *L) {
     return 1;
 }
 
+/* size(path): of a plain file, which is 0 if it is absent; nil for anything else */
+static int size(lua_State *L) {
+    const char *path = bc_check_path(L, 1);
+    struct stat file = {.st_mode = S_IFREG};
+    (void)stat(path, &file);
+    if (bc_is_standard_output(path) || !S_ISREG(file.st_mode))
+        return 0;
+    lua_pushinteger(L, file.st_size);
+    return 1;
+}
+
+/* lock(file): true; false if another holds it; or nil, if the file system has no locks. It lasts
+   until the file is closed. */
+static int lock(lua_State *L) {
+    const luaL_Stream *stream = luaL_checkudata(L, 1, LUA_FILEHANDLE);
+    const bool taken = flock(fileno(stream->f), LOCK_EX | LOCK_NB) == 0;
+    if (!taken && errno != EWOULDBLOCK)
+        return 0;
+    lua_pushboolean(L, taken);
+    return 1;
+}
+
 void bc_open_files(lua_State *L) {
     static const luaL_Reg functions[] = {{"exists", exists},
+                                         {"size", size},
+                                         {"lock", lock},
                                          {"read_text", read_text},
                                          {"write_text", write_text},
                                          {"check_writable", check_writable},

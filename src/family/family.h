@@ -45,6 +45,7 @@ typedef struct {
     size_t patterns; /* the most that an estimated fit works on */
     bool plain;      /* they are independent draws, with no control variate */
     uint64_t rows;   /* errors are estimated from this many, whatever they show */
+    uint64_t seed;   /* of both those estimates */
     const size_t *order;
     const bc_moments *aim; /* fitted in place of the target, which still judges the result */
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */

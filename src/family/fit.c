@@ -27,7 +27,8 @@ static bc_status measure(bc_context *context, const bc_moments *target,
                              : estimated         ? BC_ESTIMATE
                                                  : BC_EXACT_IF_POSSIBLE;
     BC_TRY(bc_measure(context, model, target,
-                      (bc_measure_options){how, options->tolerance, options->rows}, measured));
+                      (bc_measure_options){how, options->tolerance, options->rows, options->seed},
+                      measured));
     report->tau = NAN;
     if (options->exact_only)
         return BC_OK;

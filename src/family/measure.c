@@ -109,21 +109,24 @@ static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, const bc_
 }
 
 static bc_status estimate(bc_context *context, const bc_model *model, const bc_moments *target,
-                          uint64_t fixed_rows, bc_measurement *result) {
+                          bc_measure_options options, bc_measurement *result) {
     BC_SCRATCH(pool);
     bc_sampler sampler;
     bc_tally tally;
     const bc_bits block = bc_bits_new(&pool, bc_tally_block_rows(model->dim), model->dim);
-    BC_TRY(bc_sampler_new(context, &pool, model, bc_key_of(0, BC_STREAM_MEASURE), &sampler));
+    BC_TRY(bc_sampler_new(context, &pool, model, bc_key_of(options.seed, BC_STREAM_MEASURE),
+                          &sampler));
     BC_TRY(bc_tally_new(context, &pool, model->dim, &tally));
     const double comparisons = 2.0 * MOST_LOOKS * (double)bc_triangle(model->dim);
     result->allowance = gsl_cdf_ugaussian_Qinv(RISK / comparisons);
     do {
-        result->rows = fixed_rows > 0 ? fixed_rows : tally.rows == 0 ? FIRST_ROWS : 2 * tally.rows;
+        result->rows = options.rows > 0  ? options.rows
+                       : tally.rows == 0 ? FIRST_ROWS
+                                         : 2 * tally.rows;
         BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
         BC_TRY(bc_tally_moments(context, &tally, &result->achieved));
         BC_TRY(judge(context, target, &tally, result));
-    } while (fixed_rows == 0 && wants_more_rows(result));
+    } while (options.rows == 0 && wants_more_rows(result));
     return BC_OK;
 }
 
@@ -137,6 +140,5 @@ bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moment
         result->tolerance = result->exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
     if (result->exact)
         return judge(context, target, NULL, result);
-    return options.how == BC_EXACT_ONLY ? BC_OK
-                                        : estimate(context, model, target, options.rows, result);
+    return options.how == BC_EXACT_ONLY ? BC_OK : estimate(context, model, target, options, result);
 }

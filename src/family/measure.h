@@ -30,6 +30,7 @@ typedef struct {
     bc_measuring how;
     double tolerance; /* 0 for the default */
     uint64_t rows;    /* for an estimate; 0 for as many as settle the outcome */
+    uint64_t seed;
 } bc_measure_options;
 
 /* `result->achieved` is allocated already. */

@@ -13,7 +13,7 @@ static bc_status fail_to_write(bc_context *context, const bc_output *output) {
     return bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
 }
 
-static bool is_standard_output(const char *path) {
+bool bc_is_standard_output(const char *path) {
     return path == NULL || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
 }
 
@@ -59,7 +59,7 @@ static void free_names(bc_output *output) {
 }
 
 bc_status bc_output_open(bc_context *context, const char *path, bc_output *output) {
-    if (is_standard_output(path)) {
+    if (bc_is_standard_output(path)) {
         *output = (bc_output){.name = "standard output", .file = stdout};
         return BC_OK;
     }

@@ -6,7 +6,8 @@ local text = require "bitcorr.text"
 local work = require "bitcorr.work"
 
 local commands = {
-    names = { "check", "fit", "sample", "prob", "compare", "convert", "extend", "random", "demo" },
+    names = { "check", "fit", "sample", "prob", "compare", "convert", "extend", "random", "study", "merge",
+        "demo" },
 }
 
 ---@class Command

@@ -5,6 +5,8 @@ local transcript = require "bitcorr.workbench.transcript"
 
 local stdio = {}
 
+local execute = os.execute
+
 --- The function, with the terminal as a shell leaves it while it runs.
 ---@param session table
 ---@param action function
@@ -53,7 +55,6 @@ end
 --- it has the terminal itself, so that an editor or a pager works.
 ---@param session table
 local function wrap_execute(session)
-    local execute = os.execute
     local execute_bare = on_bare_terminal(session, execute)
     rawset(os, "execute", function(command)
         if display.is_open then
@@ -72,6 +73,11 @@ function stdio.install(session)
         device.shielded(session.finish)
         exit(...)
     end)
+end
+
+--- For a worker process, which has no console.
+function stdio.uninstall()
+    rawset(os, "execute", execute)
 end
 
 return stdio

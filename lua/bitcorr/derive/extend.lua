@@ -90,7 +90,7 @@ function extend.column(rows, options, taken)
     end
     local chosen, corrs = read_corr(rows, options.corr)
     local name, seed = names.apart_from(names.complete({ options.name or "y" }, 1), taken)[1],
-        options.seed or core.fresh_seed()
+        options.seed or work.fresh_seed()
     local used, start = rows:columns(chosen), core.seconds()
     local wanted = joint_target(used, corrs, options.mean, name)
     local bits, coefficients, attained, mean = work.run(options, function(run)

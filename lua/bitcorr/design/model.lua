@@ -126,7 +126,7 @@ local STREAM_CHECKS = check.merge(SAMPLE_CHECKS, row_file.checks)
 ---@param options table
 ---@return Sample
 local function draw(self, count, options)
-    local seed, raw, labels = options.seed or core.fresh_seed(), self.design._raw, { "y" }
+    local seed, raw, labels = options.seed or work.fresh_seed(), self.design._raw, { "y" }
     for k = 1, count ~= nil and check_replicates(count, "the number of replicates") or 0 do
         labels[k] = "y" .. k
     end

@@ -23,6 +23,7 @@ local MARKERS_ON_A_CURVE, LEAST_HEIGHT_FOR_X_AXIS = 3, 6
 ---@field title? string
 ---@field x? AxisSpec
 ---@field y? AxisSpec
+---@field bands? {x: number[], low: number[], high: number[]}[] from the widest, each inside the last
 ---@field marks? {x: number, label: string}[] upright lines
 
 ---@class Plot
@@ -103,6 +104,41 @@ function chart.appearance(series, index)
     return series.marker or MARKERS[turn], series.look or style.series[turn]
 end
 
+--- A band's edges at a share of the way along the x axis; nil beyond its ends.
+---@param plot Plot
+---@param band table
+---@param across number
+---@return number?
+---@return number?
+local function band_at(plot, band, across)
+    for k = 2, #band.x do
+        local from, to = plot.x:share(band.x[k - 1]), plot.x:share(band.x[k])
+        local part = (across - from) / (to - from)
+        if part >= 0 and part <= 1 then
+            return plot.y:share(band.low[k - 1] + part * (band.low[k] - band.low[k - 1])),
+                plot.y:share(band.high[k - 1] + part * (band.high[k] - band.high[k - 1]))
+        end
+    end
+end
+
+--- Text has room for two shades: the widest band, and the middle one.
+---@param plot Plot
+---@param bands table[]
+local function draw_bands(plot, bands)
+    local width, height = plot.area.width, plot.area.height
+    for k, band in ipairs { bands[1], bands[#bands // 2 + 1] } do
+        for x = 1, width do
+            local low, high = band_at(plot, band, (x - 1) / math.max(1, width - 1))
+            for y = 1, low and high and height or 0 do
+                local up = 1 - (y - 1) / math.max(1, height - 1)
+                if math.abs(up - gauge.clamp(up, low, high)) * (height - 1) <= 0.5 then
+                    plot.area:text(x, y, k == 1 and "░" or "▒", "faint")
+                end
+            end
+        end
+    end
+end
+
 --- Markers along a labelled curve tell it from the others without colour.
 ---@param plot Plot
 ---@param spec ChartSpec
@@ -110,7 +146,7 @@ local function draw_series(plot, spec)
     for index = #spec, 1, -1 do
         local marker, look = chart.appearance(spec[index], index)
         if not spec[index].points then
-            plot:curve(spec[index], look, spec[index].label and marker or ".")
+            plot:curve(spec[index], look, (spec[index].label or spec.bands) and marker or ".")
         end
     end
     for index, series in ipairs(spec) do
@@ -212,6 +248,7 @@ function chart.draw(area, spec)
     draw_x_axis(area:part(column, height + 1), plot.x)
     plot.area = area:part(column + 1, 1, nil, height)
     draw_marks(plot, spec.marks or {}, false)
+    draw_bands(plot, spec.bands or {})
     draw_series(plot, spec)
     draw_marks(plot, spec.marks or {}, true)
     return plot

@@ -21,7 +21,7 @@ families.measures = {
         format = function(tau) return text.fixed(tau, tau < -0.001 and 2 or 3) end },
     { heading = "worst", label = "worst error", format = gauge.small,
         of = function(row) return row.model and math.max(row.max_corr_error, row.max_mean_error) end },
-    { heading = "time", label = "seconds", format = gauge.duration,
+    { heading = "time", label = "seconds", format = text.duration,
         of = function(row) return row.seconds end },
 }
 

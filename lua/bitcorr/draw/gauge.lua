@@ -75,15 +75,4 @@ function gauge.small(value)
     return math.abs(value) >= 0.00095 and text.fixed(value, 3) or ("%.0e"):format(value)
 end
 
----@param seconds number
----@return string
-function gauge.duration(seconds)
-    if seconds < 0.9995 then
-        return (seconds < 0.00995 and "%.1fms" or "%.0fms"):format(1000 * seconds)
-    elseif seconds < 100 then
-        return ("%.1fs"):format(seconds)
-    end
-    return seconds < 6000 and ("%.0fmin"):format(seconds / 60) or ("%.1fh"):format(seconds / 3600)
-end
-
 return gauge

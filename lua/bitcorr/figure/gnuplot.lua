@@ -9,7 +9,6 @@ local TERMINALS = {
     svg = "svg size 900,600 font 'sans,14' background '#ffffff'",
     pdf = "pdfcairo size 7.5in,5in font 'sans,12'",
 }
-local NOT_FOUND = 127
 
 -- Okabe and Ito's colours, which colour-blind readers can tell apart.
 gnuplot.colours = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#808080" }
@@ -80,15 +79,28 @@ local function without_missing_glyphs(script)
     end))
 end
 
---- The image comes through a pipe, so gnuplot never sees the path, and the file appears whole.
----@param commands string[]
+--- Fails unless a figure could be saved there. Returns gnuplot's terminal for it.
 ---@param path string
-function gnuplot.save(commands, path)
+---@return string
+function gnuplot.check(path)
     local terminal = TERMINALS[path:lower():match "%.(%w+)$"]
     if not terminal then
         check.fail("%s does not end in .png, .svg or .pdf; name the figure's file so", path)
     end
     core.check_writable(path)
+    local search <close> = assert(io.popen "command -v gnuplot")
+    if search:read "a" == "" then
+        check.fail("saving %s needs gnuplot, which is not on the PATH; install it (Debian: gnuplot-nox), "
+            .. "or print the figure as text", path)
+    end
+    return terminal
+end
+
+--- The image comes through a pipe, so gnuplot never sees the path, and the file appears whole.
+---@param commands string[]
+---@param path string
+function gnuplot.save(commands, path)
+    local terminal = gnuplot.check(path)
     local script <close> = temporary_file()
     local errors <close> = temporary_file()
     local body = table.concat(commands, "\n")
@@ -96,11 +108,7 @@ function gnuplot.save(commands, path)
         terminal:find "cairo" and without_missing_glyphs(body) or body))
     local pipe = assert(io.popen(("gnuplot -d %s 2>%s </dev/null"):format(script.word, errors.word)))
     local image = pipe:read "a"
-    local succeeded, _, status = pipe:close()
-    if status == NOT_FOUND then
-        check.fail("saving %s needs gnuplot, which is not on the PATH; install it (Debian: gnuplot-nox), "
-            .. "or print the figure as text", path)
-    elseif not succeeded then
+    if not pipe:close() then
         check.fail("gnuplot could not draw %s: %s", path,
             core.read_text(errors.path):match "([^\n]+)%s*$" or "it gave no reason")
     end

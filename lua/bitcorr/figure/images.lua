@@ -49,6 +49,50 @@ function images.chart(spec)
     return commands
 end
 
+--- The commands for one chart of a trellis. Inner bands are darker.
+---@param spec ChartSpec
+---@return string
+local function banded_chart(spec)
+    local rows, plots = {}, {}
+    for k, x in ipairs(spec[1].x) do
+        rows[k] = { x, spec[1].y[k] }
+        for index, band in ipairs(spec.bands) do
+            rows[k][2 * index + 1], rows[k][2 * index + 2] = band.low[k], band.high[k]
+        end
+    end
+    for index = 1, #rows > 1 and #spec.bands or 0 do
+        plots[index] = ("$bands using 1:%d:%d with filledcurves fs solid noborder lc rgb '#%s'"):format(
+            2 * index + 1, 2 * index + 2, ("%02x"):format(240 - 150 * index // #spec.bands):rep(3))
+    end
+    plots[#plots + 1] = rows[1] and ("$bands using 1:2 with %s lw 2 lc rgb 'black'"):format(
+        rows[2] and "lines" or "points pt 7") or "NaN"
+    local line = {}
+    for k, x in ipairs(spec[2] and spec[2].x or {}) do
+        line[k] = { x, spec[2].y[k] }
+    end
+    plots[#plots + 1] = line[1] and ("$line using 1:2 with lines lw 2 dt 2 lc rgb '%s'"):format(
+        gnuplot.colours[2])
+    return table.concat({ gnuplot.data("$bands", rows), gnuplot.data("$line", line),
+        "set title " .. quote(spec.title) .. " offset 0,-0.8", "plot " .. table.concat(plots, ", ") }, "\n")
+end
+
+---@param grid Trellis
+---@return string[]
+function images.trellis(grid)
+    local commands = { FRAME, "unset key; set grid front lc rgb '#bbbbbb'; set tics font ',10' scale 0.5",
+        axis_commands(grid[1][1], "x"), axis_commands(grid[1][1], "y"),
+        ("set multiplot layout %d,%d title %s margins 0.06,0.98,0.09,0.9 spacing 0.045,0.075"):format(#grid,
+            #grid[1], quote(grid.title)) }
+    for r, row in ipairs(grid) do
+        for _, spec in ipairs(row) do
+            commands[#commands + 1] = ("set xlabel %s offset 0,0.6\n%s"):format(
+                quote(r == #grid and spec.x.label or ""), banded_chart(spec))
+        end
+    end
+    commands[#commands + 1] = "unset multiplot"
+    return commands
+end
+
 ---@param map HeatMap
 ---@return string[]
 function images.heat(map)

@@ -11,10 +11,11 @@ local images = require "bitcorr.figure.images"
 local maps = require "bitcorr.figure.pairs"
 local path_picture = require "bitcorr.draw.path"
 local text = require "bitcorr.text"
+local trellis = require "bitcorr.figure.trellis"
 
 local figure = {}
 
-local TEXT_WIDTH, CHART_HEIGHT, MOST_HEAT_ROWS = 79, 16, 33
+local TEXT_WIDTH, CHART_HEIGHT, MOST_HEAT_ROWS, TRELLIS_ROW_HEIGHT = 79, 16, 33, 9
 
 ---@class Figure
 ---@field title string
@@ -100,21 +101,38 @@ local function of_path(path, options)
             { title = title })) end }
 end
 
+--- It follows the ledger as more cases come in.
+---@param book Ledger
+---@param options table
+---@return Figure
+function figure.of_study(book, options)
+    local grid, count = trellis.new(book, options), book.count
+    return setmetatable({ title = grid.title,
+        _height = grid[2] and TRELLIS_ROW_HEIGHT * #grid or CHART_HEIGHT,
+        _draw = function(area)
+            grid, count = count == book.count and grid or trellis.new(book, options), book.count
+            trellis.draw(area, grid)
+        end,
+        _image = function() return images.trellis(grid) end }, meta)
+end
+
 local BY_CLASS = { comparison = of_comparison, path = of_path }
 local OWN_TITLES = { matrix = "below the diagonal", sample = "correlation in the sample" }
 local CHECKS = { title = check.string, view = check.one_of(maps.views) }
-check.declare("plot", CHECKS)
+check.declare("plot", check.merge(trellis.checks, CHECKS))
 
----@param subject Target|Model|Sample|Matrix|Comparison|Path|table|function
+---@param subject Target|Model|Sample|Matrix|Comparison|Path|Results|table|function
 ---@param options? table see docs/workbench.md
 ---@return Figure
 function figure.plot(subject, options)
     local kind, source = class.of(subject), maps.source(subject)
-    if source or BY_CLASS[kind] then
+    if kind == "results" then
+        return figure.of_study(subject._book, trellis.check(options, "plot"))
+    elseif source or BY_CLASS[kind] then
         options = check.merge({ title = OWN_TITLES[kind] }, check.options(options, CHECKS, "plot"))
         return setmetatable(source and of_pairs(source, options) or BY_CLASS[kind](subject, options), meta)
     elseif type(subject) ~= "function" and (type(subject) ~= "table" or kind and kind ~= "vector") then
-        check.fail("plot takes a model, target, sample, matrix, comparison, path or curves, not %s",
+        check.fail("plot takes a model, target, sample, matrix, comparison, path, results or curves, not %s",
             text.quote(subject))
     end
     return setmetatable(of_chart(curves(type(subject) == "function" and { subject } or subject,

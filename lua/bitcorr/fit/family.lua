@@ -10,7 +10,7 @@ local work = require "bitcorr.work"
 local family = {}
 
 --- `options.order` is a list of numbers, or nil. With `options.aim`, the fit is to those moments,
---- and is still judged against the target.
+--- and is still judged against the target. `options.draws_seed` varies the noise of an estimate.
 ---@param wanted Target
 ---@param name string
 ---@param options table

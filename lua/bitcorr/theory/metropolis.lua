@@ -112,7 +112,7 @@ return function(wanted, options)
     options = check.options(options, CHECKS, "metropolis")
     local proposal = options.proposal ~= "walk" and options.proposal or nil
     local labels, steps = variable_names(wanted, proposal, options), options.steps or 100000
-    local seed = options.seed or core.fresh_seed()
+    local seed = options.seed or work.fresh_seed()
     local start = options.start and sample.from_rows { options.start }._bits
     wanted = type(wanted) == "function" and log_mass.checked(wanted) or wanted
     if proposal then

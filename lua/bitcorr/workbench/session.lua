@@ -140,7 +140,10 @@ end
 
 local function watch_work()
     local hear = whole(state.hear)
-    work.listener = {}
+    work.listener = { forked = function()
+        device.tick(nil)
+        stdio.uninstall()
+    end }
     for kind, change in pairs(state.listener) do
         work.listener[kind] = whole(change)
     end

@@ -5,7 +5,9 @@ local compare = require "bitcorr.compare"
 local core = require "bitcorr.core"
 local families = require "bitcorr.families"
 local family = require "bitcorr.fit.family"
+local figure = require "bitcorr.figure"
 local trace = require "bitcorr.workbench.trace"
+local view = require "bitcorr.workbench.view"
 local work = require "bitcorr.work"
 
 local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sample
@@ -17,6 +19,7 @@ local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sampl
 ---@field stopped? boolean
 ---@field phase? {kind: string, started: number, done: number, total: number}
 ---@field is_fit? boolean
+---@field is_plotted? boolean
 
 ---@class State
 ---@field job? Job the running one, or the last worth showing
@@ -183,6 +186,19 @@ function listener.compared(rows)
     state.families, state.compared = rows, best and best.target
     if best then
         state.choose(best)
+    end
+end
+
+--- A study shows its count of cases, and its results so far if they can be plotted.
+---@param book Ledger
+---@param event table
+function listener.studied(book, event)
+    local job = current_job()
+    note_phase(job, event)
+    state.job = job
+    if not job.is_plotted and book.outcomes[1] and book.plan.factors[1] then
+        local drawn, picture = pcall(figure.of_study, book, {})
+        job.is_plotted, view.figure, view.covers_until = true, drawn and picture or nil, state.news
     end
 end
 

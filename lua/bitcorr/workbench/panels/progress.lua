@@ -11,7 +11,8 @@ local trace = require "bitcorr.workbench.trace"
 local panel = { title = "Fit progress", keys = {} }
 
 local LEAST_CHART_HEIGHT, LEAST_RESIDUAL = 5, 1e-16
-local PHASES = { measured = "measuring", drawn = "drawing", work = "working", solver = "solving" }
+local PHASES = { measured = "measuring", drawn = "drawing", work = "working", solver = "solving",
+    cases = "cases" }
 
 ---@param residual number
 ---@return number
@@ -37,13 +38,13 @@ end
 local function timing(state)
     local job = state.job
     local now, phase = job.ended or state.paused or core.seconds(), job.phase
-    local spent = gauge.duration(now - job.started)
+    local spent = text.duration(now - job.started)
     if job.ended then
         return (job.stopped and "stopped after " or "took ") .. spent
     end
     local share = phase and phase.total > 0 and share_of_effort(phase, state.trace) or 0
     return spent .. " spent" .. (share > 1e-4 and share < 1
-        and (", about %s left"):format(gauge.duration((now - phase.started) * (1 - share) / share)) or "")
+        and (", about %s left"):format(text.duration((now - phase.started) * (1 - share) / share)) or "")
 end
 
 ---@param area Canvas
@@ -139,7 +140,7 @@ local function draw_fit(area, state)
     end
     draw_solver(area:part(1, 2), story)
     area:text(1, 3, basis(story))
-    area:text(1, 4, is_current and timing(state) or found and "took " .. gauge.duration(found.seconds) or "")
+    area:text(1, 4, is_current and timing(state) or found and "took " .. text.duration(found.seconds) or "")
     area:text(1, 5, rows_so_far(story))
     if area.height - 5 >= LEAST_CHART_HEIGHT and #story.residuals > 1 then
         draw_history(area:part(1, 6), story.residuals)
@@ -161,6 +162,8 @@ local function draw_other_work(area, state)
         area:text(1, 2, ("%s of %s"):format(text.count(rows), text.plural(phase.total, "row")))
         area:text(1, 3, text.count(rows / ((job.ended or state.paused or core.seconds()) - job.started))
             .. " rows a second")
+    elseif phase and phase.kind == "cases" then
+        area:text(1, 2, ("%s of %s"):format(text.count(phase.done), text.plural(phase.total, "case")))
     end
     area:text(1, 4, timing(state))
 end

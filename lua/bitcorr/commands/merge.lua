@@ -1,0 +1,32 @@
+local notes = require "bitcorr.notes"
+local options = require "bitcorr.commands.options"
+local results = require "bitcorr.study.results"
+local status = require "bitcorr.commands.status"
+local text = require "bitcorr.text"
+
+---@type Command
+local command = {
+    summary = "Join the shards of a study, which must hold every case once.",
+    usage = "SHARD.csv... [-o RESULTS.csv]",
+    example = "merge part-1.csv part-2.csv -o results.csv",
+}
+
+---@param parser table
+function command.configure(parser)
+    parser:argument("shards", "The results of each shard."):argname "SHARD.csv":args "+"
+    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    parser:flag("-q --quiet", "No notes.")
+end
+
+---@param given table
+---@return integer
+function command.run(given)
+    local whole = results.merge(given.shards, given.output or "-")
+    notes.note("merged %s from %s", text.plural(whole.cases, "case"), text.plural(#given.shards, "file"))
+    if whole.failures[1] then
+        notes.warn("%s", results.describe_failures(whole))
+    end
+    return status.DONE
+end
+
+return command

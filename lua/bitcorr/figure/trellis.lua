@@ -1,0 +1,182 @@
+--- A study's results as a grid of small charts, each with the median and its quantile bands.
+local chart = require "bitcorr.draw.chart"
+local check = require "bitcorr.check"
+local spell = require("bitcorr.study.plan").spell
+local summary = require "bitcorr.study.summary"
+local text = require "bitcorr.text"
+
+local trellis = {}
+
+local BANDS, LEAST_WIDTH, LEAST_HEIGHT = 20, 20, 6
+local finite = check.number(-1e300, 1e300)
+
+trellis.checks = { x = check.string, y = check.string, across = check.string, down = check.string,
+    line = check.string, min = finite, max = finite, title = check.string }
+
+---@type Check
+function trellis.check(options, what)
+    return check.options(options, trellis.checks, what)
+end
+
+---@class Trellis: ChartSpec[][] rows of charts
+---@field title string
+
+--- What the options leave open: x is the numbers with the most levels, and other factors split the charts.
+---@param book Ledger
+---@param options table
+---@return table
+local function choose_roles(book, options)
+    local plan = book.plan
+    local roles, others = check.merge(plan.settings.plot or {}, options), {}
+    for _, key in ipairs(plan.factors) do
+        local is_numbers = type(plan.levels[key][1]) == "number"
+        if is_numbers and (not others.x or #plan.levels[key] > #plan.levels[others.x]) then
+            others.x = key
+        end
+    end
+    roles.x, roles.y = roles.x or others.x or plan.factors[1], roles.y or book.outcomes[1]
+    for _, key in ipairs(plan.factors) do
+        local is_free = key ~= roles.x and key ~= roles.across and key ~= roles.down and #plan.levels[key] > 1
+        others[#others + 1] = is_free and key or nil
+    end
+    roles.across = roles.across or table.remove(others, 1)
+    roles.down = roles.down or table.remove(others)
+    return roles
+end
+
+--- Values of x that are no numbers stand at 1, 2 and so on.
+---@param groups table[] of one chart
+---@param plan Plan
+---@param key string
+---@param figure fun(values: number[]): number
+---@return Series
+local function curve(groups, plan, key, figure)
+    local by_x, series = {}, { x = {}, y = {} }
+    for _, group in ipairs(groups) do
+        local level = group.key[key]
+        by_x[type(level) == "number" and level or plan.places[key][level]] = figure(group.values)
+    end
+    for k, x in ipairs(check.sorted_keys(by_x)) do
+        series.x[k], series.y[k] = x, by_x[x]
+    end
+    series.points = #series.x == 1
+    return series
+end
+
+---@param rows table[] of one chart
+---@param plan Plan
+---@param roles table
+---@param with_line? boolean
+---@return ChartSpec
+local function chart_of(rows, plan, roles, with_line)
+    local groups = summary.groups(rows, roles.y, { roles.x })
+    ---@param share number
+    ---@return Series
+    local function quantiles(share)
+        return curve(groups, plan, roles.x, function(values) return summary.quantile(values, share) end)
+    end
+    local spec = { quantiles(0.5), bands = {} }
+    for k = 1, BANDS do
+        local reach = 0.5 * (BANDS + 1 - k) / BANDS
+        spec.bands[k] = { x = spec[1].x, low = quantiles(0.5 - reach).y, high = quantiles(0.5 + reach).y }
+    end
+    local line = with_line
+        and curve(summary.groups(rows, roles.line, { roles.x }), plan, roles.x, summary.mean)
+    spec[2] = line and line.x[1] and line or nil
+    return spec
+end
+
+--- All charts get the same axes.
+---@param grid Trellis
+---@param plan Plan
+---@param roles table
+local function share_axes(grid, plan, roles)
+    local all = {}
+    for _, row in ipairs(grid) do
+        for _, spec in ipairs(row) do
+            all[#all + 1] = { x = spec[1].x, y = spec.bands[1].low }
+            all[#all + 1] = { x = spec[1].x, y = spec.bands[1].high }
+        end
+    end
+    local levels = plan.levels[roles.x]
+    all[#all + 1] = type(levels[1]) == "number" and { x = levels, y = {} } or nil
+    local x, y = chart.axis(all, "x"), chart.axis(all, "y")
+    local label = roles.x .. (type(levels[1]) == "number" and "" or ": " .. spell(levels))
+    for _, row in ipairs(grid) do
+        for _, spec in ipairs(row) do
+            spec.x = { min = x.low, max = x.high, label = label }
+            spec.y = { min = roles.min or y.low, max = roles.max or y.high }
+        end
+    end
+end
+
+---@param key? string
+---@param level Value
+---@return string?
+local function caption(key, level)
+    return key and (type(level) == "string" and level
+        or key .. " = " .. (type(level) == "number" and text.number(level, 4) or tostring(level)))
+end
+
+---@param book Ledger
+---@param options table checked already
+---@return Trellis
+function trellis.new(book, options)
+    local plan, roles, rows = book.plan, choose_roles(book, options), book:rows()
+    if not roles.x or not roles.y then
+        check.fail "a plot of results needs a grid and a column of results; print their summary instead"
+    end
+    for _, role in ipairs { "x", "across", "down", "y", "line" } do
+        local choices = (role == "y" or role == "line") and book.columns or plan.factors
+        roles[role] = roles[role] and check.one_of(choices)(roles[role], role)
+    end
+    local grid = { title = roles.title or ("%s: median and quantile bands%s"):format(roles.y,
+        roles.line and ("; the last row adds the mean of '%s'"):format(roles.line) or "") }
+    local downs = plan.levels[roles.down] or { true }
+    for r, down in ipairs(downs) do
+        grid[r] = {}
+        for c, across in ipairs(plan.levels[roles.across] or { true }) do
+            local own, parts = {}, { caption(roles.down, down) }
+            for _, row in ipairs(rows) do
+                local belongs = (not roles.down or row[roles.down] == down)
+                    and (not roles.across or row[roles.across] == across)
+                own[#own + 1] = belongs and row or nil
+            end
+            parts[#parts + 1] = caption(roles.across, across)
+            grid[r][c] = chart_of(own, plan, roles, roles.line and r == #downs)
+            grid[r][c].title = table.concat(parts, ", ")
+        end
+    end
+    share_axes(grid, plan, roles)
+    return grid
+end
+
+--- Where the charts would be too small, the last column's medians share one.
+---@param area Canvas
+---@param grid Trellis
+local function draw_medians(area, grid)
+    local spec = { x = grid[1][1].x, y = grid[1][1].y }
+    for k, part in ipairs(grid[2] and grid or grid[1]) do
+        part = grid[2] and part[#part] or part
+        spec[k] = check.merge(part[1], { label = part.title })
+    end
+    chart.draw(area, spec)
+end
+
+---@param area Canvas
+---@param grid Trellis
+function trellis.draw(area, grid)
+    local width, height = (area.width + 1) // #grid[1], area.height // #grid
+    if width < LEAST_WIDTH or height <= LEAST_HEIGHT then
+        return draw_medians(area, grid)
+    end
+    for r, row in ipairs(grid) do
+        for c, spec in ipairs(row) do
+            local part = area:part((c - 1) * width + 1, (r - 1) * height + 1, width - 1, height)
+            part:text(6, 1, spec.title, "bold")
+            chart.draw(part:part(1, 2), spec)
+        end
+    end
+end
+
+return trellis

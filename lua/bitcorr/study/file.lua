@@ -1,0 +1,166 @@
+--- A study on disk: its results, and its settings beside them. docs/files.md describes both.
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local json = require "bitcorr.json"
+local ledger = require "bitcorr.study.ledger"
+local notes = require "bitcorr.notes"
+local plan = require "bitcorr.study.plan"
+local trellis = require "bitcorr.figure.trellis"
+
+local file = {}
+
+local FORMAT, VERSION = "bitcorr-study", 1
+local KEYS = { "format", "version", "seed", "grid", "replicates", "replicate_column", "within", "constants",
+    "shard", "columns", "plot", "code" }
+local CHECKS = check.merge(plan.checks, { plot = trellis.check, code = check.string })
+
+---@param path string of the results
+---@return string
+local function settings_path(path)
+    return path .. ".settings.json"
+end
+
+---@param settings Settings
+---@return string
+local function encode_settings(settings)
+    local document = check.merge(settings, { format = FORMAT, version = VERSION })
+    for _, key in ipairs { "grid", "within", "constants", "plot" } do
+        document[key] = settings[key] and json.object(settings[key], check.sorted_keys(settings[key]))
+    end
+    return json.encode(json.object(document, KEYS))
+end
+
+---@param content string
+---@return Plan
+local function decode_settings(content)
+    local document, settings = json.decode(content, FORMAT, VERSION), {}
+    for _, key in ipairs(check.sorted_keys(CHECKS)) do
+        if document[key] ~= nil or key == "seed" or key == "grid" then
+            settings[key] = CHECKS[key](document[key], key)
+        end
+    end
+    return plan.new(settings)
+end
+
+---@param path string
+---@return Plan
+local function read_plan(path)
+    if core.size(settings_path(path)) == 0 then
+        check.fail("%s is not known as a study's results, since there is no %s beside it; bring that along, "
+            .. "or name another file", path, settings_path(path))
+    end
+    local decoded, result = pcall(decode_settings, core.read_text(settings_path(path)))
+    return decoded and result or check.fail("%s does not hold a study's settings: %s", settings_path(path),
+        core.clean(result))
+end
+
+---@param path string
+---@return Ledger
+function file.read(path)
+    local content = core.read_text(check.path(path, "the path"))
+    local book = ledger.new(read_plan(path))
+    book:read(content, path)
+    return book
+end
+
+--- A results file, held by its one writer.
+---@class Journal
+---@field path string
+---@field book Ledger
+---@field lock file*
+---@field stream? file*
+local Journal = {}
+Journal.__index = Journal
+
+function Journal:close()
+    for _, key in ipairs { "stream", "lock" } do
+        self[key] = self[key] and self[key]:close() and nil
+    end
+end
+
+Journal.__close = Journal.close
+
+--- Writes every case anew, whole or not at all.
+function Journal:rewrite()
+    core.write_text(self.path, self.book:csv())
+    self.stream = self.stream and self.stream:close() and nil
+end
+
+---@param self Journal
+---@param outcome any
+---@param fault? string
+---@return any
+local function must_write(self, outcome, fault)
+    return outcome or check.fail("cannot write %s: %s. The finished cases are safe, and the same command "
+        .. "resumes the study", self.path, fault)
+end
+
+---@param number integer
+---@param rows table[]
+function Journal:add(number, rows)
+    if self.book:add(number, rows) then
+        return self:rewrite()
+    end
+    self.stream = self.stream or must_write(self, io.open(self.path, "ab"))
+    must_write(self, self.stream:write(self.book:csv(rows)))
+    must_write(self, self.stream:flush())
+end
+
+--- The lock is on the settings, since the results are replaced now and then.
+---@param path string
+---@return file*
+local function take_lock(path)
+    local handle, fault = io.open(settings_path(path), "ab")
+    local taken = core.lock(handle or check.fail("cannot write %s", fault))
+    if taken == false then
+        handle:close()
+        check.fail("another study is writing %s; wait for it, or give each shard its own file", path)
+    elseif not taken then
+        notes.warn("this file system has no locks, so see to it that nothing else writes %s", path)
+    end
+    return handle
+end
+
+---@param self Journal
+local function resume(self)
+    local ours, theirs = self.book.plan, read_plan(self.path).settings
+    local difference = ours:difference(theirs)
+    if difference then
+        check.fail("%s is from other settings: %s. Name another file, or delete it to start again", self.path,
+            difference)
+    elseif theirs.code and ours.settings.code and theirs.code ~= ours.settings.code then
+        notes.warn("the study's function has changed since %s was begun; if its results would differ, delete "
+            .. "the file and start again", self.path)
+    end
+    self.book:read(core.read_text(self.path), self.path)
+end
+
+---@param self Journal
+local function begin(self)
+    local handle <close> = must_write(self, io.open(settings_path(self.path), "wb"))
+    must_write(self, handle:write(encode_settings(self.book.plan.settings)))
+    must_write(self, handle:flush())
+end
+
+--- Takes the file, and adds what it holds already to the ledger, which is empty.
+---@param path string
+---@param book Ledger
+---@return Journal
+function file.open(path, book)
+    core.check_writable(path)
+    if core.size(path) > 0 and not core.exists(settings_path(path)) then
+        read_plan(path)
+    end
+    local self = setmetatable({ path = path, book = book, lock = take_lock(path) }, Journal)
+    local opened, fault = pcall(function()
+        (core.size(path) > 0 and resume or begin)(self)
+        self:rewrite()
+    end)
+    if not opened then
+        self:close()
+        error(fault, 0)
+    end
+    return self
+end
+
+return file

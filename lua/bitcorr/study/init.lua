@@ -1,0 +1,121 @@
+--- Running a study: a function, on every case of a grid. docs/studies.md is the guide.
+local case = require "bitcorr.study.case"
+local check = require "bitcorr.check"
+local core = require "bitcorr.core"
+local file = require "bitcorr.study.file"
+local ledger = require "bitcorr.study.ledger"
+local notes = require "bitcorr.notes"
+local plan = require "bitcorr.study.plan"
+local results = require "bitcorr.study.results"
+local share = require "bitcorr.study.workers"
+local text = require "bitcorr.text"
+local trellis = require "bitcorr.figure.trellis"
+local work = require "bitcorr.work"
+
+local study = {}
+
+--- How and where it runs, whatever it computes.
+study.running_checks = { output = check.path, jobs = check.integer(1, core.max_workers),
+    shard = plan.checks.shard, seed = check.seed, on_progress = check.func }
+
+local CHECKS = check.declare("study", check.merge(plan.checks, study.running_checks,
+    { run = check.func, plot = trellis.check, arguments = check.table }))
+
+--- A hash of the function's text, if that can be found.
+---@param run function
+---@return string?
+local function fingerprint(run)
+    local where, lines = debug.getinfo(run, "S"), {}
+    local path = where.source:match "^@(.*)"
+    local source <close> = path and core.size(path) and io.open(path) or nil
+    for line in (source and source:read "a" or ""):gmatch "([^\n]*)\n?" do
+        lines[#lines + 1] = line
+    end
+    return source and lines[where.lastlinedefined] and ("%x"):format(plan.hash(
+        table.concat(lines, "\n", math.max(1, where.linedefined), where.lastlinedefined)))
+end
+
+---@param options table
+---@return Plan
+local function plan_of(options)
+    local settings = { seed = 1, grid = {}, plot = options.plot, code = fingerprint(options.run) }
+    for key in pairs(plan.checks) do
+        settings[key] = options[key] or settings[key]
+    end
+    settings.shard = settings.shard and settings.shard[2] > 1 and settings.shard or nil
+    return plan.new(settings)
+end
+
+--- A function that tells whoever listens how far the study is.
+---@param book Ledger
+---@param total integer
+---@param on_progress? function
+---@return fun()
+local function reporter(book, total, on_progress)
+    local start, before = core.seconds(), book.count
+    return function()
+        local done = book.count - before
+        local event = { kind = "cases", done = done, total = total,
+            left = done > 0 and (core.seconds() - start) * (total - done) / done or nil }
+        work.announce("studied", book, event)
+        if on_progress and on_progress(event) == false then
+            check.fail "the study was stopped; its finished cases are kept in its file, if it has one"
+        end
+    end
+end
+
+---@param book Ledger
+---@param journal? Journal
+---@param options table
+local function run_missing(book, journal, options)
+    local numbers, store = book.plan:missing(book.cases), journal or book
+    if book.count > 0 then
+        notes.note("%s has %s; %s", journal.path, text.plural(book.count, "finished case"),
+            numbers[1] and "running the other " .. text.count(#numbers) or "none is left to run")
+    end
+    local _ <close> = work.task "study"
+    work.run(options, function(run)
+        share { numbers = numbers, jobs = options.jobs or core.cores,
+            prepare = function() return journal and journal:close() end,
+            answer = function(number) return case.run(book.plan, options.run, number) end,
+            take = function(number, lines, death)
+                store:add(number, case.rows(book.plan, number,
+                    lines or case.failure(book.plan, ("its worker died twice (%s)"):format(death))))
+            end,
+            wait = reporter(book, #numbers, run.on_progress) }
+    end)
+end
+
+--- A script's study shows its progress as a command does.
+---@return table
+local function showing_progress()
+    local before = work.show_progress
+    work.show_progress = before or not work.listener and not notes.quiet and core.is_terminal(2)
+    return setmetatable({}, { __close = function() work.show_progress = before end })
+end
+
+---@param options table see docs/studies.md
+---@return Results
+function study.run(options)
+    options = check.options(options, CHECKS, "study")
+    CHECKS.run(options.run, "run")
+    if options.arguments then
+        options = check.merge(options, require("bitcorr.study.arguments").parse(options.arguments, CHECKS))
+    end
+    local book = ledger.new(plan_of(options))
+    local _ <close> = showing_progress()
+    local journal <close> = options.output and core.size(options.output) and file.open(options.output, book)
+    run_missing(book, journal or nil, options)
+    if journal then
+        journal:rewrite()
+    elseif options.output then
+        core.write_text(options.output, book:csv())
+    end
+    local found = results.wrap(book)
+    if found.failures[1] then
+        notes.warn("%s", results.describe_failures(found))
+    end
+    return found
+end
+
+return study

@@ -1,0 +1,150 @@
+--- The finished cases of a study, and their text as CSV.
+local check = require "bitcorr.check"
+local fields = require "bitcorr.study.fields"
+local names = require "bitcorr.names"
+
+local ledger = {}
+
+---@class Ledger
+---@field plan Plan
+---@field cases table<integer, table[]> the rows of each finished case, by its number
+---@field count integer of those
+---@field outcomes string[] the columns that the study's function fills
+---@field columns string[] all of them
+local Ledger = {}
+Ledger.__index = Ledger
+
+--- The order depends on the names alone, and not on which case finished first.
+---@param self Ledger
+local function arrange_columns(self)
+    local plan, declared = self.plan, self.plan.settings.columns or {}
+    local outcomes, is_declared = table.move(declared, 1, #declared, 1, {}), names.positions(declared)
+    for _, name in ipairs(check.sorted_keys(self.seen)) do
+        outcomes[#outcomes + 1] = not is_declared[name] and name or nil
+    end
+    local columns = table.move(plan.keys, 1, #plan.keys, 1, {})
+    columns[#columns + 1] = plan.within_key
+    table.move(outcomes, 1, #outcomes, #columns + 1, columns)
+    table.move({ "seed", "error" }, 1, 2, #columns + 1, columns)
+    self.outcomes, self.columns, self.place_of = outcomes, columns, names.positions(columns)
+end
+
+---@param plan Plan
+---@return Ledger
+function ledger.new(plan)
+    local self = setmetatable({ plan = plan, cases = {}, count = 0, seen = {} }, Ledger)
+    arrange_columns(self)
+    if #check.sorted_keys(self.place_of) < #self.columns then
+        check.fail "columns repeats a name, or has one of the study's own; give each result its own name"
+    end
+    return self
+end
+
+--- Returns whether the case brought a new column.
+---@param number integer
+---@param rows table[]
+---@return boolean
+function Ledger:add(number, rows)
+    local widened = false
+    for _, row in ipairs(rows) do
+        for name in pairs(row) do
+            if not self.place_of[name] then
+                self.seen[name], widened = true, true
+            end
+        end
+    end
+    if widened then
+        arrange_columns(self)
+    end
+    self.cases[number], self.count = rows, self.count + 1
+    return widened
+end
+
+--- In the order of the grid.
+---@return table[]
+function Ledger:rows()
+    local all = {}
+    for _, number in ipairs(check.sorted_keys(self.cases)) do
+        table.move(self.cases[number], 1, self.plan.rows_each, #all + 1, all)
+    end
+    return all
+end
+
+---@param rows? table[] without them, the header and every row
+---@return string
+function Ledger:csv(rows)
+    local lines = { not rows and fields.line(self.columns) or nil }
+    for _, row in ipairs(rows or self:rows()) do
+        lines[#lines + 1] = fields.line(self.columns, row)
+    end
+    return table.concat(lines)
+end
+
+---@param self Ledger
+---@param line string
+---@return table?
+---@return string? fault
+local function read_header(self, line)
+    local header = fields.split(line) or {}
+    local found = names.positions(header)
+    for k = 1, header.n or 1 do
+        if type(header[k]) ~= "string" or #check.sorted_keys(found) < header.n then
+            return nil, "it is not a header of distinct names"
+        end
+    end
+    for key in pairs(check.merge(self.plan.levels, { error = true })) do
+        if not found[key] then
+            return nil, "the header has no column " .. key
+        end
+    end
+    return header
+end
+
+--- Keeps the row in `unfinished` until its case is whole. Returns what is wrong with it.
+---@param self Ledger
+---@param header string[]
+---@param line string
+---@param unfinished table<integer, table[]>
+---@return string?
+local function read_row(self, header, line, unfinished)
+    local values, row = fields.split(line), {}
+    if not values or values.n ~= #header then
+        return ("it does not have the header's %d fields"):format(#header)
+    end
+    for k, name in ipairs(header) do
+        row[name] = values[k]
+    end
+    local number, part = self.plan:locate(row)
+    local rows = number and (unfinished[number] or { filled = 0 })
+    if not number or self.cases[number] or rows[part] then
+        return ("the case %s %s"):format(self.plan:describe(row),
+            number and "is there already" or "is not one of this study's")
+    end
+    rows[part], rows.filled, unfinished[number] = row, rows.filled + 1, rows
+    if rows.filled == self.plan.rows_each then
+        rows.filled, unfinished[number] = nil, nil
+        self:add(number, rows)
+    end
+end
+
+--- Adds the cases of a file. A last line without its end was cut off, and does not count; nor does a
+--- case that lacks some of its rows.
+---@param content string
+---@param path string for messages
+function Ledger:read(content, path)
+    local header, unfinished, at = nil, {}, 0
+    for line, ending in content:gsub("^\xEF\xBB\xBF", ""):gmatch "([^\n]*)(\n?)" do
+        local fault
+        at, line = at + 1, line:gsub("\r$", "")
+        if ending ~= "" and line ~= "" and header then
+            fault = read_row(self, header, line, unfinished)
+        elseif line ~= "" and not header then
+            header, fault = read_header(self, line)
+        end
+        if fault then
+            check.fail("%s, line %d: %s; mend or delete that line", path, at, fault)
+        end
+    end
+end
+
+return ledger

@@ -1,0 +1,211 @@
+--- The cases of a study: their numbers, their values and their seeds.
+local check = require "bitcorr.check"
+local fields = require "bitcorr.study.fields"
+local text = require "bitcorr.text"
+
+local plan = { most_cases = 10000000 }
+
+--- What decides a study's results. It is kept beside them.
+---@class Settings
+---@field seed integer
+---@field grid table<string, Value[]>
+---@field replicates? integer
+---@field replicate_column? string
+---@field within? table<string, Value[]>
+---@field constants? table<string, Value[]>
+---@field shard? integer[] K and N
+---@field columns? string[]
+---@field plot? table
+---@field code? string
+
+---@class Plan
+---@field settings Settings
+---@field count integer of cases, in all shards
+---@field keys string[] the columns that name a case; the last changes fastest
+---@field factors string[] the grid's keys, and then that of `within`
+---@field levels table<string, Value[]>
+---@field within_key? string
+---@field rows_each integer
+local Plan = {}
+Plan.__index = Plan
+
+local check_name = check.that("a word of letters, digits and _, other than seed and error", function(name)
+    local is_word = type(name) == "string" and name:find "^[%a_][%w_]*$"
+    return is_word and name ~= "seed" and name ~= "error" and name or nil
+end)
+
+local check_level = check.that("a finite number, a line of text, true or false", function(value)
+    if type(value) == "boolean" or type(value) == "number" and math.abs(value) < math.huge
+        or type(value) == "string" and fields.split(fields.encode(value))[1] == value then
+        return value
+    end
+end)
+
+--- Lists of values by name. One value stands for a list of it alone.
+---@type Check
+local function check_lists(given, what)
+    local lists = {}
+    for key, values in pairs(check.table(given, what)) do
+        lists[check_name(key, "each name in " .. what)] = {}
+        for k, value in ipairs(type(values) == "table" and values or { values }) do
+            lists[key][k] = check_level(value, ("each value of %s.%s"):format(what, key))
+        end
+        if #lists[key] == 0 then
+            check.fail("%s.%s has no values; give a list, as in {1, 2, 3}", what, key)
+        end
+    end
+    return lists
+end
+
+plan.checks = {
+    seed = check.seed, grid = check_lists, within = check_lists, constants = check_lists,
+    replicates = check.integer(1, plan.most_cases), replicate_column = check_name,
+    columns = check.list_of(check.string),
+    shard = check.that("K/N, with K from 1 to N", function(value)
+        local pair = type(value) == "string" and { value:match "^(%d+)/(%d+)$" } or value
+        local k = type(pair) == "table" and math.tointeger(tonumber(pair[1] or "") or 0)
+        local n = k and math.tointeger(tonumber(pair[2] or "") or 0)
+        return n and k >= 1 and k <= n and { k, n } or nil
+    end),
+}
+
+---@param self Plan
+---@param key string
+---@param levels Value[]
+local function add_levels(self, key, levels)
+    if self.levels[key] then
+        check.fail("the study has two columns named %s; rename one", key)
+    end
+    self.levels[key], self.places[key] = levels, {}
+    for place, value in ipairs(levels) do
+        if self.places[key][value] then
+            check.fail("%s has the value %s twice; give each once", key, text.quote(value))
+        end
+        self.places[key][value] = place
+    end
+end
+
+---@param settings Settings checked already
+---@return Plan
+function plan.new(settings)
+    local self = setmetatable({ settings = settings, levels = {}, places = {}, rows_each = 1,
+        keys = check.sorted_keys(settings.grid), factors = check.sorted_keys(settings.grid) }, Plan)
+    local count, within = (settings.replicates or 1) + 0.0, check.sorted_keys(settings.within or {})
+    for _, key in ipairs(self.keys) do
+        add_levels(self, key, settings.grid[key])
+        count = count * #settings.grid[key]
+    end
+    if count > plan.most_cases or #within > 1 then
+        check.fail(#within > 1 and "within takes one name; put the others in the grid" or "the study has %s "
+            .. "cases, and the limit is %s; do more in each", text.count(count), text.count(plan.most_cases))
+    elseif settings.replicates then
+        local numbers = {}
+        for k = 1, settings.replicates do
+            numbers[k] = k
+        end
+        self.keys[#self.keys + 1] = settings.replicate_column or "replicate"
+        add_levels(self, self.keys[#self.keys], numbers)
+    end
+    if within[1] then
+        add_levels(self, within[1], settings.within[within[1]])
+        self.within_key, self.factors[#self.factors + 1] = within[1], within[1]
+        self.rows_each = #self.levels[within[1]]
+    end
+    self.count = math.tointeger(count)
+    return self
+end
+
+--- FNV-1a, and then the finisher of SplitMix64. Its 53 bits pass through a double unchanged.
+---@param words string
+---@return integer
+function plan.hash(words)
+    local hash = 0xCBF29CE484222325
+    for k = 1, #words do
+        hash = (hash ~ words:byte(k)) * 0x100000001B3
+    end
+    hash = (hash ~ hash >> 30) * 0xBF58476D1CE4E5B9
+    hash = (hash ~ hash >> 27) * 0x94D049BB133111EB
+    return (hash ~ hash >> 31) >> 11
+end
+
+--- The case's identity, as in "n = 10, replicate = 3".
+---@param case table
+---@return string
+function Plan:describe(case)
+    local parts = {}
+    for k, key in ipairs(self.keys) do
+        parts[k] = key .. " = " .. fields.encode(case[key])
+    end
+    return table.concat(parts, ", ")
+end
+
+--- Its seed comes from its values and not from its number, so it stays when the grid grows.
+---@param number integer from 1
+---@return table
+function Plan:case(number)
+    local case, rest = {}, number - 1
+    for k = #self.keys, 1, -1 do
+        local levels = self.levels[self.keys[k]]
+        case[self.keys[k]], rest = levels[rest % #levels + 1], rest // #levels
+    end
+    case.seed = plan.hash(self.settings.seed .. ": " .. self:describe(case))
+    return case
+end
+
+--- The number of a row's case, and the row's place in it; nil if it is none of this study's.
+---@param row table
+---@return integer?
+---@return integer?
+function Plan:locate(row)
+    local number = 0
+    for _, key in ipairs(self.keys) do
+        local place = self.places[key][row[key]]
+        if not place then
+            return nil
+        end
+        number = number * #self.levels[key] + place - 1
+    end
+    local part = not self.within_key and 1 or self.places[self.within_key][row[self.within_key]]
+    return part and number + 1, part
+end
+
+--- The cases of this shard that are not in `done`.
+---@param done table<integer, any>
+---@return integer[]
+function Plan:missing(done)
+    local numbers, shard = {}, self.settings.shard or { 1, 1 }
+    for number = shard[1], self.count, math.min(shard[2], self.count) do
+        numbers[#numbers + 1] = not done[number] and number or nil
+    end
+    return numbers
+end
+
+--- The first setting that would give other results, or another share of them; nil if there is none.
+---@param other Settings
+---@param any_shard? boolean
+---@return string?
+function Plan:difference(other, any_shard)
+    for _, key in ipairs { "seed", "grid", "replicates", "replicate_column", "within", "constants",
+        not any_shard and "shard" or nil } do
+        local ours, theirs = plan.spell(self.settings[key]), plan.spell(other[key])
+        if ours ~= theirs then
+            return ("its %s is %s, not %s"):format(key, text.shorten(theirs, 120), text.shorten(ours, 120))
+        end
+    end
+end
+
+--- A setting, as Lua would write it.
+---@param value any
+---@return string
+function plan.spell(value)
+    if type(value) ~= "table" then
+        return value == nil and "none" or fields.encode(value)
+    end
+    local parts = {}
+    for k, key in ipairs(check.sorted_keys(value)) do
+        parts[k] = (key == k and "" or key .. " = ") .. plan.spell(value[key])
+    end
+    return "{" .. table.concat(parts, ", ") .. "}"
+end
+
+return plan

@@ -1,0 +1,156 @@
+--- One column of a study's results, summarised by groups.
+local check = require "bitcorr.check"
+local class = require "bitcorr.class"
+local core = require "bitcorr.core"
+local fields = require "bitcorr.study.fields"
+local names = require "bitcorr.names"
+local text = require "bitcorr.text"
+
+local summary = {}
+
+local Z_95 = 1.959964
+local NUMBER_OF = { [true] = 1, [false] = 0 }
+
+--- A list of groups, each with its values of `by`, and its figures.
+---@class Summary
+---@field column string
+---@field columns string[]
+local Summary = {}
+local meta = class.new("summary", Summary)
+
+--- Between neighbouring values it interpolates, as R and NumPy do by default.
+---@param sorted number[]
+---@param share number
+---@return number?
+function summary.quantile(sorted, share)
+    local place = 1 + share * (#sorted - 1)
+    local low, high = sorted[math.floor(place)], sorted[math.ceil(place)]
+    return low == high and low or low and high and low + (high - low) * (place % 1)
+end
+
+---@param values number[]
+---@return number?
+function summary.mean(values)
+    local sum = 0.0
+    for _, value in ipairs(values) do
+        sum = sum + value
+    end
+    return values[1] and sum / #values
+end
+
+--- The rows by their values of `by`, in the order of their first rows. Each group has those values in
+--- `key`, and the column's finite numbers in order.
+---@param rows table[]
+---@param column string
+---@param by string[]
+---@return {key: table, values: number[], missing: integer}[]
+function summary.groups(rows, column, by)
+    local groups, root = {}, {}
+    for _, row in ipairs(rows) do
+        local group = root
+        for _, name in ipairs(by) do
+            local level = row[name] == nil and root or row[name]
+            group[level] = group[level] or {}
+            group = group[level]
+        end
+        if not group.values then
+            groups[#groups + 1], group.key, group.values, group.missing = group, row, {}, 0
+        end
+        local value = NUMBER_OF[row[column]] or row[column]
+        if type(value) == "number" and math.abs(value) < math.huge then
+            group.values[#group.values + 1] = value
+        else
+            group.missing = group.missing + 1
+        end
+    end
+    for _, group in ipairs(groups) do
+        table.sort(group.values)
+    end
+    return groups
+end
+
+--- The median's standard error is from the width of its 95% interval between two of the values
+--- (McKean and Schrader, 1984).
+---@param sorted number[]
+---@return table<string, number>
+local function figures_of(sorted)
+    local n, mean, squares = #sorted, summary.mean(sorted), 0
+    for _, value in ipairs(sorted) do
+        squares = squares + (value - mean) ^ 2
+    end
+    local found = { count = n, mean = mean, median = summary.quantile(sorted, 0.5) }
+    if n > 1 then
+        local cut = math.max(1, math.floor((n + 1) / 2 - Z_95 * math.sqrt(n) / 2 + 0.5))
+        found.sd = math.sqrt(squares / (n - 1))
+        found.mean_se = found.sd / math.sqrt(n)
+        found.median_se = (sorted[n + 1 - cut] - sorted[cut]) / (2 * Z_95)
+    end
+    return found
+end
+
+---@param share number
+---@return string
+local function quantile_name(share)
+    return "q" .. text.number(100 * share, 10)
+end
+
+--- A group's name gains a prefix if a figure has it too, as `mean` may well.
+---@param by string[]
+---@param shares number[]
+---@return string[]
+local function columns_of(by, shares)
+    local figures, columns = { "count", "missing", "mean", "mean_se", "sd", "median", "median_se" }, {}
+    for _, share in ipairs(shares) do
+        figures[#figures + 1] = quantile_name(share)
+    end
+    for k, name in ipairs(by) do
+        columns[k] = names.positions(figures)[name] and "group_" .. name or name
+    end
+    return table.move(figures, 1, #figures, #by + 1, columns)
+end
+
+---@param rows table[]
+---@param column string
+---@param by string[]
+---@param shares number[]
+---@return Summary
+function summary.new(rows, column, by, shares)
+    local self = { column = column, columns = columns_of(by, shares) }
+    for k, group in ipairs(summary.groups(rows, column, by)) do
+        local found = check.merge(figures_of(group.values), { missing = group.missing })
+        for _, share in ipairs(shares) do
+            found[quantile_name(share)] = summary.quantile(group.values, share)
+        end
+        for place, name in ipairs(by) do
+            found[self.columns[place]] = group.key[name]
+        end
+        self[k] = found
+    end
+    return setmetatable(self, meta)
+end
+
+---@param path string
+function Summary:save(path)
+    local lines = { fields.line(self.columns) }
+    for k, group in ipairs(self) do
+        lines[k + 1] = fields.line(self.columns, group)
+    end
+    core.write_text(check.path(path, "the path"), table.concat(lines))
+end
+
+---@param self Summary
+---@return string
+function meta.__tostring(self)
+    local lines = { self.columns }
+    for k, group in ipairs(self) do
+        lines[k + 1] = {}
+        for place, name in ipairs(self.columns) do
+            local value = group[name]
+            lines[k + 1][place] = math.type(value) == "float" and text.number(value, 3) or value == nil and ""
+                or tostring(value)
+        end
+    end
+    return self.column .. "\n" .. text.table(lines)
+end
+
+return summary
