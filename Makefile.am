@@ -137,7 +137,7 @@ lua_sources = \
 manual_pages = \
     docs/commands.md docs/designs.md docs/families.md docs/files.md docs/fitting.md \
     docs/inputs.md docs/lua.md docs/mathematics.md docs/possible.md docs/sampling.md \
-    docs/theory.md docs/workbench.md
+    docs/studies.md docs/theory.md docs/workbench.md
 
 embedded_lua.c: $(lua_sources) $(manual_pages) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) $(manual_pages) >$@.new

@@ -29,7 +29,7 @@ for _, dim in ipairs { 16, 100, 400 } do
     local wanted, start, fits = bc.target { mean = 0.3, dim = dim, corr = "ar1:0.4" }, core.seconds(), 0
     spent.drawing, spent.listening = 0, 0
     repeat
-        bc.fit(wanted)
+        bc.fit(wanted, { family = "logistic" })
         fits = fits + 1
     until core.seconds() - start > 3
     local seconds = core.seconds() - start

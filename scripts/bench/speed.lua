@@ -87,9 +87,9 @@ end
 
 local function rows_of_100()
     local target, rows = prepare(100), 20000000
-    for _, family in ipairs { "logistic", "gaussian", "product" } do
-        bc.fit(target, { family = family, approximate = true }):save(family .. "100.json")
-    end
+    bc.fit(target, { family = "logistic" }):save "logistic100.json"
+    bc.fit(target, { family = "gaussian" }):save "gaussian100.json"
+    bc.model { family = "product", means = target:mean() }:save "product100.json"
     local ns = timing.medians(5, {
         numpy = copula(100, 1000000, "copula.py"), r = copula(100, 100000, "copula.R"),
         logistic = drawing(100, rows, "logistic"), gaussian = drawing(100, rows // 2, "gaussian"),

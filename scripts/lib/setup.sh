@@ -22,6 +22,7 @@ build_needs=(
         'libcmocka-dev:pkg-config cmocka' 'lua5.4:command -v lua5.4'
         'lua-busted:has_lua_module busted' 'tmux:command -v tmux' 'procps:command -v pgrep'
         'gnuplot-nox:command -v gnuplot' 'ncurses-base:infocmp tmux-256color'
+        'parallel:parallel --version | grep GNU'
     )
     lint_needs=(
         'clang-format:command -v clang-format' 'clang-tidy:command -v clang-tidy'

@@ -59,7 +59,9 @@ function helpers.capture(action, ...)
     rawset(io, "stderr", { write = function(_, ...) parts[#parts + 1] = table.concat { ... } end })
     local results = table.pack(pcall(action, ...))
     rawset(io, "stderr", real)
-    assert(results[1], results[2])
+    if not results[1] then
+        error(results[2], 0)
+    end
     return table.concat(parts), table.unpack(results, 2, results.n)
 end
 

@@ -133,12 +133,13 @@ end
 ---@param path string for messages
 function Ledger:read(content, path)
     local header, unfinished, at = nil, {}, 0
-    for line, ending in content:gsub("^\xEF\xBB\xBF", ""):gmatch "([^\n]*)(\n?)" do
+    content = content:gsub("^\xEF\xBB\xBF", ""):gsub("\r\n?", "\n")
+    for line in (content:match "^.*\n" or ""):gmatch "([^\n]*)\n" do
         local fault
-        at, line = at + 1, line:gsub("\r$", "")
-        if ending ~= "" and line ~= "" and header then
+        at = at + 1
+        if line:find "[^,%s]" and header then
             fault = read_row(self, header, line, unfinished)
-        elseif line ~= "" and not header then
+        elseif line:find "[^,%s]" then
             header, fault = read_header(self, line)
         end
         if fault then
