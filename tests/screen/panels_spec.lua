@@ -26,6 +26,17 @@ describe("the workbench", function()
         assert_fills(terminal:expect(TITLES .. ".*t = target{"), 80, 24)
     end)
 
+    it("fills in a study as its cases finish, and stops it at Ctrl-C", function()
+        local terminal <close> = Terminal.open ""
+        terminal:enter "function slow(c) os.execute 'sleep 0.02' return {y = c.n + math.random()} end"
+        terminal:keys "'r = study{grid = {n = {1, 2, 3}}, replicates = 5000, run = slow}' Enter"
+        terminal:expect "[1-9]%d+ of 15,000 cases.*about .* left.*y: median and quantile bands"
+        terminal:keys "C-c"
+        terminal:expect "interrupted"
+        terminal:enter "print(#study{replicates = 3, run = function() return {} end} * 111)"
+        terminal:expect "333"
+    end)
+
     it("shows a miss in every panel at 80 by 24", function()
         local terminal <close> = start()
         terminal:enter "m = fit(t, {family = 'logistic', repair = 'shrink', approximate = true})"

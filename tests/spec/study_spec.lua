@@ -98,6 +98,8 @@ describe("a study", function()
             h.fails_with(part, study, { output = output })
             assert.equal(whole .. line, h.read(output))
         end
+        h.write(output, (whole:gsub("%d,\n", ",\n", 1)))
+        h.fails_with("line 2: its seed is not", study, { output = output })
         local stranger = h.file "my,data\n1,2\n"
         h.fails_with("is not known as a study's results", study, { output = stranger })
         assert.equal("my,data\n1,2\n", h.read(stranger))

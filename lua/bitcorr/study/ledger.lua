@@ -92,7 +92,7 @@ local function read_header(self, line)
             return nil, "it is not a header of distinct names"
         end
     end
-    for key in pairs(check.merge(self.plan.levels, { error = true })) do
+    for _, key in ipairs(check.sorted_keys(check.merge(self.plan.levels, { seed = true, error = true }))) do
         if not found[key] then
             return nil, "the header has no column " .. key
         end
@@ -117,8 +117,12 @@ local function read_row(self, header, line, unfinished)
     local number, part = self.plan:locate(row)
     local rows = number and (unfinished[number] or { filled = 0 })
     if not number or self.cases[number] or rows[part] then
-        return ("the case %s %s"):format(self.plan:describe(row),
+        local key = self.plan.within_key
+        return ("the case %s%s %s"):format(self.plan:describe(row),
+            key and (", %s = %s"):format(key, fields.encode(row[key])) or "",
             number and "is there already" or "is not one of this study's")
+    elseif row.seed ~= self.plan:case(number).seed then
+        return "its seed is not the one that the settings give, so it is another study's or was rounded"
     end
     rows[part], rows.filled, unfinished[number] = row, rows.filled + 1, rows
     if rows.filled == self.plan.rows_each then
@@ -143,7 +147,8 @@ function Ledger:read(content, path)
             header, fault = read_header(self, line)
         end
         if fault then
-            check.fail("%s, line %d: %s; mend or delete that line", path, at, fault)
+            check.fail("%s, line %d: %s; %s", path, at, fault, header and "mend or delete that line"
+                or "keep the file as bitcorr wrote it, with commas, and edit a copy")
         end
     end
 end
