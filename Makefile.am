@@ -116,33 +116,34 @@ lua_sources = \
     lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua \
     lua/bitcorr/script.lua lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua \
     lua/bitcorr/study/experiment.lua lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua \
-    lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/plan.lua \
-    lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
-    lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
-    lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua \
-    lua/bitcorr/target/uniform.lua lua/bitcorr/text.lua lua/bitcorr/theory/distances.lua \
-    lua/bitcorr/theory/exact_step.lua lua/bitcorr/theory/ising.lua \
-    lua/bitcorr/theory/log_mass.lua lua/bitcorr/theory/metropolis.lua \
-    lua/bitcorr/theory/properties.lua lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua \
-    lua/bitcorr/workbench/console.lua lua/bitcorr/workbench/display.lua \
-    lua/bitcorr/workbench/frame.lua lua/bitcorr/workbench/init.lua \
-    lua/bitcorr/workbench/keys.lua lua/bitcorr/workbench/panels/families.lua \
-    lua/bitcorr/workbench/panels/homotopy.lua lua/bitcorr/workbench/panels/init.lua \
-    lua/bitcorr/workbench/panels/progress.lua lua/bitcorr/workbench/panels/residuals.lua \
-    lua/bitcorr/workbench/session.lua lua/bitcorr/workbench/state.lua \
-    lua/bitcorr/workbench/stepping.lua lua/bitcorr/workbench/trace.lua \
-    lua/bitcorr/workbench/transcript.lua lua/bitcorr/workbench/view.lua
+    lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua \
+    lua/bitcorr/study/plan.lua lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua \
+    lua/bitcorr/study/workers.lua lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua \
+    lua/bitcorr/target/matrix.lua lua/bitcorr/target/random.lua \
+    lua/bitcorr/target/structure.lua lua/bitcorr/target/uniform.lua lua/bitcorr/text.lua \
+    lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
+    lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
+    lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
+    lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua lua/bitcorr/workbench/console.lua \
+    lua/bitcorr/workbench/display.lua lua/bitcorr/workbench/frame.lua \
+    lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
+    lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
+    lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
+    lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \
+    lua/bitcorr/workbench/state.lua lua/bitcorr/workbench/stepping.lua \
+    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/transcript.lua \
+    lua/bitcorr/workbench/view.lua
 
 # `help` shows the manual's own pages.
 manual_pages = \
-    docs/commands.md docs/designs.md docs/families.md docs/files.md docs/fitting.md \
-    docs/inputs.md docs/lua.md docs/mathematics.md docs/possible.md docs/sampling.md \
-    docs/studies.md docs/theory.md docs/workbench.md
+    docs/architecture.md docs/commands.md docs/designs.md docs/experiment.md docs/families.md \
+    docs/files.md docs/fitting.md docs/inputs.md docs/limits.md docs/lua.md docs/mathematics.md \
+    docs/performance.md docs/possible.md docs/sampling.md docs/studies.md docs/theory.md \
+    docs/tour.md docs/workbench.md
 
 embedded_lua.c: $(lua_sources) $(manual_pages) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) $(manual_pages) >$@.new
 	$(AM_V_at)mv $@.new $@
-CLEANFILES = embedded_lua.c
 
 bin_PROGRAMS = bitcorr
 bitcorr_SOURCES = \
@@ -170,6 +171,36 @@ tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS) $(GLPK_LIBS)
 check-local: $(check_PROGRAMS)
 	$(srcdir)/tests/run $(abs_builddir)
 
-dist_doc_DATA = README.md $(manual_pages)
-EXTRA_DIST = autogen.sh $(lua_sources) docs scripts tests/run tests/cli tests/data \
-    tests/screen tests/spec tests/support
+# The man page comes from the program's own help, so a cross build has none.
+if NATIVE
+man_MANS = bitcorr.1
+endif
+bitcorr.1: bitcorr$(EXEEXT) scripts/lib/manpage.lua
+	$(AM_V_GEN)./bitcorr$(EXEEXT) $(srcdir)/scripts/lib/manpage.lua >$@.new
+	$(AM_V_at)mv $@.new $@
+
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = scripts/completion/bitcorr
+
+# The pages keep their folder, so that the README's links hold.
+manualdir = $(docdir)/docs
+studiesdir = $(docdir)/scripts/studies
+dist_doc_DATA = README.md COPYING
+dist_manual_DATA = $(manual_pages) docs/experiment.png
+dist_studies_DATA = scripts/studies/array.sbatch scripts/studies/cluster_trial.lua \
+    scripts/studies/credit_tail.lua scripts/studies/cross_entropy.lua \
+    scripts/studies/variable_selection.lua
+
+uninstall-hook:
+	-rmdir "$(DESTDIR)$(studiesdir)" "$(DESTDIR)$(docdir)/scripts" "$(DESTDIR)$(manualdir)" \
+	    "$(DESTDIR)$(docdir)"
+
+# For scripts/fuzz, in a build with clang's sanitizers.
+EXTRA_PROGRAMS = tests/fuzz/fuzzer
+tests_fuzz_fuzzer_SOURCES = tests/fuzz/fuzzer.c
+tests_fuzz_fuzzer_LDFLAGS = -XCClinker -fsanitize=fuzzer
+tests_fuzz_fuzzer_LDADD = libbind.la $(LUA_LIBS)
+
+CLEANFILES = embedded_lua.c bitcorr.1 $(EXTRA_PROGRAMS)
+EXTRA_DIST = autogen.sh $(lua_sources) scripts tests/run tests/cli tests/data tests/fuzz/readers.lua \
+    tests/fuzz/seeds tests/fuzz/words.dict tests/screen tests/spec tests/support

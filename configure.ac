@@ -32,7 +32,7 @@ PKG_CHECK_MODULES([LAPACKE], [lapacke], [], [BC_MISSING([LAPACKE], [liblapacke-d
 PKG_CHECK_MODULES([GSL], [gsl >= 2.0], [], [BC_MISSING([GSL], [libgsl-dev])])
 dnl GSL's own CBLAS is slow, and would win over OpenBLAS.
 GSL_LIBS=`echo "$GSL_LIBS" | sed 's/-lgslcblas//'`
-PKG_CHECK_MODULES([JANSSON], [jansson >= 2.7], [], [BC_MISSING([Jansson], [libjansson-dev])])
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11], [], [BC_MISSING([Jansson], [libjansson-dev])])
 BC_LIBRARY([GLPK], [glpk.h], [glpk], [glp_error_hook], [GLPK], [libglpk-dev])
 BC_LIBRARY([CSV], [csv.h], [csv], [csv_parse], [libcsv], [libcsv-dev])
 BC_LIBRARY([READLINE], [readline/readline.h], [readline], [rl_callback_sigcleanup],
@@ -86,6 +86,8 @@ AC_SUBST([NODELETE_LDFLAGS])
 
 AS_CASE([$host_cpu], [x86_64], [x86=yes], [x86=no])
 AM_CONDITIONAL([X86_KERNELS], [test $x86 = yes])
+
+AM_CONDITIONAL([NATIVE], [test "x$cross_compiling" != xyes])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

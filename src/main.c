@@ -1,11 +1,14 @@
 /* Starts Lua and hands it the command line. */
 #include <errno.h>
 #include <lauxlib.h>
+#include <limits.h>
 #include <locale.h>
 #include <lualib.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "bind/module.h"
@@ -71,8 +74,25 @@ static int exit_status(lua_State *L, int result) {
     return status;
 }
 
+/* As it loads, OpenBLAS starts a thread a core, each of which tries for ever to map 128 MiB. Under
+   a cap on memory, the only cure is to start again without them. */
+static void restart_if_capped(char **arguments) {
+    struct rlimit cap;
+    const char *threads = getenv("OPENBLAS_NUM_THREADS");
+    if (getrlimit(RLIMIT_AS, &cap) == 0 && cap.rlim_cur != RLIM_INFINITY &&
+        (threads == NULL || strcmp(threads, "1") != 0) &&
+        setenv("OPENBLAS_NUM_THREADS", "1", 1) == 0) {
+        char program[PATH_MAX];
+        if (realpath("/proc/self/exe", program) != NULL)
+            execv(program, arguments);
+    }
+}
+
 int main(int count, char **arguments) {
     (void)count;
+    restart_if_capped(arguments);
+    /* A closed pipe ends the program quietly, whatever our parent chose for itself. */
+    (void)signal(SIGPIPE, SIG_DFL);
     /* Not LC_NUMERIC: Lua and strtod would follow the locale's decimal point. */
     (void)setlocale(LC_CTYPE, "");
     lua_State *L = luaL_newstate();

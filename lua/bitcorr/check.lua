@@ -143,8 +143,15 @@ end
 function check.list_of(check_item)
     return function(value, what)
         local list = {}
-        for k = 1, math.max(1, #check.table(value, what)) do
-            list[k] = check_item(value[k], "each of " .. what)
+        for _ in pairs(check.table(value, what)) do
+            local item = value[#list + 1]
+            if item == nil then
+                check.fail("%s must be a plain list, with no gaps and no names", what)
+            end
+            list[#list + 1] = check_item(item, "each of " .. what)
+        end
+        if #list == 0 then
+            check.fail("%s has no values; give at least one", what)
         end
         return list
     end

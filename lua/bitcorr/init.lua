@@ -49,7 +49,7 @@ return {
     study = on_demand("study", "run"),
     experiment = on_demand("study.experiment", "run"),
     load_study = on_demand("study.results", "load"),
-    merge_shards = on_demand("study.results", "merge"),
+    merge_shards = on_demand "study.merge",
     path = on_demand "reach.path",
     plot = on_demand("figure", "plot"),
     show = on_demand("workbench", "show"),

@@ -29,6 +29,10 @@ build_needs=(
         'libomp-dev:dpkg -s libomp-dev' 'lua-check:command -v luacheck'
         'shellcheck:command -v shellcheck'
     )
+    sanitizer_needs=(
+        'clang:command -v clang' 'libomp-dev:dpkg -s libomp-dev' 'libclang-rt-dev:dpkg -s libclang-rt-dev'
+        'llvm:command -v llvm-symbolizer'
+    )
     bench_needs=(
         'python3-numpy:numpy_python' 'time:env time true'
         "r-cran-mvtnorm:Rscript -e 'library(mvtnorm)'"
@@ -113,10 +117,26 @@ build_targets() (
 
 # Relative where it can be, since configure refuses a source path with a space in it.
 configure_path() {
-    if [[ $build == "$root/build" ]]; then echo ../configure; else echo "$root/configure"; fi
+    case $build in
+    "$root/build") echo ../configure ;;
+    "$root/build/sanitized") echo ../../configure ;;
+    *) echo "$root/configure" ;;
+    esac
 }
 
 ensure_built() {
     is_built && return 0
     install_missing "${build_needs[@]}" && echo "bitcorr: building" >&2 && build_targets all
+}
+
+# From here on the build is one of its own, by clang, with AddressSanitizer and UndefinedBehaviorSanitizer.
+# Its readers count their branches for libFuzzer.
+use_sanitizers() {
+    install_missing "${build_needs[@]}" "${test_needs[@]}" "${sanitizer_needs[@]}"
+    build=${BITCORR_BUILD:-$root/build}/sanitized
+    mkdir -p "$build"
+    printf '%s\n' 'src:*/src/io/*' 'src:*/src/bind/*' 'src:*/src/base/text.c' 'fun:*' >"$build/covered"
+    export CC=clang CFLAGS="-g -O2 -fsanitize=address,undefined -fno-sanitize-recover=all \
+        -fsanitize-coverage=inline-8bit-counters,pc-table -fsanitize-coverage-allowlist=covered"
+    export ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1
 }

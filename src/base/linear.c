@@ -3,24 +3,37 @@
 #include <cblas.h>
 #include <gsl/gsl_errno.h>
 #include <lapacke.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 
 #include "base/pace.h"
 
 /* The largest matrices for which one call takes about a tenth of a second. */
 enum { QUICK_CHOLESKY = 2048, QUICK_PRODUCT = 1400, QUICK_VALUES = 1024, QUICK_VECTORS = 768 };
 
-enum { TILE = 256, FLOPS_A_NANOSECOND = 32 };
+enum { TILE = 256, FLOPS_A_NANOSECOND = 32, BLAS_BUFFER = 130 << 20 };
 
 /* Only the pthread builds of OpenBLAS have it. */
 extern int blas_thread_shutdown_(void) __attribute__((weak));
 
-void bc_numerics_init(void) {
+/* OpenBLAS tries for ever to map its buffer. Under a cap on memory, it must do so while it can. */
+static bool reserve_blas_buffer(void) {
+    struct rlimit cap;
+    double one = 1;
+    if (getrlimit(RLIMIT_AS, &cap) != 0 || cap.rlim_cur == RLIM_INFINITY)
+        return true;
+    void *room = mmap(NULL, BLAS_BUFFER, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return room != MAP_FAILED && munmap(room, BLAS_BUFFER) == 0 && bc_cholesky(&one, 1);
+}
+
+bool bc_numerics_init(void) {
     gsl_set_error_handler_off();
     /* Threads are OpenMP's to give. It also keeps results independent of their number. */
     openblas_set_num_threads(1);
     /* Its idle threads would spin for a tenth of a second, on the cores that ours need. */
     if (blas_thread_shutdown_ != NULL)
         blas_thread_shutdown_();
+    return reserve_blas_buffer();
 }
 
 /* A row-major lower triangle is a column-major upper one, which spares LAPACKE a copy. */

@@ -4,8 +4,11 @@
 
 #include "base/context.h"
 
-/* Readies GSL and the BLAS for use as a library. Call it before any other function. */
-void bc_numerics_init(void);
+/* OpenBLAS is commonly built with buffers for no more threads than this. */
+enum { BC_MOST_BLAS_CALLERS = 64 };
+
+/* Call it once, before anything else. False if there is not enough memory to start. */
+bool bc_numerics_init(void);
 
 /* Replaces the lower triangle by its Cholesky factor. False if it is not positive definite. */
 bool bc_cholesky(double *matrix, size_t size);

@@ -94,7 +94,7 @@ static int rows_of(lua_State *L) {
     return 1;
 }
 
-/* draw(replicates, seed, use_effects, options): bits, with the closed clusters filled in */
+/* draw(replicates, seed, has_closed, options): bits, with the closed clusters filled in */
 static int draw(lua_State *L) {
     const bc_design *design = check_design(L);
     const size_t replicates = bc_check_count(L, 2);

@@ -7,7 +7,7 @@ bc_distribution *bc_check_distribution(lua_State *L, int argument) {
     return &((bc_distribution_object *)luaL_checkudata(L, argument, BC_DISTRIBUTION_TYPE))->table;
 }
 
-bc_distribution *bc_push_distribution(bc_call *call, size_t dim) {
+static bc_distribution *push_distribution(bc_call *call, size_t dim) {
     bc_distribution_object *object = bc_object_new(call->L, sizeof *object, BC_DISTRIBUTION_TYPE);
     bc_call_check(call, bc_distribution_new(&call->context, &object->pool, dim, &object->table));
     bc_object_weigh(call->L, &object->pool);
@@ -31,8 +31,8 @@ static int count_patterns(lua_State *L) {
     luaL_argcheck(L, rows->rows > 0, 1, "no rows");
     bc_call call;
     bc_call_begin(L, 0, &call);
-    bc_call_check(
-        &call, bc_distribution_count(&call.context, rows, bc_push_distribution(&call, rows->dim)));
+    bc_call_check(&call,
+                  bc_distribution_count(&call.context, rows, push_distribution(&call, rows->dim)));
     return 1;
 }
 
@@ -94,7 +94,7 @@ static int margin(lua_State *L) {
     luaL_checktype(L, 2, LUA_TTABLE);
     bc_call call;
     bc_call_begin(L, 0, &call);
-    bc_distribution *result = bc_push_distribution(&call, lua_rawlen(L, 2));
+    bc_distribution *result = push_distribution(&call, lua_rawlen(L, 2));
     size_t chosen[BC_MAX_TABLE_DIM];
     bc_read_indices(L, 2, table->dim, chosen, result->dim);
     bc_call_check(&call, bc_distribution_margin(&call.context, table, chosen, result));

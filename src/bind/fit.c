@@ -30,7 +30,7 @@ static bc_fit_options read_options(bc_call *call, bc_pool *pool, int options, si
     return (bc_fit_options){.aim = aim,
                             .exact_only = exact_only,
                             .plain = plain,
-                            .seed = (uint64_t)bc_get_number(L, options, "draws_seed"),
+                            .draws_seed = (uint64_t)bc_get_number(L, options, "draws_seed"),
                             .rows = (uint64_t)bc_get_number(L, options, "rows"),
                             .repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
                             .tolerance = bc_get_number(L, options, "tolerance"),

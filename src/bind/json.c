@@ -76,6 +76,9 @@ static int decode(lua_State *L) {
     if (from.status != BC_OK)
         json_decref(document);
     bc_call_check(&call, from.status);
+    if (document == NULL &&
+        (error.text[0] == '\0' || json_error_code(&error) == json_error_out_of_memory))
+        return luaL_error(L, "there is not enough memory to read it");
     if (document == NULL)
         return luaL_error(L, "line %d, column %d: %s", error.line, error.column, error.text);
     lua_pushcfunction(L, push_document);

@@ -45,7 +45,6 @@ bc_rows_file bc_check_rows_file(lua_State *L, int argument);
 bc_moments *bc_push_moments(bc_call *call, size_t dim);
 bc_bits *bc_push_bits(bc_call *call, size_t rows, size_t dim);
 bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim);
-bc_distribution *bc_push_distribution(bc_call *call, size_t dim);
 
 void bc_open_distribution(lua_State *L);
 void bc_open_reach(lua_State *L);

@@ -118,6 +118,9 @@ size_t bc_check_count(lua_State *L, int argument) {
 const char *bc_check_path(lua_State *L, int argument) {
     size_t length = 0;
     const char *path = luaL_checklstring(L, argument, &length);
-    luaL_argcheck(L, strlen(path) == length, argument, "a file's name cannot hold a zero byte");
+    if (strlen(path) != length) {
+        lua_pushliteral(L, "a file's name cannot hold a zero byte");
+        lua_error(L);
+    }
     return path;
 }

@@ -38,6 +38,7 @@ void bc_history_open(void) {
     /* Time stamps mark where an entry of several lines ends. */
     history_comment_char = '#';
     history_write_timestamps = 1;
+    history_multiline_entries = 1; /* also once truncation has cut off the first stamp */
     history_truncate_file(history_path, HISTORY_LINES);
     read_history(history_path);
 }

@@ -41,11 +41,11 @@ typedef enum { BC_REPAIR_NEAREST, BC_REPAIR_SHRINK } bc_repair;
 typedef struct {
     bc_repair repair;
     double tolerance;
-    double min_step; /* the shortest step in λ */
-    size_t patterns; /* the most that an estimated fit works on */
-    bool plain;      /* they are independent draws, with no control variate */
-    uint64_t rows;   /* errors are estimated from this many, whatever they show */
-    uint64_t seed;   /* of both those estimates */
+    double min_step;     /* the shortest step in λ */
+    size_t patterns;     /* the most that an estimated fit works on */
+    bool plain;          /* they are independent draws, with no control variate */
+    uint64_t rows;       /* errors are estimated from this many, whatever they show */
+    uint64_t draws_seed; /* of both those estimates */
     const size_t *order;
     const bc_moments *aim; /* fitted in place of the target, which still judges the result */
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */

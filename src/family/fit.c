@@ -26,9 +26,10 @@ static bc_status measure(bc_context *context, const bc_moments *target,
     const bc_measuring how = options->exact_only ? BC_EXACT_ONLY
                              : estimated         ? BC_ESTIMATE
                                                  : BC_EXACT_IF_POSSIBLE;
-    BC_TRY(bc_measure(context, model, target,
-                      (bc_measure_options){how, options->tolerance, options->rows, options->seed},
-                      measured));
+    BC_TRY(bc_measure(
+        context, model, target,
+        (bc_measure_options){how, options->tolerance, options->rows, options->draws_seed},
+        measured));
     report->tau = NAN;
     if (options->exact_only)
         return BC_OK;

@@ -68,6 +68,8 @@ void bc_buffer_add(bc_buffer *buffer, const char *bytes, size_t length) {
 }
 
 void bc_buffer_add_number(bc_buffer *buffer, double value, int digits, char end) {
+    /* A whole number may be an id, so it keeps every digit. */
+    digits = fabs(value) < 0x1p53 && value == rint(value) ? 17 : digits;
     char field[40] = {value == 1 ? '1' : '0'};
     const int length = value == 0 || value == 1 ? 1
                        : isfinite(value) ? snprintf(field, sizeof field, "%.*g", digits, value)

@@ -2,12 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { NAME_ROOM = 64, NAMES_TRIED = 1000 };
+enum { NAME_ROOM = 64, NAMES_TRIED = 1000, DEEPEST_LINK = 40 };
 
 static bc_status fail_to_write(bc_context *context, const bc_output *output) {
     return bc_fail(context, BC_IO_FAILED, "cannot write %s: %s", output->name, strerror(errno));
@@ -17,10 +18,15 @@ bool bc_is_standard_output(const char *path) {
     return path == NULL || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
 }
 
+/* With its last slash. */
+static size_t folder_length(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash != NULL ? (size_t)(slash + 1 - path) : 0;
+}
+
 /* Beside the destination, since a rename cannot cross file systems. */
 static int create_temporary(bc_output *output) {
-    const char *slash = strrchr(output->destination, '/');
-    const size_t folder = slash != NULL ? (size_t)(slash + 1 - output->destination) : 0;
+    const size_t folder = folder_length(output->destination);
     output->temporary = malloc(folder + NAME_ROOM);
     if (output->temporary == NULL)
         return -1;
@@ -35,11 +41,29 @@ static int create_temporary(bc_output *output) {
     return -1;
 }
 
+/* Where a new file would appear: a link may point at one that is not there yet. */
+static char *follow_links(const char *path) {
+    char *name = strdup(path);
+    for (int depth = 0; name != NULL && depth < DEEPEST_LINK; depth++) {
+        char link[PATH_MAX];
+        const ssize_t length = readlink(name, link, sizeof link);
+        if (length <= 0)
+            break;
+        const size_t folder = link[0] == '/' ? 0 : folder_length(name);
+        char *next = malloc(folder + (size_t)length + 1);
+        if (next != NULL)
+            (void)sprintf(next, "%.*s%.*s", (int)folder, name, (int)length, link);
+        free(name);
+        name = next;
+    }
+    return name;
+}
+
 /* `old` is NULL for a new file. A link keeps pointing at its file, which keeps its mode. */
 static FILE *open_replacement(const char *path, const struct stat *old, bc_output *output) {
     if (old != NULL && access(path, W_OK) != 0)
         return NULL;
-    output->destination = old != NULL ? realpath(path, NULL) : strdup(path);
+    output->destination = old != NULL ? realpath(path, NULL) : follow_links(path);
     const int descriptor = output->destination != NULL ? create_temporary(output) : -1;
     if (descriptor < 0)
         return NULL;

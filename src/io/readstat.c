@@ -88,25 +88,42 @@ static int on_value(int row, readstat_variable_t *variable, readstat_value_t val
     return read->status == BC_OK ? READSTAT_HANDLER_OK : READSTAT_HANDLER_ABORT;
 }
 
-static bc_status convert(bc_context *context, const bc_input *input, bc_buffer *csv,
-                         readstat_error_t (*parse)(readstat_parser_t *, const char *, void *)) {
-    reader read = {.context = context, .input = input, .csv = csv};
+typedef readstat_error_t (*format_parser)(readstat_parser_t *, const char *, void *);
+
+/* `encoding` is NULL for the one that the file declares. */
+static readstat_error_t parse_as(reader *read, format_parser parse, const char *encoding) {
     readstat_parser_t *parser = readstat_parser_init();
     if (parser == NULL)
-        return bc_fail(context, BC_OVER_LIMIT, "not enough memory to read %s", input->name);
+        return READSTAT_ERROR_MALLOC;
     readstat_set_open_handler(parser, open_memory);
     readstat_set_close_handler(parser, close_memory);
     readstat_set_seek_handler(parser, seek_memory);
     readstat_set_read_handler(parser, read_memory);
     readstat_set_update_handler(parser, ignore_update);
-    readstat_set_io_ctx(parser, &read);
+    readstat_set_io_ctx(parser, read);
     readstat_set_metadata_handler(parser, on_metadata);
     readstat_set_variable_handler(parser, on_variable);
     readstat_set_value_handler(parser, on_value);
-    const readstat_error_t error = parse(parser, input->name, &read);
+    readstat_set_file_character_encoding(parser, encoding);
+    const readstat_error_t error = parse(parser, read->input->name, read);
     readstat_parser_free(parser);
-    if (error == READSTAT_OK || read.status != BC_OK)
-        return read.status;
+    return error;
+}
+
+/* Older files declare no encoding, or a wrong one. Any bytes are valid in the last of these. */
+static bc_status convert(bc_context *context, const bc_input *input, bc_buffer *csv,
+                         format_parser parse) {
+    static const char *const encodings[] = {NULL, "UTF-8", "ISO-8859-1"};
+    readstat_error_t error = READSTAT_ERROR_CONVERT_BAD_STRING;
+    for (size_t k = 0; k < 3 && error == READSTAT_ERROR_CONVERT_BAD_STRING; k++) {
+        reader read = {.context = context, .input = input, .csv = csv};
+        if (csv->length > 0)
+            memset(csv->text, 0, csv->length);
+        csv->length = 0;
+        error = parse_as(&read, parse, encodings[k]);
+        if (error == READSTAT_OK || read.status != BC_OK)
+            return read.status;
+    }
     return bc_fail(context, BC_BAD_INPUT, "%s is %s that cannot be read (%s); export it as CSV",
                    input->name, bc_file_kind_of(input)->what, readstat_error_message(error));
 }

@@ -6,7 +6,7 @@
 #include "base/numbers.h"
 #include "io/fields.h"
 
-enum { MOST_FIELDS = BC_MAX_DIM + 64, BYTES_BETWEEN_EVENTS = 1 << 20 };
+enum { MOST_FIELDS = BC_MAX_DIM + 64, LONGEST_FIELD = 1000000, BYTES_BETWEEN_EVENTS = 1 << 20 };
 
 typedef struct {
     bc_context *context;
@@ -16,11 +16,28 @@ typedef struct {
     bc_extent extent;
     size_t visited;
     char *store; /* the fields of the record in hand */
-    size_t stored;
+    size_t stored, longest;
     bool in_record, has_content;
     bc_record record;
     bc_status status;
 } splitter;
+
+static bool is_padding(char byte) {
+    return byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n';
+}
+
+static size_t trim(char **start, char *end) {
+    while (*start < end && is_padding(**start))
+        ++*start;
+    while (end > *start && is_padding(end[-1]))
+        end--;
+    /* Spreadsheets pad with no-break spaces too. */
+    while (end - *start >= 2 && end[-1] == '\xA0' && end[-2] == '\xC2')
+        end -= 2;
+    while (end - *start >= 2 && (*start)[0] == '\xC2' && (*start)[1] == '\xA0')
+        *start += 2;
+    return (size_t)(end - *start);
+}
 
 static void add_field(splitter *split, char *field, size_t length) {
     if (length == 0 && split->separator == ' ')
@@ -28,6 +45,7 @@ static void add_field(splitter *split, char *field, size_t length) {
     if (split->record.count < MOST_FIELDS)
         split->record.fields[split->record.count] = field;
     split->record.count++;
+    split->longest = bc_max(split->longest, length);
     split->has_content = split->has_content || length > 0;
     field[length] = '\0';
 }
@@ -35,14 +53,10 @@ static void add_field(splitter *split, char *field, size_t length) {
 static void end_field(void *text, size_t length, void *client) {
     splitter *split = client;
     char *field = split->store + split->stored;
-    const char *start = text;
-    for (; length > 0 && *start == ' '; length--)
-        start++;
-    while (length > 0 && start[length - 1] == ' ')
-        length--;
     if (length > 0)
-        memcpy(field, start, length);
+        memcpy(field, text, length);
     split->stored += length + 1;
+    length = trim(&field, field + length);
     add_field(split, field, length);
 }
 
@@ -53,6 +67,11 @@ static bc_status deliver(splitter *split) {
         return bc_fail(split->context, BC_OVER_LIMIT,
                        "%s, line %zu: more than %d columns, which is the most allowed",
                        record->file, record->line, BC_MAX_DIM);
+    if (split->longest > LONGEST_FIELD)
+        return bc_fail(split->context, BC_OVER_LIMIT,
+                       "%s, line %zu: a field is longer than 1,000,000 bytes; shorten it, or name "
+                       "the right mark with --separator",
+                       record->file, record->line);
     while (width > 0 && record->count > width && record->fields[record->count - 1][0] == '\0')
         record->count--;
     if (width > 0 && record->count != width)
@@ -70,25 +89,8 @@ static void end_record(int terminator, void *client) {
     if (split->status == BC_OK && split->has_content &&
         split->record.line >= split->extent.first_line)
         split->status = deliver(split);
-    split->record.count = split->stored = 0;
+    split->record.count = split->stored = split->longest = 0;
     split->in_record = split->has_content = false;
-}
-
-static bool is_padding(char byte) {
-    return byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n';
-}
-
-static size_t trim(char **start, char *end) {
-    while (*start < end && is_padding(**start))
-        ++*start;
-    while (end > *start && is_padding(end[-1]))
-        end--;
-    /* Spreadsheets pad with no-break spaces too. */
-    while (end - *start >= 2 && end[-1] == '\xA0' && end[-2] == '\xC2')
-        end -= 2;
-    while (end - *start >= 2 && (*start)[0] == '\xC2' && (*start)[1] == '\xA0')
-        *start += 2;
-    return (size_t)(end - *start);
 }
 
 /* Most lines have no quotes, and part several times faster here than in libcsv. */
@@ -115,6 +117,21 @@ static bc_status fail_on_quotes(splitter *split) {
                    split->record.file, split->record.line);
 }
 
+/* libcsv has one separator, and between spaces a tab is one too. */
+static bool parse_quoted(splitter *split, struct csv_parser *parser, const char *line,
+                         size_t length) {
+    const char *tab = NULL;
+    while (split->separator == ' ' && (tab = memchr(line, '\t', length)) != NULL) {
+        const size_t before = (size_t)(tab - line);
+        if (csv_parse(parser, line, before, end_field, end_record, split) != before ||
+            csv_parse(parser, " ", 1, end_field, end_record, split) != 1)
+            return false;
+        line += before + 1;
+        length -= before + 1;
+    }
+    return csv_parse(parser, line, length, end_field, end_record, split) == length;
+}
+
 static bc_status split_line(splitter *split, struct csv_parser *parser, const char *line,
                             size_t length, size_t number) {
     if (!split->in_record && bc_line_is_ignored(line, split->record.line > 0))
@@ -125,9 +142,12 @@ static bc_status split_line(splitter *split, struct csv_parser *parser, const ch
         return split->status;
     }
     split->in_record = true;
-    if (csv_parse(parser, line, length, end_field, end_record, split) != length)
-        return fail_on_quotes(split);
-    return split->status;
+    if (parse_quoted(split, parser, line, length))
+        return split->status;
+    return csv_error(parser) == CSV_EPARSE
+               ? fail_on_quotes(split)
+               : bc_fail(split->context, BC_OVER_LIMIT, "not enough memory to read %s",
+                         split->record.file);
 }
 
 static bc_status split_lines(splitter *split, struct csv_parser *parser, const bc_input *input) {

@@ -38,7 +38,7 @@ static void describe_rows(bc_master *master, double *independent, double *direct
             const size_t k = bc_triangle(i) + j;
             const double size = j < i ? target->sd[i] * target->sd[j] : master->mean[i];
             const double corr = j < i ? bc_moments_corr(target, i, j) : 0;
-            master->scale[k] = size > 0 ? 1 / size : 0;
+            master->scale[k] = size > 0 ? 1 / fmax(size, 1e-300) : 0;
             independent[1 + k] = master->scale[k] * master->mean[i] * (j < i ? master->mean[j] : 1);
             direction[1 + k] = bc_master_sign(master, i, j) * corr;
         }
@@ -84,9 +84,17 @@ bc_status bc_master_run(bc_context *context, const bc_moments *target, bc_master
                        "this lists every pattern, so it takes at most %d variables, not %zu; ask "
                        "about fewer of them",
                        BC_MAX_PROGRAM_DIM, target->dim);
+    /* GLPK has one error hook a thread, and recovers from an error by freeing every problem. */
+    static _Thread_local bool running;
+    if (running)
+        return bc_fail(
+            context, BC_BAD_INPUT,
+            "a linear program cannot start inside another's on_progress; do it afterwards");
+    running = true;
     jmp_buf place;
     if (setjmp(place) != 0) { /* NOLINT(cert-err52-cpp) */
         glp_free_env();
+        running = false;
         return bc_fail(context, BC_NUMERIC_FAILURE, "the linear program failed inside GLPK");
     }
     glp_term_hook(stay_silent, NULL);
@@ -100,6 +108,7 @@ bc_status bc_master_run(bc_context *context, const bc_moments *target, bc_master
     glp_delete_prob(master.problem);
     glp_error_hook(NULL, NULL);
     glp_term_hook(NULL, NULL);
+    running = false;
     return status;
 }
 

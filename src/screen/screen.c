@@ -13,7 +13,8 @@ static int probe(lua_State *L) {
     int fault = 0;
     if (setupterm(NULL, (int)luaL_checkinteger(L, 1), &fault) != OK || cursor_address == NULL)
         return 0;
-    lua_pushinteger(L, max_colors > 0 ? max_colors : 0);
+    /* With direct colour, only the first eight numbers are a palette. */
+    lua_pushinteger(L, tigetflag("RGB") > 0 ? 8 : max_colors > 0 ? max_colors : 0);
     return 1;
 }
 

@@ -64,6 +64,17 @@ describe("sample", function()
             bitcorr sample --model m.json -n 1000 --seed 4 | cmp - <(head -1001 a)]])
     end)
 
+    it("fits the same estimated model, and draws the same random target, on any path and threads", function()
+        local sums = {}
+        for sum in succeed([[for way in portable:1 $(bitcorr -e 'print(kernel())'):2; do
+            export BITCORR_KERNEL=${way%:*}
+            bitcorr sample --mean 0.3 --corr 0.1 --dim 23 -n 9999 --seed 1 -q --threads ${way#*:} | cksum
+            bitcorr random --dim 9 --difficulty 1 --seed 1 | cksum; done]]).out:gmatch "[^\n]+" do
+            sums[#sums + 1] = sum
+        end
+        assert.same({ sums[1], sums[2], sums[1], sums[2] }, sums)
+    end)
+
     it("prints a fresh seed that repeats the rows", function()
         local first = succeed("bitcorr sample -n 100" .. TARGET)
         local seed = first.err:match "seed (%d+)"

@@ -73,6 +73,15 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
             second:expect "\n25\n"
         end)
 
+        it("recalls an entry of several lines from a history that has grown too long", function()
+            local folder = h.new_folder()
+            h.shell("mkdir bitcorr", folder)
+            h.write(folder .. "/bitcorr/history", ("#1\nx = 1\n"):rep(4100) .. "#2\nprint(40 +\n2)\n")
+            local terminal <close> = start(folder)
+            terminal:keys "Up Enter"
+            terminal:expect "\n42\n"
+        end)
+
         it("goes back into the earlier lines of an entry", function()
             local terminal <close> = start()
             terminal:enter "print(100 +"

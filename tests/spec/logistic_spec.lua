@@ -151,3 +151,31 @@ describe("a miss", function()
         h.near({ 0.4, 0, 0.125 }, { m.report.max_corr_error, m.report.tau, m:prob { 1, 0, 1 } }, 1e-15)
     end)
 end)
+
+describe("a plain fit", function()
+    local wanted = bc.target { mean = 0.4, dim = 12, corr = "ar1:0.3" }
+
+    it("has the noise of its draws, which the usual fit cancels", function()
+        local function true_error(options)
+            options.family, options.approximate, options.patterns = "logistic", true, 1000
+            return h.largest_gap(h.enumerate_model(bc.fit(wanted, options)).corr, wanted:corr())
+        end
+        -- Each of 66 correlations has a standard error near 1 / √1000.
+        local plain, noise = true_error { plain = true }, 1 / math.sqrt(1000)
+        assert.is_true(plain > noise / 10 and plain < 4.5 * noise)
+        assert.is_true(true_error {} < plain / 10)
+    end)
+
+    it("is judged on exactly the rows asked for", function()
+        local report = bc.fit(wanted, { family = "logistic", rows = 100001, approximate = true }).report
+        assert.same({ false, 100001 }, { report.exact, report.rows })
+        h.near(1 / math.sqrt(100001), report.corr_standard_error, 2e-4)
+    end)
+end)
+
+describe("a row's sum", function()
+    it("counts its ones, or their weights", function()
+        local x = bc.data { { 1, 0, 1 }, { 0, 0, 0 }, { 0, 1, 1 } }
+        h.near({ { 2, 0, 2 }, { 10.5, 0, -1.5 } }, { x:sums(), x:sums { 10, -2, 0.5 } }, 0)
+    end)
+end)

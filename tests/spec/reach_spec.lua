@@ -208,3 +208,16 @@ describe("the nearest target", function()
         h.contains(tostring(near), "attained")
     end)
 end)
+
+describe("a linear program", function()
+    it("is refused inside another, which goes on", function()
+        local refusal
+        local found = bc.target { mean = 0.3, dim = 8, corr = "ar1:0.5" }:check { on_progress = function()
+            local inner = bc.target { mean = 0.3, dim = 6, corr = "ar1:0.5" }
+            local succeeded, message = pcall(inner.check, inner)
+            refusal = refusal or not succeeded and message
+        end }
+        assert.equal("feasible", found.verdict)
+        h.contains(refusal, "cannot start inside another")
+    end)
+end)

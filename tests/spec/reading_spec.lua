@@ -188,6 +188,19 @@ describe("reading data", function()
         end)
     end
 
+    it("keeps apart Stata's ids of eight digits, and gets past text in an undeclared encoding", function()
+        assert.equal(6, #bc.data(h.tests .. "/data/float-ids.dta", { long = { "id", "item", "y" } }))
+        local x = bc.data(h.tests .. "/data/undeclared-utf8.dta", { columns = { "a", "b" } })
+        h.near({ 1 / 2, 1 / 3 }, x:mean(), 1e-15)
+    end)
+
+    it("splits and trims a line with quotes as it does one without", function()
+        for content, options in pairs { ['"a"\t"b" "c"\n"1"\t0 1\n'] = { separator = "space" },
+            ['a,b,c\n"1",0\u{A0},1\n'] = {} } do
+            assert.same({ 1, 0, 1 }, { table.unpack(bc.data(h.file(content), options)[1]) })
+        end
+    end)
+
     for _, ending in ipairs { "dta", "sav", "sas7bdat" } do
         it("takes a ." .. ending .. " file", function()
             local _, x = h.capture(bc.data, h.tests .. "/data/rows." .. ending)

@@ -68,7 +68,7 @@ describe("a study", function()
         local function rows(case)
             local file <close> = assert(io.open(log, "a"))
             file:write "."
-            return { x = { v = case.replicate, note = 'say "1",' }, y = { v = math.random() } }
+            return { x = { v = case.replicate, note = 'say "τ1",' }, y = { v = math.random() } }
         end
         local options = { grid = {}, within = { side = { "x", "y" } }, replicates = 2, run = rows, output = output }
         local full = written(options)
@@ -114,11 +114,18 @@ describe("a study", function()
         assert.equal(whole, written { output = output })
     end)
 
+    it("takes a new order of columns when it resumes", function()
+        local output = path()
+        study { output = output }
+        study { output = output, columns = { "u" } }
+        assert.equal("u", bc.load_study(output).columns[4])
+    end)
+
     it("warns when its function has changed", function()
         local output = path()
         study { output = output }
         h.contains(h.capture(bc.study, { grid = { p = { 0.25, 0.5 }, label = { "a", "=b,c" } }, replicates = 5,
-            output = output, run = function() return {} end }), "function has changed")
+            output = output, run = function() return {} end }), "another version of the study's function")
     end)
 
     it("records each kind of failure, and goes on", function()
@@ -164,6 +171,9 @@ describe("a study", function()
         h.fails_with("run must be a function", bc.study, {})
         h.fails_with("has the value 1 twice", study, { grid = { n = { 1, 1.0 } } })
         h.fails_with("grid.n has no values", study, { grid = { n = {} } })
+        h.fails_with("no gaps and no names", study, { grid = { n = { 1, 2, nil, 4 } } })
+        h.fails_with("no gaps and no names", study, { constants = { n = { 1, x = 2 } } })
+        h.fails_with("plot.x cannot be 'q'", study, { plot = { x = "q" } })
         h.fails_with("K from 1 to N", study, { shard = "4/3" })
         h.fails_with("the limit is 10,000,000", study, { replicates = 1e7 })
         h.fails_with("two columns named replicate", study, { grid = { replicate = 1 } })
@@ -198,6 +208,13 @@ describe("a summary", function()
         local pooled = results:summary("some", { by = {} })
         assert.same({ 1, 20, 180 }, { #pooled, pooled[1].count, pooled[1].missing })
         h.fails_with("did you mean 'odd'", results.summary, results, "ood")
+    end)
+
+    it("takes the first column of numbers, shows close groups apart, and plots any grid", function()
+        local mixed = study { grid = { p = { 0.9991, 0.9992 }, size = { 5, 1, "all" } }, replicates = 1,
+            plot = { x = "p", across = "size" }, run = function(case) return { name = "x", v = case.p } end }
+        assert.truthy(tostring(mixed:summary()):find "^v\n.*\n0.9991 .*\n0.9992 ")
+        assert.truthy(tostring(bc.plot(mixed, { x = "size" })):find "p = 0.9991 +p = 0.9992.*size: {5, 1, all}")
     end)
 
     it("saves as CSV, and plots as text and as an image with 20 bands", function()

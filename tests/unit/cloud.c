@@ -63,10 +63,88 @@ static void thinning_is_unbiased(void **state) {
     assert_near(mean, pow(0.8, 3), 4.5 * sqrt((squares / RUNS - mean * mean) / RUNS));
 }
 
+static void assert_all_near(const double *a, const double *b, size_t count, double tolerance) {
+    for (size_t k = 0; k < count; k++)
+        assert_near(a[k], b[k], tolerance);
+}
+
+enum { WIDE = 70, WIDE_BUDGET = 5003 };
+
+typedef struct {
+    double predictor[WIDE_BUDGET + BC_PATTERN_LANES], totals[WIDE + 1], gram[WIDE + 1][WIDE + 1];
+} wide_sums;
+
+static void take_sums(bc_context *context, const bc_cloud *cloud, const double *theta,
+                      wide_sums *sums) {
+    assert_ok(bc_cloud_predict(context, cloud, theta, sums->predictor));
+    assert_ok(bc_cloud_totals(context, cloud, cloud->patterns.weight, sums->totals));
+    assert_ok(bc_cloud_gram(context, cloud, cloud->patterns.weight, sums->gram[0]));
+}
+
+/* Three words of variables, means on both sides of a half, and a size that fills no vector. */
+static void rounded_sums_agree_with_precise_ones_on_every_path(void **state) {
+    (void)state;
+    static wide_sums precise, rounded, portable;
+    bc_context context = test_context();
+    BC_SCRATCH(pool);
+    bc_cloud cloud;
+    double theta[WIDE + 1];
+    assert_ok(bc_cloud_new(&context, &pool, WIDE, WIDE_BUDGET, &cloud));
+    for (size_t k = 0; k <= WIDE; k++)
+        theta[k] = sin((double)k) / 4;
+    for (size_t k = 0; k < WIDE; k++) {
+        assert_ok(bc_cloud_predict(&context, &cloud, theta, precise.predictor));
+        cloud.coding[k] = bc_standard_coding(k % 2 == 0 ? 0.3 : 0.8);
+        assert_ok(bc_cloud_extend(&context, &cloud, bc_family_find("logistic")->variant,
+                                  precise.predictor));
+    }
+    take_sums(&context, &cloud, theta, &precise);
+    cloud.may_round = true;
+    for (context.isa = 0; context.isa < BC_ISA_COUNT && bc_isa_available(context.isa);
+         context.isa++) {
+        take_sums(&context, &cloud, theta, &rounded);
+        portable = context.isa == BC_ISA_PORTABLE ? rounded : portable;
+        assert_all_near(rounded.predictor, precise.predictor, cloud.size, 1e-5);
+        assert_all_near(rounded.totals, precise.totals, WIDE + 1, 1e-5);
+        for (size_t i = 0; i <= WIDE; i++)
+            assert_all_near(rounded.gram[i], precise.gram[i], i + 1, 1e-5);
+        assert_memory_equal(&rounded, &portable, sizeof rounded);
+    }
+}
+
+static void the_vector_logistic_has_single_precision(void **state) {
+    (void)state;
+    const bc_context context = test_context();
+    double predictor[BC_PATTERN_LANES];
+    double tail[BC_PATTERN_LANES];
+    for (int step = -240; step < 240; step++) {
+        for (int k = 0; k < BC_PATTERN_LANES; k++)
+            predictor[k] = step / 4.0 + k / 64.0;
+        bc_kernel_of(&context)->logistic_tails(predictor, BC_PATTERN_LANES, tail);
+        for (int k = 0; k < BC_PATTERN_LANES; k++)
+            assert_near(tail[k] * (1 + exp(fabs(predictor[k]))), 1, 5e-7);
+    }
+}
+
+static void uniforms_in_bulk_are_those_drawn_singly(void **state) {
+    (void)state;
+    const bc_context context = test_context();
+    bc_random singly = {bc_key_of(3, BC_STREAM_TARGET), UINT32_MAX - 20};
+    bc_random in_bulk = singly;
+    double drawn[41];
+    bc_kernel_of(&context)->uniforms(&in_bulk, 41, drawn);
+    for (int k = 0; k < 41; k++)
+        assert_near(drawn[k], bc_random_uniform(&singly), 0);
+    assert_int_equal(in_bulk.position, singly.position);
+}
+
 int run_cloud_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_exact_cloud_has_the_chains_moments),
         cmocka_unit_test(thinning_is_unbiased),
+        cmocka_unit_test(rounded_sums_agree_with_precise_ones_on_every_path),
+        cmocka_unit_test(the_vector_logistic_has_single_precision),
+        cmocka_unit_test(uniforms_in_bulk_are_those_drawn_singly),
     };
     return cmocka_run_group_tests_name("cloud", tests, NULL, NULL);
 }

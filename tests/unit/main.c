@@ -37,7 +37,8 @@ bc_model fit_family(bc_pool *pool, const char *family, const bc_moments *target,
 }
 
 int main(void) {
-    bc_numerics_init();
+    if (!bc_numerics_init())
+        return 1;
     return run_base_tests() + run_reach_tests() + run_normal_tests() + run_cloud_tests() +
                run_sampler_tests() + run_observer_tests() >
            0;

@@ -62,6 +62,12 @@ local function make_parser(name, command)
 end
 
 ---@param name string
+---@return string
+function commands.help(name)
+    return make_parser(name, require("bitcorr.commands." .. name)):get_help()
+end
+
+---@param name string
 ---@param arguments string[]
 ---@return integer status
 function commands.run(name, arguments)

@@ -1,3 +1,4 @@
+local merge = require "bitcorr.study.merge"
 local notes = require "bitcorr.notes"
 local options = require "bitcorr.commands.options"
 local results = require "bitcorr.study.results"
@@ -21,7 +22,7 @@ end
 ---@param given table
 ---@return integer
 function command.run(given)
-    local whole = results.merge(given.shards, given.output or "-")
+    local whole = merge(given.shards, given.output or "-")
     notes.note("merged %s from %s", text.plural(whole.cases, "case"), text.plural(#given.shards, "file"))
     if whole.failures[1] then
         notes.warn("%s", results.describe_failures(whole))

@@ -90,7 +90,7 @@ end
 ---@param given table
 ---@param keys string[]
 ---@return table
-function options.for_lua(given, keys)
+local function for_lua(given, keys)
     local picked = options.pick(given, keys)
     for _, key in ipairs { "names", "columns", "ignore", "long", "yes", "no", "missing" } do
         picked[key] = picked[key] and options.split(picked[key])
@@ -106,7 +106,7 @@ function options.reading(given)
     if given.pairwise then
         check.fail "--pairwise is for the moments of data, and here every row must be whole; leave it out"
     end
-    return check.options(options.for_lua(given, check.sorted_keys(data.checks)), data.checks, "data")
+    return check.options(for_lua(given, check.sorted_keys(data.checks)), data.checks, "data")
 end
 
 --- For a command that draws rows.
@@ -220,7 +220,7 @@ end
 ---@param given table
 ---@return Target
 function options.target(given)
-    return target.new(options.for_lua(given, options.target_keys))
+    return target.new(for_lua(given, options.target_keys))
 end
 
 ---@param given table

@@ -21,7 +21,7 @@ Axis.__index = Axis
 ---@param spec AxisSpec
 ---@param value? number
 ---@return number?
-function axis.transform(spec, value)
+local function transform(spec, value)
     value = value and spec.log and math.log(value, 10) or value
     return value and math.abs(value) < 1e300 and value or nil
 end
@@ -34,15 +34,15 @@ function axis.new(spec, lists)
     local low, high = math.huge, -math.huge
     for _, list in ipairs(lists) do
         for _, value in ipairs(list) do
-            value = axis.transform(spec, value)
+            value = transform(spec, value)
             low, high = math.min(low, value or low), math.max(high, value or high)
         end
     end
     if spec.log then
         low, high = low // 1, -(-high // 1)
     end
-    low = axis.transform(spec, spec.min) or math.abs(low) < math.huge and low or 0
-    high = axis.transform(spec, spec.max) or high
+    low = transform(spec, spec.min) or math.abs(low) < math.huge and low or 0
+    high = transform(spec, spec.max) or high
     if high - low > 1e-12 * math.abs(low) + 1e-300 then
         return setmetatable({ low = low + 0.0, high = high + 0.0, spec = spec }, Axis)
     end
@@ -53,7 +53,7 @@ end
 ---@param value number
 ---@return number?
 function Axis:share(value)
-    local place = axis.transform(self.spec, value)
+    local place = transform(self.spec, value)
     return place and (place - self.low) / (self.high - self.low)
 end
 

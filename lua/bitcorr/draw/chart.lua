@@ -99,7 +99,7 @@ end
 ---@param index integer
 ---@return string marker
 ---@return string look
-function chart.appearance(series, index)
+local function appearance(series, index)
     local turn = (index - 1) % #MARKERS + 1
     return series.marker or MARKERS[turn], series.look or style.series[turn]
 end
@@ -144,7 +144,7 @@ end
 ---@param spec ChartSpec
 local function draw_series(plot, spec)
     for index = #spec, 1, -1 do
-        local marker, look = chart.appearance(spec[index], index)
+        local marker, look = appearance(spec[index], index)
         if not spec[index].points then
             plot:curve(spec[index], look, (spec[index].label or spec.bands) and marker or ".")
         end
@@ -153,7 +153,7 @@ local function draw_series(plot, spec)
         local count = series.points and #series.y or series.label and #spec > 1 and MARKERS_ON_A_CURVE or 0
         for k = 1, math.min(count, #series.y) do
             local at = series.points and k or math.ceil(#series.y * (k - (index - 1) / #spec) / count)
-            plot:mark(series.x[at], series.y[at], chart.appearance(series, index))
+            plot:mark(series.x[at], series.y[at], appearance(series, index))
         end
     end
 end
@@ -170,7 +170,7 @@ local function draw_legend(area, spec)
             if x > 1 and x + canvas.width(series.label) + 1 > area.width then
                 x, y = 1, y + 1
             end
-            x = area:text(area:text(x, y, chart.appearance(series, index)) + 1, y, series.label) + 2
+            x = area:text(area:text(x, y, appearance(series, index)) + 1, y, series.label) + 2
         end
     end
     return x > 1 and math.min(y, area.height // 2) or 0

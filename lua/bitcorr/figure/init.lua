@@ -15,6 +15,7 @@ local trellis = require "bitcorr.figure.trellis"
 
 local figure = {}
 
+local STUDY_CHECKS = require("bitcorr.study.plan").plot_checks
 local TEXT_WIDTH, CHART_HEIGHT, MOST_HEAT_ROWS, TRELLIS_ROW_HEIGHT = 79, 16, 33, 9
 
 ---@class Figure
@@ -119,7 +120,7 @@ end
 local BY_CLASS = { comparison = of_comparison, path = of_path }
 local OWN_TITLES = { matrix = "below the diagonal", sample = "correlation in the sample" }
 local CHECKS = { title = check.string, view = check.one_of(maps.views) }
-check.declare("plot", check.merge(trellis.checks, CHECKS))
+check.declare("plot", check.merge(STUDY_CHECKS, CHECKS))
 
 ---@param subject Target|Model|Sample|Matrix|Comparison|Path|Results|table|function
 ---@param options? table see docs/workbench.md
@@ -127,7 +128,7 @@ check.declare("plot", check.merge(trellis.checks, CHECKS))
 function figure.plot(subject, options)
     local kind, source = class.of(subject), maps.source(subject)
     if kind == "results" then
-        return figure.of_study(subject._book, trellis.check(options, "plot"))
+        return figure.of_study(subject._book, check.options(options, STUDY_CHECKS, "plot"))
     elseif source or BY_CLASS[kind] then
         options = check.merge({ title = OWN_TITLES[kind] }, check.options(options, CHECKS, "plot"))
         return setmetatable(source and of_pairs(source, options) or BY_CLASS[kind](subject, options), meta)

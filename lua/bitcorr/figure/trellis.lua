@@ -1,46 +1,56 @@
 --- A study's results as a grid of small charts, each with the median and its quantile bands.
 local chart = require "bitcorr.draw.chart"
 local check = require "bitcorr.check"
-local spell = require("bitcorr.study.plan").spell
+local fields = require "bitcorr.study.fields"
 local summary = require "bitcorr.study.summary"
 local text = require "bitcorr.text"
 
 local trellis = {}
 
 local BANDS, LEAST_WIDTH, LEAST_HEIGHT = 20, 20, 6
-local finite = check.number(-1e300, 1e300)
-
-trellis.checks = { x = check.string, y = check.string, across = check.string, down = check.string,
-    line = check.string, min = finite, max = finite, title = check.string }
-
----@type Check
-function trellis.check(options, what)
-    return check.options(options, trellis.checks, what)
-end
 
 ---@class Trellis: ChartSpec[][] rows of charts
 ---@field title string
 
---- What the options leave open: x is the numbers with the most levels, and other factors split the charts.
+---@param levels Value[]
+---@return boolean
+local function are_numbers(levels)
+    for _, level in ipairs(levels) do
+        if type(level) ~= "number" then
+            return false
+        end
+    end
+    return true
+end
+
+--- The options, then the study's own where they do not clash. Of the factors left, x is the numbers
+--- with the most levels, and others split the charts.
 ---@param book Ledger
 ---@param options table
 ---@return table
 local function choose_roles(book, options)
-    local plan = book.plan
-    local roles, others = check.merge(plan.settings.plot or {}, options), {}
-    for _, key in ipairs(plan.factors) do
-        local is_numbers = type(plan.levels[key][1]) == "number"
-        if is_numbers and (not others.x or #plan.levels[key] > #plan.levels[others.x]) then
-            others.x = key
+    local plan, roles, taken, free = book.plan, check.merge(book.plan.settings.plot or {}, options), {}, {}
+    for _, source in ipairs { options, check.merge(roles) } do
+        for _, role in ipairs { "x", "across", "down" } do
+            local key = source[role]
+            if key and (taken[key] or role) ~= role then
+                roles[role] = nil
+            elseif key then
+                taken[key] = role
+            end
         end
     end
-    roles.x, roles.y = roles.x or others.x or plan.factors[1], roles.y or book.outcomes[1]
+    local x
     for _, key in ipairs(plan.factors) do
-        local is_free = key ~= roles.x and key ~= roles.across and key ~= roles.down and #plan.levels[key] > 1
-        others[#others + 1] = is_free and key or nil
+        local score = #plan.levels[key] + (are_numbers(plan.levels[key]) and 1e9 or 0)
+        x = not taken[key] and (not x or score > x.score) and { key = key, score = score } or x
     end
-    roles.across = roles.across or table.remove(others, 1)
-    roles.down = roles.down or table.remove(others)
+    roles.x, roles.y = roles.x or x and x.key, roles.y or book:first_figure()
+    for _, key in ipairs(plan.factors) do
+        free[#free + 1] = not taken[key] and key ~= roles.x and #plan.levels[key] > 1 and key or nil
+    end
+    roles.across = roles.across or table.remove(free, 1)
+    roles.down = roles.down or table.remove(free)
     return roles
 end
 
@@ -51,10 +61,10 @@ end
 ---@param figure fun(values: number[]): number
 ---@return Series
 local function curve(groups, plan, key, figure)
-    local by_x, series = {}, { x = {}, y = {} }
+    local by_x, series, is_scale = {}, { x = {}, y = {} }, are_numbers(plan.levels[key])
     for _, group in ipairs(groups) do
         local level = group.key[key]
-        by_x[type(level) == "number" and level or plan.places[key][level]] = figure(group.values)
+        by_x[is_scale and level or plan.places[key][level]] = figure(group.values)
     end
     for k, x in ipairs(check.sorted_keys(by_x)) do
         series.x[k], series.y[k] = x, by_x[x]
@@ -96,12 +106,13 @@ local function share_axes(grid, plan, roles)
         for _, spec in ipairs(row) do
             all[#all + 1] = { x = spec[1].x, y = spec.bands[1].low }
             all[#all + 1] = { x = spec[1].x, y = spec.bands[1].high }
+            all[#all + 1] = spec[2]
         end
     end
     local levels = plan.levels[roles.x]
-    all[#all + 1] = type(levels[1]) == "number" and { x = levels, y = {} } or nil
+    all[#all + 1] = are_numbers(levels) and { x = levels, y = {} } or nil
     local x, y = chart.axis(all, "x"), chart.axis(all, "y")
-    local label = roles.x .. (type(levels[1]) == "number" and "" or ": " .. spell(levels))
+    local label = roles.x .. (are_numbers(levels) and "" or ": " .. fields.show(levels))
     for _, row in ipairs(grid) do
         for _, spec in ipairs(row) do
             spec.x = { min = x.low, max = x.high, label = label }

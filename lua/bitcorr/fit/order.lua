@@ -38,7 +38,7 @@ end
 
 ---@param wanted Target
 ---@return integer[]
-function order.rarest_first(wanted)
+local function rarest_first(wanted)
     local scores = wanted._moments:means()
     for i, mean in ipairs(scores) do
         scores[i] = math.abs(mean - 0.5)
@@ -78,7 +78,7 @@ function order.improve(first, options, hopeless)
         end
         return seen[key]
     end
-    local rarest = try(order.rarest_first(wanted))
+    local rarest = try(rarest_first(wanted))
     try(order.most_correlated_first(wanted))
     for retry = 1, hopeless and 0 or wanted.dim <= MOST_SMALL_DIM and SMALL_RETRIES or LARGE_RETRIES do
         try(short_rows_first(retry == 1 and best or last))

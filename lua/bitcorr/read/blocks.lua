@@ -102,7 +102,7 @@ end
 ---@param file Source
 ---@param cells table
 ---@param place integer
-function blocks.refuse_word(file, cells, place)
+local function refuse_word(file, cells, place)
     check.fail("%s, line %d, column %d: %s is not a number; correct it", file.name, cells.line,
         cells.fields[place], text.quote(cells[place]))
 end
@@ -120,7 +120,7 @@ local function split(file, records)
         local is_blank_row = leading == 1 and numbers == 0 and #cells > 1 and block and block.columns
         if stray and words + (leading > 0 and 1 or 0) <= numbers and not is_remark
                 and (block or leading == 0) then
-            blocks.refuse_word(file, cells, stray)
+            refuse_word(file, cells, stray)
         elseif is_blank_row or numbers > 0 and not stray and not is_remark
                 and not is_numbering(cells, #records - k, block) then
             block = block or {}
@@ -164,7 +164,7 @@ local function check_labels(file, block, width)
         has_number = has_number or type(cells[width]) == "number"
     end
     if has_number then
-        blocks.refuse_word(file, word, width)
+        refuse_word(file, word, width)
     end
 end
 
@@ -175,7 +175,7 @@ end
 ---@return Row
 local function as_row(file, cells, width)
     if width == 0 and cells.leading > 0 then
-        blocks.refuse_word(file, cells, cells.leading)
+        refuse_word(file, cells, cells.leading)
     end
     local skip = file.separator == " " and (cells.leading > 0 or cells.has_words) and cells.leading or width
     local row = table.move(cells, skip + 1, #cells, 1,

@@ -23,7 +23,8 @@ function arguments.parse(words, checks)
     local parser = require "argparse" (type(words[0]) == "string" and words[0] or "study", "Run this study.")
     arguments.add(parser, checks)
     options.add(parser, "--replicates", "N", "In place of the script's number.", checks.replicates)
-    local parsed, given = parser:pparse(words[1] and check.list_of(check.string)(words, "arguments") or {})
+    local parsed, given = parser:pparse(words[1]
+        and check.list_of(check.string)({ table.unpack(words) }, "arguments") or {})
     if not parsed then
         check.fail("%s (see --help)", given:gsub("\nDid", "; did"))
     end

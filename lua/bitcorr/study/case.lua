@@ -13,15 +13,18 @@ local IS_VALUE = { number = true, string = true, boolean = true }
 --- The row's names and values in turn, as one line.
 ---@param study Plan
 ---@param row any
+---@param level? Value of `within`
 ---@return string
-local function encode_row(study, row)
+local function encode_row(study, row, level)
     local parts = {}
-    if type(row) ~= "table" then
-        check.fail("run must return %s, as in {power = 0.8}, not %s",
-            study.within_key and "a row for each " .. study.within_key or "a row", text.quote(row))
+    if type(row) ~= "table" and level ~= nil then
+        check.fail("run must return a row for each %s, as in {a = row, b = row}, and has none for %s",
+            study.within_key, text.quote(level))
+    elseif type(row) ~= "table" then
+        check.fail("run must return a row, as in {power = 0.8}, not %s", text.quote(row))
     end
     for name, value in pairs(row) do
-        if type(name) ~= "string" or study.levels[name] or name == "seed" or name == "error" then
+        if not plan.is_free(name) or study.levels[name] then
             check.fail("a result cannot be named %s; give each a name that the study does not use itself",
                 text.quote(name))
         elseif not IS_VALUE[type(value)] then
@@ -63,7 +66,7 @@ function case.run(study, run, number)
         succeeded, result = pcall(function()
             local lines = {}
             for k, level in ipairs(study.levels[study.within_key] or {}) do
-                lines[k] = encode_row(study, type(result) == "table" and result[level] or nil)
+                lines[k] = encode_row(study, type(result) == "table" and result[level] or nil, level)
             end
             return study.within_key and table.concat(lines) or encode_row(study, result)
         end)

@@ -36,7 +36,7 @@ local function fit_by(wanted, name, seed)
             draws_seed = seed })
     end
     return family.fit(wanted, name, { repair = "shrink", plain = wanted.dim > MOST_EXACT_DIM,
-        rows = name ~= "gaussian" and JUDGING_ROWS or nil, draws_seed = seed })
+        patterns = DRAWS, rows = name ~= "gaussian" and JUDGING_ROWS or nil, draws_seed = seed })
 end
 
 ---@param case {d: integer, difficulty: number, seed: integer}
@@ -86,7 +86,9 @@ end
 function experiment.medians(found)
     local levels, column_of = found.settings.grid.difficulty, {}
     local lines, line_of = { { "median τ at difficulty" } }, {}
-    for k = 1, #levels, math.max(1, #levels // 7) do
+    local shown = math.min(#levels, 8)
+    for step = 0, shown - 1 do
+        local k = 1 + step * (#levels - 1) // math.max(1, shown - 1)
         table.insert(lines[1], text.fixed(levels[k], 2))
         column_of[levels[k]] = #lines[1]
     end

@@ -1,4 +1,5 @@
---- A line of a results file. Unlike a user's table, it has to give back each value with its type.
+--- A line of a results file. Unlike a user's table, it has to keep text and numbers apart.
+local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local delimited = require "bitcorr.delimited"
 local names = require "bitcorr.names"
@@ -65,6 +66,20 @@ function fields.split(line)
         at = after + 1
     until line:sub(after, after) ~= ","
     return at > #line + 1 and values or nil
+end
+
+--- A setting, much as Lua would write it.
+---@param value any
+---@return string
+function fields.show(value)
+    if type(value) ~= "table" then
+        return value == nil and "none" or fields.encode(value)
+    end
+    local parts = {}
+    for k, key in ipairs(check.sorted_keys(value)) do
+        parts[k] = (key == k and "" or key .. " = ") .. fields.show(value[key])
+    end
+    return "{" .. table.concat(parts, ", ") .. "}"
 end
 
 return fields

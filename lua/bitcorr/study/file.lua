@@ -3,16 +3,14 @@ local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local json = require "bitcorr.json"
 local ledger = require "bitcorr.study.ledger"
+local names = require "bitcorr.names"
 local notes = require "bitcorr.notes"
 local plan = require "bitcorr.study.plan"
-local trellis = require "bitcorr.figure.trellis"
 
 local file = {}
 
 local FORMAT, VERSION = "bitcorr-study", 1
-local KEYS = { "format", "version", "seed", "grid", "replicates", "replicate_column", "within", "constants",
-    "shard", "columns", "plot", "code" }
-local CHECKS = check.merge(plan.checks, { plot = trellis.check, code = check.string })
+local CHECKS = check.merge(plan.checks, { code = check.string })
 
 ---@param path string of the results
 ---@return string
@@ -27,14 +25,14 @@ local function encode_settings(settings)
     for _, key in ipairs { "grid", "within", "constants", "plot" } do
         document[key] = settings[key] and json.object(settings[key], check.sorted_keys(settings[key]))
     end
-    return json.encode(json.object(document, KEYS))
+    return json.encode(json.object(document, { "format", "version", table.unpack(plan.keys) }))
 end
 
 ---@param content string
 ---@return Plan
 local function decode_settings(content)
     local document, settings = json.decode(content, FORMAT, VERSION), {}
-    for _, key in ipairs(check.sorted_keys(CHECKS)) do
+    for _, key in ipairs(plan.keys) do
         if document[key] ~= nil or key == "seed" or key == "grid" then
             settings[key] = CHECKS[key](document[key], key)
         end
@@ -54,10 +52,21 @@ local function read_plan(path)
         core.clean(result))
 end
 
+--- As they are. A guess at the encoding would be misled by a character that was cut in two.
+---@param path string
+---@return string
+local function read_bytes(path)
+    if not core.size(path) then
+        check.fail("%s is no plain file; name a study's results", path)
+    end
+    local handle <close>, fault = io.open(path, "rb")
+    return handle and handle:read "a" or check.fail("cannot read %s", fault or path)
+end
+
 ---@param path string
 ---@return Ledger
 function file.read(path)
-    local content = core.read_text(check.path(path, "the path"))
+    local content = read_bytes(check.path(path, "the path"))
     local book = ledger.new(read_plan(path))
     book:read(content, path)
     return book
@@ -124,15 +133,16 @@ end
 ---@param self Journal
 local function resume(self)
     local ours, theirs = self.book.plan, read_plan(self.path).settings
-    local difference = ours:difference(theirs)
-    if difference then
-        check.fail("%s is from other settings: %s. Name another file, or delete it to start again", self.path,
-            difference)
-    elseif theirs.code and ours.settings.code and theirs.code ~= ours.settings.code then
-        notes.warn("the study's function has changed since %s was begun; if its results would differ, delete "
-            .. "the file and start again", self.path)
+    ours:check_alike(theirs, self.path, "Name another file, or delete it to start again")
+    self.book:read(read_bytes(self.path), self.path)
+    local updated = check.merge(ours.settings)
+    updated.code = theirs.code
+    if encode_settings(updated) ~= encode_settings(theirs) then
+        core.write_text(settings_path(self.path), encode_settings(updated))
+        local _ <close> = self.lock
+        self.lock = nil
+        self.lock = take_lock(self.path)
     end
-    self.book:read(core.read_text(self.path), self.path)
 end
 
 ---@param self Journal
@@ -147,6 +157,10 @@ end
 ---@param book Ledger
 ---@return Journal
 function file.open(path, book)
+    local ending = path:lower():match "%.(%w+)$"
+    if names.positions { "tsv", "gz", "npy", "json", "xlsx" }[ending] then
+        check.fail("a study's results are CSV, so %s should not end in .%s", path, ending)
+    end
     core.check_writable(path)
     if core.size(path) > 0 and not core.exists(settings_path(path)) then
         read_plan(path)

@@ -9,7 +9,6 @@ local plan = require "bitcorr.study.plan"
 local results = require "bitcorr.study.results"
 local share = require "bitcorr.study.workers"
 local text = require "bitcorr.text"
-local trellis = require "bitcorr.figure.trellis"
 local work = require "bitcorr.work"
 
 local study = {}
@@ -19,13 +18,16 @@ study.running_checks = { output = check.path, jobs = check.integer(1, core.max_w
     shard = plan.checks.shard, seed = check.seed, on_progress = check.func }
 
 local CHECKS = check.declare("study", check.merge(plan.checks, study.running_checks,
-    { run = check.func, plot = trellis.check, arguments = check.table }))
+    { run = check.func, arguments = check.table }))
 
---- A hash of the function's text, if that can be found.
+--- A hash of the function's text, if that can be found. For one of our own, the version.
 ---@param run function
 ---@return string?
 local function fingerprint(run)
     local where, lines = debug.getinfo(run, "S"), {}
+    if where.source:find "^=%[bitcorr" then
+        return core.version
+    end
     local path = where.source:match "^@(.*)"
     local source <close> = path and core.size(path) and io.open(path) or nil
     for line in (source and source:read "a" or ""):gmatch "([^\n]*)\n?" do
@@ -38,7 +40,7 @@ end
 ---@param options table
 ---@return Plan
 local function plan_of(options)
-    local settings = { seed = 1, grid = {}, plot = options.plot, code = fingerprint(options.run) }
+    local settings = { seed = 1, grid = {}, code = fingerprint(options.run) }
     for key in pairs(plan.checks) do
         settings[key] = options[key] or settings[key]
     end

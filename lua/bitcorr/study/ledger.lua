@@ -2,6 +2,7 @@
 local check = require "bitcorr.check"
 local fields = require "bitcorr.study.fields"
 local names = require "bitcorr.names"
+local own_columns = require("bitcorr.study.plan").own_columns
 
 local ledger = {}
 
@@ -25,7 +26,7 @@ local function arrange_columns(self)
     local columns = table.move(plan.keys, 1, #plan.keys, 1, {})
     columns[#columns + 1] = plan.within_key
     table.move(outcomes, 1, #outcomes, #columns + 1, columns)
-    table.move({ "seed", "error" }, 1, 2, #columns + 1, columns)
+    table.move(own_columns, 1, #own_columns, #columns + 1, columns)
     self.outcomes, self.columns, self.place_of = outcomes, columns, names.positions(columns)
 end
 
@@ -60,6 +61,18 @@ function Ledger:add(number, rows)
     return widened
 end
 
+--- The first of the outcomes that is not text.
+---@return string?
+function Ledger:first_figure()
+    for _, name in ipairs(self.outcomes) do
+        for _, rows in pairs(self.cases) do
+            if rows[1][name] ~= nil and type(rows[1][name]) ~= "string" then
+                return name
+            end
+        end
+    end
+end
+
 --- In the order of the grid.
 ---@return table[]
 function Ledger:rows()
@@ -92,7 +105,7 @@ local function read_header(self, line)
             return nil, "it is not a header of distinct names"
         end
     end
-    for _, key in ipairs(check.sorted_keys(check.merge(self.plan.levels, { seed = true, error = true }))) do
+    for _, key in ipairs(check.sorted_keys(check.merge(self.plan.levels, names.positions(own_columns)))) do
         if not found[key] then
             return nil, "the header has no column " .. key
         end

@@ -1,9 +1,13 @@
 --- The cases of a study: their numbers, their values and their seeds.
 local check = require "bitcorr.check"
 local fields = require "bitcorr.study.fields"
+local names = require "bitcorr.names"
+local notes = require "bitcorr.notes"
 local text = require "bitcorr.text"
 
-local plan = { most_cases = 10000000 }
+local plan = {}
+
+local MOST_CASES = 10000000
 
 --- What decides a study's results. It is kept beside them.
 ---@class Settings
@@ -29,9 +33,16 @@ local plan = { most_cases = 10000000 }
 local Plan = {}
 Plan.__index = Plan
 
+plan.own_columns = { "seed", "error" }
+
+---@param name any
+---@return boolean
+function plan.is_free(name)
+    return type(name) == "string" and not names.positions(plan.own_columns)[name]
+end
+
 local check_name = check.that("a word of letters, digits and _, other than seed and error", function(name)
-    local is_word = type(name) == "string" and name:find "^[%a_][%w_]*$"
-    return is_word and name ~= "seed" and name ~= "error" and name or nil
+    return plan.is_free(name) and name:find "^[%a_][%w_]*$" and name or nil
 end)
 
 local check_level = check.that("a finite number, a line of text, true or false", function(value)
@@ -46,21 +57,26 @@ end)
 local function check_lists(given, what)
     local lists = {}
     for key, values in pairs(check.table(given, what)) do
-        lists[check_name(key, "each name in " .. what)] = {}
-        for k, value in ipairs(type(values) == "table" and values or { values }) do
-            lists[key][k] = check_level(value, ("each value of %s.%s"):format(what, key))
-        end
-        if #lists[key] == 0 then
-            check.fail("%s.%s has no values; give a list, as in {1, 2, 3}", what, key)
-        end
+        lists[check_name(key, "each name in " .. what)] =
+            check.list_of(check_level)(type(values) == "table" and values or { values }, what .. "." .. key)
     end
     return lists
 end
 
+local finite = check.number(-1e300, 1e300)
+
+plan.plot_checks = { x = check.string, y = check.string, across = check.string, down = check.string,
+    line = check.string, min = finite, max = finite, title = check.string }
+
+--- The settings, in the order of their file. The last three do not change any result.
+plan.keys = { "seed", "grid", "replicates", "replicate_column", "within", "constants", "shard", "columns",
+    "plot", "code" }
+
 plan.checks = {
     seed = check.seed, grid = check_lists, within = check_lists, constants = check_lists,
-    replicates = check.integer(1, plan.most_cases), replicate_column = check_name,
+    replicates = check.integer(1, MOST_CASES), replicate_column = check_name,
     columns = check.list_of(check.string),
+    plot = function(options, what) return check.options(options, plan.plot_checks, what) end,
     shard = check.that("K/N, with K from 1 to N", function(value)
         local pair = type(value) == "string" and { value:match "^(%d+)/(%d+)$" } or value
         local k = type(pair) == "table" and math.tointeger(tonumber(pair[1] or "") or 0)
@@ -95,9 +111,9 @@ function plan.new(settings)
         add_levels(self, key, settings.grid[key])
         count = count * #settings.grid[key]
     end
-    if count > plan.most_cases or #within > 1 then
+    if count > MOST_CASES or #within > 1 then
         check.fail(#within > 1 and "within takes one name; put the others in the grid" or "the study has %s "
-            .. "cases, and the limit is %s; do more in each", text.count(count), text.count(plan.most_cases))
+            .. "cases, and the limit is %s; do more in each", text.count(count), text.count(MOST_CASES))
     elseif settings.replicates then
         local numbers = {}
         for k = 1, settings.replicates do
@@ -110,6 +126,11 @@ function plan.new(settings)
         add_levels(self, within[1], settings.within[within[1]])
         self.within_key, self.factors[#self.factors + 1] = within[1], within[1]
         self.rows_each = #self.levels[within[1]]
+    end
+    for _, role in ipairs { "x", "across", "down" } do
+        if settings.plot and settings.plot[role] then
+            check.one_of(self.factors)(settings.plot[role], "plot." .. role)
+        end
     end
     self.count = math.tointeger(count)
     return self
@@ -136,7 +157,7 @@ function Plan:describe(case)
     for k, key in ipairs(self.keys) do
         parts[k] = key .. " = " .. fields.encode(case[key])
     end
-    return table.concat(parts, ", ")
+    return parts[1] and table.concat(parts, ", ") or "the only one"
 end
 
 --- Its seed comes from its values and not from its number, so it stays when the grid grows.
@@ -180,32 +201,22 @@ function Plan:missing(done)
     return numbers
 end
 
---- The first setting that would give other results, or another share of them; nil if there is none.
+--- Fails if the other settings would give other results, or another share of them.
 ---@param other Settings
----@param any_shard? boolean
----@return string?
-function Plan:difference(other, any_shard)
-    for _, key in ipairs { "seed", "grid", "replicates", "replicate_column", "within", "constants",
-        not any_shard and "shard" or nil } do
-        local ours, theirs = plan.spell(self.settings[key]), plan.spell(other[key])
+---@param whose string
+---@param way_out string
+function Plan:check_alike(other, whose, way_out)
+    for _, key in ipairs { table.unpack(plan.keys, 1, #plan.keys - 3) } do
+        local ours, theirs = fields.show(self.settings[key]), fields.show(other[key])
         if ours ~= theirs then
-            return ("its %s is %s, not %s"):format(key, text.shorten(theirs, 120), text.shorten(ours, 120))
+            check.fail("%s is from other settings: its %s is %s, not %s. %s", whose, key,
+                text.shorten(theirs, 120), text.shorten(ours, 120), way_out)
         end
     end
-end
-
---- A setting, as Lua would write it.
----@param value any
----@return string
-function plan.spell(value)
-    if type(value) ~= "table" then
-        return value == nil and "none" or fields.encode(value)
+    if other.code and self.settings.code and other.code ~= self.settings.code then
+        notes.warn("%s is from another version of the study's function; if its results would differ, run it "
+            .. "afresh", whose)
     end
-    local parts = {}
-    for k, key in ipairs(check.sorted_keys(value)) do
-        parts[k] = (key == k and "" or key .. " = ") .. plan.spell(value[key])
-    end
-    return "{" .. table.concat(parts, ", ") .. "}"
 end
 
 return plan

@@ -1,10 +1,7 @@
 --- A study's results as the user sees them: a list of rows.
 local check = require "bitcorr.check"
 local class = require "bitcorr.class"
-local core = require "bitcorr.core"
 local file = require "bitcorr.study.file"
-local ledger = require "bitcorr.study.ledger"
-local plan = require "bitcorr.study.plan"
 local summary = require "bitcorr.study.summary"
 local text = require "bitcorr.text"
 
@@ -47,7 +44,7 @@ function Results:summary(column, options)
     for k, share in ipairs(options.quantiles or { 0.05, 0.95 }) do
         shares[k] = check.number(0, 1)(share, "each quantile")
     end
-    return summary.new(self, is_column(column or self._book.outcomes[1], "the column"), by, shares)
+    return summary.new(self, is_column(column or self._book:first_figure(), "the column"), by, shares)
 end
 
 ---@param self Results
@@ -73,63 +70,6 @@ end
 ---@return Results
 function results.load(path)
     return results.wrap(file.read(path))
-end
-
----@param whole Ledger
----@param shards? integer
-local function check_complete(whole, shards)
-    local missing, short = whole.plan:missing(whole.cases), {}
-    for _, number in ipairs(shards and missing or {}) do
-        short[(number - 1) % shards + 1] = true
-    end
-    if missing[1] then
-        check.fail("%s of %s are missing, the first being %s; %s", text.count(#missing),
-            text.plural(whole.plan.count, "case"), whole.plan:describe(whole.plan:case(missing[1])),
-            shards and ("finish shard %s of %d, and name every shard's file"):format(
-                text.list(check.sorted_keys(short), "and", 8), shards) or "run the study again to finish it")
-    end
-end
-
----@param paths string[]
----@return Ledger
-local function gather(paths)
-    local whole, source, shards = nil, {}, nil
-    for _, path in ipairs(paths) do
-        local part = file.read(path)
-        local settings = check.merge(part.plan.settings)
-        shards, settings.shard = shards or settings.shard and settings.shard[2], nil
-        whole = whole or ledger.new(plan.new(settings))
-        local difference = whole.plan:difference(settings, true)
-        if difference then
-            check.fail("%s is from other settings than %s: %s; leave it out", path, paths[1], difference)
-        end
-        for _, number in ipairs(check.sorted_keys(part.cases)) do
-            if source[number] then
-                check.fail("the case %s is both in %s and in %s; name each shard once",
-                    whole.plan:describe(part.cases[number][1]), source[number], path)
-            end
-            source[number] = path
-            whole:add(number, part.cases[number])
-        end
-    end
-    check_complete(whole or check.fail "there are no files to merge; give a list of their names", shards)
-    return whole
-end
-
---- Joins the shards of a study, which must hold every case once.
----@param paths string[]
----@param output? string
----@return Results
-function results.merge(paths, output)
-    local whole = gather(check.table(paths, "the list of files"))
-    if output ~= nil and core.size(check.path(output, "the output")) then
-        local journal <close> = file.open(output, ledger.new(whole.plan))
-        journal.book = whole
-        journal:rewrite()
-    elseif output then
-        core.write_text(output, whole:csv())
-    end
-    return results.wrap(whole)
 end
 
 return results

@@ -15,6 +15,7 @@ local NUMBER_OF = { [true] = 1, [false] = 0 }
 ---@class Summary
 ---@field column string
 ---@field columns string[]
+---@field _keys integer how many of them name a group
 local Summary = {}
 local meta = class.new("summary", Summary)
 
@@ -115,7 +116,7 @@ end
 ---@param shares number[]
 ---@return Summary
 function summary.new(rows, column, by, shares)
-    local self = { column = column, columns = columns_of(by, shares) }
+    local self = { column = column, columns = columns_of(by, shares), _keys = #by }
     for k, group in ipairs(summary.groups(rows, column, by)) do
         local found = check.merge(figures_of(group.values), { missing = group.missing })
         for _, share in ipairs(shares) do
@@ -146,8 +147,9 @@ function meta.__tostring(self)
         lines[k + 1] = {}
         for place, name in ipairs(self.columns) do
             local value = group[name]
-            lines[k + 1][place] = math.type(value) == "float" and text.number(value, 3) or value == nil and ""
-                or tostring(value)
+            lines[k + 1][place] = math.type(value) == "float"
+                and text.number(value, place <= self._keys and 15 or 3)
+                or value == nil and "" or tostring(value)
         end
     end
     return self.column .. "\n" .. text.table(lines)

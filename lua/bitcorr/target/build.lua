@@ -223,7 +223,7 @@ function build.data(options)
     local rows, weights = data.complete_rows(cells)
     if rows.rows == 0 then
         check.fail("%s has no complete rows of 0s and 1s",
-            type(options.data) == "string" and options.data or "the data")
+            type(options.data) == "string" and options.data ~= "-" and options.data or "the data")
     end
     return weights and rows._bits:moments({}, weights) or sample.raw_moments(rows), rows.names, rows, weights
 end

@@ -20,7 +20,7 @@ end
 ---@param whole Canvas
 ---@param name string
 ---@param state State
-function frame.draw_panel(whole, name, state)
+local function draw_panel(whole, name, state)
     local panel = panels[name]
     whole:box(type(panel.title) == "function" and panel.title() or panel.title,
         panel.detail and panel.detail(state), view.focus == name)
@@ -69,7 +69,7 @@ function frame.draw(screen, state, edit)
             local x, y = console.draw(area, edit)
             return view.focus == "console" and x or nil, y and y + place.y - 1
         end
-        local drawn, fault = pcall(frame.draw_panel, area, place.name, state)
+        local drawn, fault = pcall(draw_panel, area, place.name, state)
         if not drawn then
             frame.inside(area):paragraph(1, "cannot draw this: " .. tostring(fault), "orange")
         end

@@ -130,7 +130,7 @@ end
 ---@param hints string[][]
 ---@param bindings Binding[]
 ---@return string[][]
-function keys.add_hints(hints, bindings)
+local function add_hints(hints, bindings)
     for _, binding in ipairs(bindings) do
         hints[#hints + 1] = binding.label and { keys.spell(binding), binding.label }
     end
@@ -148,10 +148,10 @@ function keys.hints(state, running)
     elseif view.page then
         return { { "Esc", "close" }, { "PgUp PgDn", "scroll" }, { "F1", "keys" }, { "^D", "quit" } }
     elseif view.focus ~= "console" then
-        return keys.add_hints(keys.add_hints(keys.add_hints({}, panels[view.focus].keys), IN_ANY_PANEL),
+        return add_hints(add_hints(add_hints({}, panels[view.focus].keys), IN_ANY_PANEL),
             { table.unpack(keys.general, 1, 3) })
     end
-    local hints = keys.add_hints({}, keys.general)
+    local hints = add_hints({}, keys.general)
     hints[#hints][2] = stepping.armed() and "will pause" or hints[#hints][2]
     hints[#hints + 1] = running and { "^C", "stop" } or { "Tab", "complete" }
     hints[#hints + 1] = not running and { "^D", "quit" } or nil

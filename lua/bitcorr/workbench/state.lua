@@ -71,14 +71,14 @@ function state.hear(event)
 end
 
 ---@param fitted Model
-function state.choose(fitted)
+local function choose(fitted)
     state.chosen, state.trace, state.subject = fitted, trace.of(fitted), nil
 end
 
 --- By the user's choice, so the last work gives way.
 ---@param fitted Model
 function state.show_model(fitted)
-    state.choose(fitted)
+    choose(fitted)
     state.job, state.path = running and running.is_fit and running or nil, nil
 end
 
@@ -155,7 +155,7 @@ end
 ---@param fitted Model
 function listener.chosen(fitted)
     current_job().has_result = true
-    state.choose(fitted)
+    choose(fitted)
     local rows = state.compared == fitted.target and table.move(state.families, 1, #state.families, 1, {})
         or {}
     local old, place = families.row_named(rows, fitted.family), #rows + 1
@@ -185,7 +185,7 @@ function listener.compared(rows)
     end
     state.families, state.compared = rows, best and best.target
     if best then
-        state.choose(best)
+        choose(best)
     end
 end
 
@@ -196,7 +196,7 @@ function listener.studied(book, event)
     local job = current_job()
     note_phase(job, event)
     state.job = job
-    if not job.is_plotted and book.outcomes[1] and book.plan.factors[1] then
+    if not job.is_plotted and book.plan.factors[1] and book:first_figure() then
         local drawn, picture = pcall(figure.of_study, book, {})
         job.is_plotted, view.figure, view.covers_until = true, drawn and picture or nil, state.news
     end

@@ -20,10 +20,6 @@ function transcript.add(output)
     transcript.first, transcript.last = math.max(1, last - MOST_LINES + 1), last
 end
 
-function transcript.end_line()
-    transcript.add(transcript.lines[transcript.last] ~= "" and "\n" or "")
-end
-
 --- As a terminal would leave the line: without escapes, or what a carriage return wrote over.
 ---@param number integer
 ---@return string

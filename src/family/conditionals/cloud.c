@@ -35,8 +35,8 @@ bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t bu
                        bc_cloud *cloud) {
     const size_t words = bc_divide_up(dim, BC_WORD_VARIABLES);
     const size_t stride = bc_divide_up(budget, BC_PATTERN_LANES) * BC_PATTERN_LANES;
-    const size_t tables =
-        bc_divide_up(dim, 8) * 256 * (budget < BC_CLOUD_SHARED_SIZE ? 1 : BC_CLOUD_SLICES);
+    const size_t tables = bc_divide_up(dim, 8) * BC_BYTE_VALUES *
+                          (budget < BC_CLOUD_SHARED_SIZE ? 1 : BC_CLOUD_SLICES);
     *cloud = (bc_cloud){.size = 1,
                         .budget = budget,
                         .stride = stride,

@@ -56,6 +56,10 @@ static inline uint32_t *bc_cloud_words(const bc_cloud *cloud, const bc_patterns 
 /* Sums are taken over fixed slices, so that they do not depend on the number of threads. */
 enum { BC_CLOUD_SLICES = 16, BC_CLOUD_SHARED_SIZE = 2048 };
 
+/* `tables` has this many doubles for every eight variables and every slice. Rounded sums need
+ * fewer. */
+enum { BC_BYTE_VALUES = 256 };
+
 static inline size_t bc_cloud_slices(const bc_cloud *cloud) {
     size_t slices = 1;
     while (slices < BC_CLOUD_SLICES && slices * BC_CLOUD_SHARED_SIZE <= cloud->size)

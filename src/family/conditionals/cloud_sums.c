@@ -7,7 +7,7 @@
 #include "base/pace.h"
 #include "family/conditionals/rounded_sums.h"
 
-enum { BYTE_VALUES = 256, GRAM_BLOCK = 256 };
+enum { GRAM_BLOCK = 256 };
 
 static size_t bytes_in_use(const bc_cloud *cloud) {
     return bc_divide_up(cloud->variables, 8);
@@ -40,7 +40,7 @@ static void predict_slice(const bc_cloud *cloud, double intercept, bc_slice slic
     for (size_t n = slice.first; n < slice.end; n++) {
         double sum = intercept;
         for (size_t byte = 0; byte < bytes; byte++)
-            sum += tables[byte * BYTE_VALUES + pattern_byte(cloud, n, byte)];
+            sum += tables[byte * BC_BYTE_VALUES + pattern_byte(cloud, n, byte)];
         out[n] = sum;
     }
 }
@@ -54,7 +54,7 @@ bc_status bc_cloud_predict(bc_context *context, const bc_cloud *cloud, const dou
     if (bc_cloud_is_rounded(cloud))
         return bc_rounded_predict(context, cloud, coefficients, out);
     for (size_t byte = 0; byte < bytes_in_use(cloud); byte++)
-        fill_table(cloud, coefficients, byte, (double *)cloud->tables + byte * BYTE_VALUES);
+        fill_table(cloud, coefficients, byte, (double *)cloud->tables + byte * BC_BYTE_VALUES);
     BC_TRY_BATCHES(context, batch, bc_cloud_slices(cloud), slice_cost(cloud)) {
         BC_SHARE(
             bc_cloud_threads(context, cloud), k, batch.first, batch.end,
@@ -68,12 +68,12 @@ static double fill_histograms(const bc_cloud *cloud, const double *value, bc_sli
                               double *histograms) {
     const size_t bytes = bytes_in_use(cloud);
     double total = 0;
-    memset(histograms, 0, bytes * BYTE_VALUES * sizeof *histograms);
+    memset(histograms, 0, bytes * BC_BYTE_VALUES * sizeof *histograms);
     for (size_t n = slice.first; n < slice.end; n++) {
         const double amount = value[n];
         total += amount;
         for (size_t byte = 0; byte < bytes; byte++)
-            histograms[byte * BYTE_VALUES + pattern_byte(cloud, n, byte)] += amount;
+            histograms[byte * BC_BYTE_VALUES + pattern_byte(cloud, n, byte)] += amount;
     }
     return total;
 }
@@ -99,7 +99,7 @@ bc_status bc_cloud_totals(bc_context *context, const bc_cloud *cloud, const doub
     if (bc_cloud_is_rounded(cloud))
         return bc_rounded_totals(context, cloud, value, out);
     const size_t slices = bc_cloud_slices(cloud);
-    const size_t length = bytes_in_use(cloud) * BYTE_VALUES;
+    const size_t length = bytes_in_use(cloud) * BC_BYTE_VALUES;
     double *histograms = cloud->tables;
     double total[BC_CLOUD_SLICES] = {0};
     BC_TRY_BATCHES(context, batch, slices, slice_cost(cloud)) {
@@ -112,7 +112,7 @@ bc_status bc_cloud_totals(bc_context *context, const bc_cloud *cloud, const doub
         total[0] += total[slice];
     }
     for (size_t byte = 0; byte < bytes_in_use(cloud); byte++)
-        fold_histogram(cloud, byte, histograms + byte * BYTE_VALUES, out);
+        fold_histogram(cloud, byte, histograms + byte * BC_BYTE_VALUES, out);
     out[cloud->variables] = total[0];
     return BC_OK;
 }

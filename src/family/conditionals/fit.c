@@ -45,7 +45,7 @@ static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
                         const bc_fit_options *options, bc_fit_log *log, fitter *fit) {
     const size_t dim = fit->target.dim;
     BC_TRY(bc_cloud_new(context, pool, dim, budget, &fit->cloud));
-    fit->cloud.random = bc_random_start(options->seed, BC_STREAM_CLOUD);
+    fit->cloud.random = bc_random_start(options->draws_seed, BC_STREAM_CLOUD);
     if (options->plain)
         bc_cloud_make_plain(&fit->cloud);
     /* All the patterns this light together move no correlation by 1e-10. */

@@ -1,0 +1,82 @@
+-- What each fuzzer does with an input. A refusal is fine; a NaN or an error inside our code is not.
+local bc = require "bitcorr"
+local faults = require "support.faults"
+
+require("bitcorr.work").threads = 1
+require("bitcorr.notes").say = function() end
+
+local path = os.getenv "BITCORR_SCRATCH" .. "/input"
+
+local function write(name, content)
+    local file <close> = assert(io.open(name, "wb"))
+    file:write(content)
+    return name
+end
+
+local function try(action, ...)
+    local succeeded, result = xpcall(action, function(message)
+        return faults.is_ours(message) and debug.traceback(message) or false
+    end, ...)
+    assert(succeeded or not result, result)
+    return succeeded and result or nil
+end
+
+local function inspect(found)
+    for i = 1, found and found.dim <= 12 and try(found.mean, found) and found.dim or 0 do
+        local mean, corr = found:mean(i), found:corr(i, 1)
+        assert(mean >= 0 and mean <= 1 and corr == corr, "a mean is out of range, or a NaN came through")
+    end
+    return found and try(tostring, found)
+end
+
+local TABLE_READERS = {
+    function() return bc.target { data = path } end,
+    function() return bc.target { mean = 0.5, corr = path } end,
+    function() return bc.target { corr = path } end,
+    function() return bc.target { moments = path } end,
+    function() return bc.target { mean = path, corr = 0.1 } end,
+    function() return bc.target { data = path, long = { 1, 2, 3 }, pairwise = true } end,
+    function() return bc.target { mean = 0.3, odds_ratio = path, flat = "lower" } end,
+}
+
+local readers = {}
+
+function readers.table(input)
+    write(path, input)
+    for _, read in ipairs(TABLE_READERS) do
+        inspect(try(read))
+    end
+    try(bc.design, { file = path, corr = "nested:0.1,0.05" })
+end
+
+-- A study's two files share an input, with a form feed between them.
+function readers.model(input)
+    local settings, results = input:match "^([^\f]*)\f(.*)"
+    if settings then
+        write(path .. ".settings.json", settings)
+        local found = try(bc.load_study, write(path, results))
+        return found and try(tostring, found) and try(found.summary, found)
+    end
+    local model = try(bc.load, write(path, input))
+    if inspect(model) and model.dim <= 12 then
+        local rows = try(model.sample, model, 3, { seed = 1 })
+        for _, log_prob in ipairs(rows and try(model.log_prob, model, rows) or {}) do
+            assert(log_prob == log_prob, "a probability is NaN")
+        end
+        try(model.save, model, path)
+    end
+end
+
+-- A SPEC can name a file, so only those that could name none but the scratch folder's are tried.
+function readers.spec(input)
+    if not input:find "/" and input ~= "-" then
+        for _, scale in ipairs { "corr", "odds_ratio", "latent" } do
+            inspect(try(bc.target, { mean = { 0.2, 0.5, 0.7, 0.5 }, [scale] = input }))
+        end
+        inspect(try(bc.target, { mean = input, corr = 0.1 }))
+        try(bc.target, { mean = 0.3, dim = 1000, corr = input })
+        try(bc.design, { sizes = { 4 }, mean = 0.3, period = { 1, 1, 2, 2 }, subject = { 1, 2, 1, 2 }, corr = input })
+    end
+end
+
+return readers
