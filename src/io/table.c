@@ -144,10 +144,10 @@ static bc_status split_line(splitter *split, struct csv_parser *parser, const ch
     split->in_record = true;
     if (parse_quoted(split, parser, line, length))
         return split->status;
-    return csv_error(parser) == CSV_EPARSE
-               ? fail_on_quotes(split)
-               : bc_fail(split->context, BC_OVER_LIMIT, "not enough memory to read %s",
-                         split->record.file);
+    if (csv_error(parser) == CSV_EPARSE)
+        return fail_on_quotes(split);
+    return bc_fail(split->context, BC_OVER_LIMIT, "not enough memory to read %s",
+                   split->record.file);
 }
 
 static bc_status split_lines(splitter *split, struct csv_parser *parser, const bc_input *input) {
