@@ -29,6 +29,10 @@ build_needs=(
         'libomp-dev:dpkg -s libomp-dev' 'lua-check:command -v luacheck'
         'shellcheck:command -v shellcheck'
     )
+    cross_needs=(
+        'gcc-aarch64-linux-gnu:command -v aarch64-linux-gnu-gcc'
+        'libc6-dev-arm64-cross:dpkg -s libc6-dev-arm64-cross'
+    )
     sanitizer_needs=(
         'clang:command -v clang' 'libomp-dev:dpkg -s libomp-dev' 'libclang-rt-dev:dpkg -s libclang-rt-dev'
         'llvm:command -v llvm-symbolizer'

@@ -7,11 +7,14 @@
 #include <term.h>
 
 static SCREEN *screen;
+static TERMINAL *probed; /* readline and newterm each replace the current one with their own */
 
 /* probe(descriptor): how many colours the terminal has, or nothing if it cannot show a screen */
 static int probe(lua_State *L) {
     int fault = 0;
-    if (setupterm(NULL, (int)luaL_checkinteger(L, 1), &fault) != OK || cursor_address == NULL)
+    const int status = setupterm(NULL, (int)luaL_checkinteger(L, 1), &fault);
+    probed = cur_term;
+    if (status != OK || cursor_address == NULL)
         return 0;
     /* With direct colour, only the first eight numbers are a palette. */
     lua_pushinteger(L, tigetflag("RGB") > 0 ? 8 : max_colors > 0 ? max_colors : 0);
@@ -20,7 +23,10 @@ static int probe(lua_State *L) {
 
 /* capability(name): a string of terminfo, after `probe` */
 static int capability(lua_State *L) {
-    const char *value = tigetstr(luaL_checkstring(L, 1));
+    const char *name = luaL_checkstring(L, 1);
+    TERMINAL *current = set_curterm(probed);
+    const char *value = tigetstr(name);
+    set_curterm(current);
     lua_pushstring(L, (intptr_t)value == -1 ? NULL : value);
     return 1;
 }

@@ -23,7 +23,8 @@ local design = bc.design { sizes = { 2, 3 }, mean = 0.3, corr = 0.1 }
 local long = bc.target { mean = 0.3, corr = 0.1, dim = 6000 }
 local objects = { target, model, ising, sample, results, design, bc.fit(design), results:summary "y",
     bc.fit(target, { family = "gaussian" }), target:corr(), target:mean(), bc.compare(target), target:check(),
-    bc.metropolis(ising, { steps = 100, seed = 1 }), bc.plot(target), bc.path(target), long, bc.fit(long),
+    bc.metropolis(ising, { steps = 100, seed = 1 }), bc.plot(target), bc.path(target), long,
+    bc.fit(bc.target { mean = 0.3, corr = 0.1, dim = 30 }, { family = "exchangeable" }),
     bc.target { data = sample }, bc.target { mean = { 0, 1 }, corr = 0 }, model:sample(0, { seed = 1 }) }
 model:save "model.json"
 sample:save "rows.csv"
