@@ -27,13 +27,7 @@ end
 ---@param choices string[]
 ---@return Check
 function families.check_list(choices)
-    ---@type Check
-    local function checker(list, what)
-        for _, name in ipairs(check.table(list, what)) do
-            check.one_of(choices)(name, "a family")
-        end
-        return list
-    end
+    local checker = check.list_of(check.one_of(choices))
     check.choices[checker] = choices
     return checker
 end

@@ -163,7 +163,7 @@ function model_file.load(path)
     local loaded, result = pcall(decode, core.read_text(check.path(path, "the path")))
     if not loaded then
         check.fail("%s is not a usable model file (bitcorr fit -o writes one): %s", path,
-            core.clean(tostring(result)):gsub("^%[bitcorr[%w._]*%]:%d+: ", ""))
+            core.clean(tostring(result)))
     end
     return result
 end

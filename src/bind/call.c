@@ -73,7 +73,7 @@ void bc_call_begin(lua_State *L, int options, bc_call *call) {
     const int threads = options != 0 ? (int)bc_get_number(L, options, "threads") : 0;
     call->context.threads = bc_usable_threads(threads);
     if (bc_isa_choose(&call->context, getenv("BITCORR_KERNEL")) != BC_OK)
-        luaL_error(L, "BITCORR_KERNEL: %s", call->context.message);
+        bc_raise(L, "BITCORR_KERNEL: %s", call->context.message);
     if (options != 0)
         lua_getfield(L, options, "on_progress");
     else

@@ -25,7 +25,7 @@ static bc_structure check_structure(lua_State *L, int argument) {
 
 static size_t code_at(lua_State *L, const double *codes, size_t k, size_t rows) {
     if (codes != NULL && !(codes[k] >= 1 && codes[k] <= (double)rows))
-        luaL_error(L, "a code is out of range");
+        bc_raise(L, "a code is out of range");
     return codes != NULL ? (size_t)codes[k] - 1 : 0;
 }
 

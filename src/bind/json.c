@@ -11,7 +11,7 @@ enum { DEEPEST = 32, BYTE_COST = 20, PIECE = 1 << 15 };
 static void push_value(lua_State *L, json_t *value, int depth, size_t *pushed) {
     bc_pace_values(L, ++*pushed);
     if (depth > DEEPEST)
-        luaL_error(L, "it is nested too deeply");
+        bc_raise(L, "it is nested too deeply");
     luaL_checkstack(L, 3, NULL);
     if (json_is_object(value) || json_is_array(value))
         lua_createtable(L, (int)json_array_size(value), 0);
@@ -78,9 +78,9 @@ static int decode(lua_State *L) {
     bc_call_check(&call, from.status);
     if (document == NULL &&
         (error.text[0] == '\0' || json_error_code(&error) == json_error_out_of_memory))
-        return luaL_error(L, "there is not enough memory to read it");
+        return bc_raise(L, "there is not enough memory to read it");
     if (document == NULL)
-        return luaL_error(L, "line %d, column %d: %s", error.line, error.column, error.text);
+        return bc_raise(L, "line %d, column %d: %s", error.line, error.column, error.text);
     lua_pushcfunction(L, push_document);
     lua_pushlightuserdata(L, document);
     const int status = lua_pcall(L, 1, 1, 0);
@@ -132,7 +132,7 @@ static int push_text(lua_State *L) {
 /* Pushes the text of `value`, which it frees. */
 static void push_encoded(lua_State *L, json_t *value) {
     if (value == NULL)
-        luaL_error(L, "JSON holds only finite numbers, UTF-8 text and booleans");
+        bc_raise(L, "JSON holds only finite numbers, UTF-8 text and booleans");
     lua_pushcfunction(L, push_text);
     lua_pushlightuserdata(L, value);
     const int status = lua_pcall(L, 1, 1, 0);

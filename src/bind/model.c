@@ -29,23 +29,23 @@ static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t d
     const int value = lua_gettop(L);
     if (parameter->shape == BC_SHAPE_NUMBER) {
         if (lua_type(L, value) != LUA_TNUMBER)
-            luaL_error(L, "%s must be a number", parameter->key);
+            bc_raise(L, "%s must be a number", parameter->key);
         *out = lua_tonumber(L, value);
         return;
     }
     if (parameter->shape != BC_SHAPE_TRIANGLE) {
         const size_t length = bc_parameter_length(parameter->shape, dim);
         if (!bc_read_numbers(L, value, out, length))
-            luaL_error(L, "%s must be a list of %I numbers", parameter->key, (lua_Integer)length);
+            bc_raise(L, "%s must be a list of %I numbers", parameter->key, (lua_Integer)length);
         return;
     }
     if (!lua_istable(L, value) || lua_rawlen(L, value) != dim)
-        luaL_error(L, "%s must be a list of %d rows", parameter->key, (int)dim);
+        bc_raise(L, "%s must be a list of %d rows", parameter->key, (int)dim);
     for (size_t i = 0; i < dim; i++) {
         lua_rawgeti(L, value, (lua_Integer)i + 1);
         if (!bc_read_numbers(L, value + 1, out + bc_triangle(i), i + 1))
-            luaL_error(L, "row %d of %s must be a list of %d numbers", (int)i + 1, parameter->key,
-                       (int)i + 1);
+            bc_raise(L, "row %d of %s must be a list of %d numbers", (int)i + 1, parameter->key,
+                     (int)i + 1);
         lua_pop(L, 1);
         bc_pace_triangle(L, i + 1);
     }

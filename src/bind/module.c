@@ -75,7 +75,7 @@ static int open_core(lua_State *L) {
                                          {"watch", watch},     {"locale_is_utf8", locale_is_utf8},
                                          {NULL, NULL}};
     if (!bc_numerics_init())
-        return luaL_error(L, "not enough memory to start; raise the cap (ulimit -v)");
+        return bc_raise(L, "not enough memory to start; raise the cap (ulimit -v)");
     bc_define_type(L, BC_POOL_TYPE, NULL);
     luaL_newlib(L, functions);
     bc_set_string(L, "version", PACKAGE_VERSION);

@@ -5,6 +5,15 @@
 #include "base/numbers.h"
 #include "bind/call.h"
 
+int bc_raise(lua_State *L, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    lua_pushvfstring(L, format, values);
+    va_end(values);
+    lua_error(L);
+    __builtin_unreachable();
+}
+
 void bc_set_number(lua_State *L, const char *key, double value) {
     lua_pushnumber(L, value);
     lua_setfield(L, -2, key);
@@ -118,9 +127,7 @@ size_t bc_check_count(lua_State *L, int argument) {
 const char *bc_check_path(lua_State *L, int argument) {
     size_t length = 0;
     const char *path = luaL_checklstring(L, argument, &length);
-    if (strlen(path) != length) {
-        lua_pushliteral(L, "a file's name cannot hold a zero byte");
-        lua_error(L);
-    }
+    if (strlen(path) != length)
+        bc_raise(L, "a file's name cannot hold a zero byte");
     return path;
 }

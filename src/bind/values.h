@@ -7,6 +7,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* As luaL_error, but with no position: that would be a line of ours, and the user's is added later.
+ */
+__attribute__((noreturn)) int bc_raise(lua_State *L, const char *format, ...);
+
 /* These set a field of the table on top of the stack. */
 void bc_set_number(lua_State *L, const char *key, double value);
 void bc_set_integer(lua_State *L, const char *key, uint64_t value);

@@ -55,7 +55,7 @@ local RIGHT = {
     model = { "{family = 'logistic', coefficients = {{1}, {1, 1}}}" }, metropolis = { "ising", "{steps = 50}" },
     path = { "target", "{}" }, plot = { "results", "{}" }, step = { "target", "{}" },
     study = { "{run = function() return {} end, jobs = 1}" }, merge_shards = { "{'study.csv'}", "nil" },
-    experiment = { "{dims = {2}, levels = 1, matrices = 1, families = {'gaussian'}, jobs = 1}" },
+    experiment = { "{}" },
     sample = { "5", "{}" }, stream = { "5", "'out.csv'", "{}" }, save = { "'out.csv'", "{}" }, check = { "{}" },
     nearest = { "{}" }, summary = { "'y'", "{}" }, extend = { "{mean = 0.5, corr = 0.1}" },
     maximum_entropy = { "{dim = 2}" }, prob = { "{1, 0, 1}", "{}" }, tau = { "target", "model", "nil" },
@@ -109,7 +109,14 @@ local function call_often(prefix, name)
     end
 end
 
-require "bitcorr.study.experiment"
+-- Its defaults take half an hour.
+local experiment = require "bitcorr.study.experiment"
+function bc.experiment(options)
+    local small = { dims = { 2 }, levels = 1, matrices = 1, families = { "gaussian" }, jobs = 1 }
+    return experiment.run(type(options) == "table" and check.merge(small, options) or options == nil and small
+        or options)
+end
+
 math.randomseed(seed)
 for _, name in ipairs(check.sorted_keys(bc)) do
     -- `demo` with no name, or a right one, is slow and has its own tests.

@@ -1,6 +1,7 @@
 --- The experiment of the source paper's section 6, with `auto` beside its three families.
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
+local families = require "bitcorr.families"
 local family = require "bitcorr.fit.family"
 local fit = require "bitcorr.fit"
 local random = require "bitcorr.target.random"
@@ -21,7 +22,7 @@ local PLOT = { x = "difficulty", y = "tau", across = "d", down = "family", line 
 experiment.checks = check.declare("experiment", check.merge(study.running_checks, {
     dims = check.list_of(check.integer(2, core.max_dim)), levels = check.integer(1, 10000),
     matrices = check.integer(1, 1000000), quick = check.boolean,
-    families = check.list_of(check.one_of { "auto", table.unpack(require("bitcorr.families").fitted) }),
+    families = families.check_list { "auto", table.unpack(families.fitted) },
 }))
 
 --- The paper's way: plain draws above 10 variables, the homotopy, and the eigenvalue shift. `auto` gets
