@@ -8,6 +8,7 @@
 
 /* Runs the statement for each `index` from `first` to before `end`. A team of one thread still
    costs OpenMP an allocation and a system call, so that case goes around it. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): OpenMP needs the plain form of a loop. */
 #define BC_SHARE(threads, index, first, end, statement)                                            \
     do {                                                                                           \
         const int team_ = (threads);                                                               \
@@ -20,5 +21,6 @@
                 statement;                                                                         \
         }                                                                                          \
     } while (0)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif
