@@ -70,7 +70,7 @@ static void compute_block(const bc_context *context, const bc_weigher *weigher, 
                           size_t *next, bc_mass *masses) {
     const size_t first = *next;
     const size_t end =
-        bc_min(first + bc_divide_up(16384, rows->dim) * (size_t)context->threads, rows->rows);
+        bc_min(first + (1 + 16384 / (rows->dim + 1)) * (size_t)context->threads, rows->rows);
 #pragma omp parallel for schedule(guided) num_threads(context->threads) if (end > first + 1)
     for (size_t row = first; row < end; row++) {
         double *own = weigher->scratch + (size_t)omp_get_thread_num() * weigher->share;

@@ -38,6 +38,7 @@ static inline void spell_rows(const bc_grid *grid, size_t width, words squares[]
                               size_t dim, char *text) {
     for (size_t row = 0; row < rows; row++, text += dim * width) {
         for (size_t first = 0; first < dim; first += 64) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the caller filled them. */
             const uint64_t bits = squares[first / 64][row % 64][row / 64];
 #pragma GCC unroll 8
             for (size_t k = 0; k < 64; k += 8)
