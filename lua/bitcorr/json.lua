@@ -41,6 +41,9 @@ local function encode(value, indent)
     local keys = keys_of[value]
     if value == json.null then
         return "null"
+    elseif type(value) == "table" and rawlen(value) ~= #value then
+        -- The core reads lists raw, and this one makes its entries on demand.
+        return encode(table.move(value, 1, #value, 1, {}), indent)
     elseif type(value) ~= "table" or not keys and has_only_scalars(value) then
         return core.encode_json(value)
     end

@@ -42,6 +42,22 @@ local function make_unique(name, taken)
     return unique
 end
 
+--- x1, x2 and so on, each made when it is read: Lua takes many seconds to hold millions of them.
+---@param dim integer
+---@return string[]
+local function numbered_on_demand(dim)
+    return setmetatable({}, {
+        __len = function()
+            return dim
+        end,
+        __index = function(_, key)
+            local i = type(key) == "number" and math.tointeger(key)
+            return i and i >= 1 and i <= dim and "x" .. i or nil
+        end,
+        __pairs = ipairs,
+    })
+end
+
 --- Distinct, printable names: x1, x2 and so on where none is given.
 ---@param given? string[]
 ---@param dim integer
@@ -50,6 +66,8 @@ function names.complete(given, dim)
     if given and #check.table(given, "names") ~= dim then
         check.fail("the list has %s for %s; give one for each", text.plural(#given, "name"),
             text.plural(dim, "variable"))
+    elseif not given and dim > core.max_dim then
+        return numbered_on_demand(dim)
     end
     local complete, taken = {}, {}
     for i = 1, dim do

@@ -102,7 +102,7 @@ describe("sample", function()
         assert.equal("", result.err)
     end)
 
-    it("holds far less memory than the rows that it writes", function()
+    it("holds far less memory than the rows that it writes #large", function()
         succeed [[bitcorr sample --mean 0.3 --dim 8 --corr 0.1 -n 3e8 --seed 1 --format npy |
             { head -c 2000000000 >/dev/null
               pid=$(pgrep -n -P $$ -x bitcorr)

@@ -165,8 +165,8 @@ describe("the workbench", function()
     it("keeps its borders straight beside wide names, and sends no escape from a name or a print", function()
         local terminal <close> = Terminal.open ""
         terminal:enter "print '\\27[2Jok'; fit(target{mean = 0.5, corr = 0.2, names = {'雨天', '\\27]0;x\\7', '日本語の名前'}})"
-        local screen = terminal:expect "target met.*%?%]0;x%?"
-        assert.truthy(screen:find(TITLES) and screen:find "\nok\n")
+        local screen = terminal:expect "target met.*%?%]0;x%?.*\nok\nbitcorr>"
+        assert.truthy(screen:find(TITLES))
         for line in screen:gmatch "\n(│[^\n]*)" do
             assert.equal(80, utf8.len(line) + select(2, line:gsub("[\xE3-\xE9]", "")), line)
         end

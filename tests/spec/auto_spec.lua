@@ -31,7 +31,7 @@ describe("auto", function()
         assert.same({ "ising", true }, { m.family, m.report.met })
     end)
 
-    it("goes on to an exact family where an estimate cannot decide", function()
+    it("goes on to an exact family where an estimate cannot decide #large", function()
         local m = bc.fit(bc.target { mean = 1e-7, dim = 30, corr = 0.3 }, { patterns = 64 })
         assert.is_true(m.report.met and m.report.exact)
     end)
@@ -46,7 +46,7 @@ describe("auto", function()
         end
     end)
 
-    it("comes far closer than a Gaussian copula to sparse data with more columns than rows", function()
+    it("comes far closer than a Gaussian copula to sparse data with more columns than rows #large", function()
         math.randomseed(2)
         local t, rows = data_target(50, 200, function() return 0.03 end), 1e6
         local m = bc.fit(t, { approximate = true })

@@ -14,13 +14,29 @@ describe("a long structured vector", function()
         end)
     end
 
-    it("draws a million variables", function()
+    it("draws a million variables #large", function()
         local x = bc.fit(bc.target { mean = 0.3, corr = "ar1:0.5", dim = 1e6 }):sample(1, { seed = 1 })
         local ones, neighbours = 0, 0
         for j = 2, 1e6 do
             ones, neighbours = ones + x:get(1, j), neighbours + x:get(1, j) * x:get(1, j - 1)
         end
         h.near({ 0.3, 0.09 + 0.5 * 0.21 }, { ones / 1e6, neighbours / 1e6 }, 5 * math.sqrt(3 * 0.21 / 1e6))
+    end)
+
+    it("has names that read, write and save as a list, and take no memory", function()
+        collectgarbage()
+        local before, t = collectgarbage "count", bc.target { mean = 0.3, corr = 0.1, dim = 1e7 }
+        assert.is_true(collectgarbage "count" - before < 1024)
+        assert.same({ 1e7, "x1", "x10000000" }, { #t.names, t.names[1], t.names[1e7], t.names[0], t.names[1e7 + 1] })
+        local m, path, expected, found = bc.fit(bc.target { mean = 0.3, corr = 0.1, dim = 5001 }), h.file "", {}, {}
+        for i, name in pairs(m.names) do
+            expected[i], found[i] = "x" .. i, name
+        end
+        m:save(path)
+        assert.equal(5001, #found)
+        assert.same({ expected, expected }, { found, bc.load(path).names })
+        m:sample(1, { seed = 1 }):save(path, { format = "csv" })
+        assert.equal(table.concat(expected, ","), io.lines(path)())
     end)
 
     it("is refused below the least correlation, and is saved without a matrix", function()

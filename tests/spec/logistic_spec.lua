@@ -101,7 +101,8 @@ describe("an estimated logistic fit", function()
         { mean = 0.2, corr = 0.3, dim = 100, spread = 1.3 },
         { mean = 0.02, corr = 0.04, dim = 100, spread = 1.8 },
     } do
-        it(("is within 0.005 at mean %g with %d variables"):format(case.mean, case.dim), function()
+        local tag = case.dim > 21 and " #large" or ""
+        it(("is within 0.005 at mean %g with %d variables"):format(case.mean, case.dim) .. tag, function()
             local rows = 2e7
             local m = logistic { mean = case.mean, corr = case.corr, dim = case.dim }
             assert.is_true(m.report.met and not m.report.exact)
@@ -123,7 +124,7 @@ describe("an estimated logistic fit", function()
             report.standard_errors_allowed * report.corr_standard_error)
     end)
 
-    it("is undecided, and so not met, when events are too rare to measure", function()
+    it("is undecided, and so not met, when events are too rare to measure #large", function()
         local said, m = h.capture(logistic, { mean = 1e-7, corr = 0.3, dim = 12 }, { patterns = 64 })
         assert.equal("undecided", m.report.outcome)
         assert.is_false(m.report.met)

@@ -1,4 +1,5 @@
 #include <gsl/gsl_cdf.h>
+#include <stdlib.h>
 
 #include "base/numbers.h"
 #include "family/mass.h"
@@ -131,5 +132,8 @@ int run_sampler_tests(void) {
         cmocka_unit_test(a_mean_of_one_in_ten_million_is_not_biased),
         cmocka_unit_test(rare_events_are_not_biased_in_other_families),
     };
+    /* These would take the sanitizers many minutes, on code that the chi-square test shows them. */
+    if (getenv("BITCORR_SANITIZED") != NULL)
+        cmocka_set_skip_filter("*_not_biased*");
     return cmocka_run_group_tests_name("sampler", tests, NULL, NULL);
 }

@@ -30,6 +30,11 @@ local PAIRS_SHOWN = 45
 local Target = {}
 local meta = class.new("target", Target, function(self, key)
     if key == "_moments" then
+        if self.dim > core.max_dim then
+            check.fail("this needs a matrix of all pairs, which takes at most %s variables, not %s; beyond "
+                .. "that, check the target, or fit and sample the %s family", text.count(core.max_dim),
+                text.count(self.dim), self._uniform.family)
+        end
         self._moments = build.mean(self._recipe)
         return self._moments
     end
@@ -116,7 +121,9 @@ local function new_uniform(options, family)
     local self = setmetatable({ dim = dim, names = names.complete(options.names, dim),
         _uniform = { family = family, mean = pair:means()[1], rho = pair:corr(1, 2) },
         _recipe = check.merge(options, { dim = dim }) }, meta)
-    note_degenerate_columns(self)
+    if self._uniform.mean % 1 == 0 then
+        note_degenerate_columns(self)
+    end
     return self
 end
 
