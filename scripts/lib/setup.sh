@@ -142,5 +142,7 @@ use_sanitizers() {
     printf '%s\n' 'src:*/src/io/*' 'src:*/src/bind/*' 'src:*/src/base/text.c' 'fun:*' >"$build/covered"
     export CC=clang CFLAGS="-g -O2 -fsanitize=address,undefined -fno-sanitize-recover=all \
         -fsanitize-coverage=inline-8bit-counters,pc-table -fsanitize-coverage-allowlist=covered"
-    export ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1
+    # Before clang 17, the leak check can misjudge thread-local storage, and then crashes at exit.
+    export ASAN_OPTIONS=allocator_may_return_null=1:intercept_tls_get_addr=0
+    export UBSAN_OPTIONS=print_stacktrace=1
 }
