@@ -202,5 +202,5 @@ tests_fuzz_fuzzer_LDFLAGS = -XCClinker -fsanitize=fuzzer
 tests_fuzz_fuzzer_LDADD = libbind.la $(LUA_LIBS)
 
 CLEANFILES = embedded_lua.c bitcorr.1 $(EXTRA_PROGRAMS)
-EXTRA_DIST = autogen.sh $(lua_sources) scripts tests/run tests/cli tests/data tests/fuzz/readers.lua \
-    tests/fuzz/seeds tests/fuzz/words.dict tests/screen tests/spec tests/support
+EXTRA_DIST = autogen.sh $(lua_sources) scripts tests/run tests/cli tests/data tests/fuzz/api.lua \
+    tests/fuzz/readers.lua tests/fuzz/seeds tests/fuzz/words.dict tests/screen tests/spec tests/support

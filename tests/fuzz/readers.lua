@@ -79,4 +79,11 @@ function readers.spec(input)
     end
 end
 
+-- A refusal quotes its input, so an input that reads like one of Lua's errors would pass for a fault.
+for name, read in pairs(readers) do
+    readers[name] = function(input)
+        return not faults.is_ours(input) and read(input)
+    end
+end
+
 return readers

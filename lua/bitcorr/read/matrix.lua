@@ -153,8 +153,13 @@ local function place_by_name(file, found, variables)
                     text.quote(row.name or ""), i and "there twice" or "not among the columns")
             end
             for j = 1, #row do
-                seen[i], done[key_of(block.columns[j + shift])] = true, true
-                put(rows[i], places[key_of(block.columns[j + shift])], row, j)
+                local column = key_of(block.columns[j + shift] or "")
+                if not places[column] then
+                    check.fail("%s, line %d: number %d is under no variable's name; mend the header above "
+                        .. "it", file.name, row.line, j)
+                end
+                seen[i], done[column] = true, true
+                put(rows[i], places[column], row, j)
             end
         end
     end

@@ -98,12 +98,12 @@ end
 ---@return table?
 ---@return string? fault
 local function read_header(self, line)
-    local header = fields.split(line) or {}
-    local found = names.positions(header)
+    local header, found = fields.split(line) or {}, {}
     for k = 1, header.n or 1 do
-        if type(header[k]) ~= "string" or #check.sorted_keys(found) < header.n then
+        if type(header[k]) ~= "string" or found[header[k]] then
             return nil, "it is not a header of distinct names"
         end
+        found[header[k]] = k
     end
     for _, key in ipairs(check.sorted_keys(check.merge(self.plan.levels, names.positions(own_columns)))) do
         if not found[key] then
