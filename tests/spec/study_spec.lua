@@ -100,6 +100,10 @@ describe("a study", function()
         end
         h.write(output, (whole:gsub("%d,\n", ",\n", 1)))
         h.fails_with("line 2: its seed is not", study, { output = output })
+        for _, header in ipairs { "label,1,p", "label,,p", "label,p,p" } do
+            h.write(output, header .. "\n")
+            h.fails_with("line 1: it is not a header of distinct names", bc.load_study, output)
+        end
         local stranger = h.file "my,data\n1,2\n"
         h.fails_with("is not known as a study's results", study, { output = stranger })
         assert.equal("my,data\n1,2\n", h.read(stranger))
