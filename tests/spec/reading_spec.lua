@@ -133,6 +133,7 @@ c,Pearson Correlation,-.100,.300**,1
         ["line 2, column 2: '#REF!' is not a number"] = ",a,b,c\na,#REF!,0.2,0\nb,0.2,1,0\nc,0,0,1\n",
         ["line 2"] = "1,0.25\n0.28,1\n",
         ["line 4: number 1 is under no variable's name"] = "- 0\nb 2 0\n,\n0\nb\n0 0",
+        ["line 4, column 2"] = ",t\n,yes,1\nyes\no,0",
         ["workbook"] = "PK\3\4\0\0xl/workbook.xml",
         ["gzip"] = "\x1f\x8b\8\0\0\0",
     } do

@@ -200,7 +200,7 @@ local function column_names(file, block, width)
     end
     local corner = #header > widest and (file.separator == " " and #header - widest or width) or 0
     corner = file.separator == " " and (width == 0 and 0 or math.min(corner, 1)) or corner
-    return table.move(header, corner + 1, #header, 1, {})
+    return corner < #header and table.move(header, corner + 1, #header, 1, {}) or nil
 end
 
 ---@param file Source
