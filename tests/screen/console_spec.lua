@@ -93,7 +93,7 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
         it("holds a paste until Enter, and shows its last value", function()
             local terminal <close> = start()
             terminal:paste "local a = 20\nfor i = 1, 2 do\n\ta = a + 11\nend\na"
-            assert.is_nil(terminal:expect "a = a %+ 11":find "\n42\n")
+            terminal:expect { "a = a %+ 11\n.*end\n.*a\n", without = "\n42\n" }
             terminal:keys "Enter"
             terminal:expect "\n42\nbitcorr>"
             terminal:paste "1 + 1\n2 + 2\n"
@@ -106,7 +106,9 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
             terminal:type "#'日本x語'"
             terminal:keys "Left Left Left DC"
             terminal:expect "bitcorr> #'日本語'\n"
-            assert.equal(tostring(#"bitcorr> #'" + 4), terminal:ask "#{cursor_x}")
+            terminal:settle(function()
+                assert.equal(tostring(#"bitcorr> #'" + 4), terminal:ask "#{cursor_x}")
+            end)
             terminal:keys "Enter"
             terminal:expect "\n9\n"
         end)
@@ -156,7 +158,7 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
         it("uses no processor time while idle", function()
             local terminal <close> = start()
             terminal:enter "fit(target{mean = 0.3, dim = 16, corr = 0.2}).family"
-            terminal:expect "\nlogistic\n"
+            terminal:expect "\nlogistic\nbitcorr>"
             local count = ("sleep 0.5; cat /proc/%s/task/*/status | grep ctxt"):format(terminal:pid())
             assert.equal(h.shell(count).out, h.shell(count).out)
         end)

@@ -11,19 +11,22 @@ local function start(options)
     return terminal
 end
 
-local function assert_fills(screen, width, height)
-    local lines = {}
-    for line in screen:gmatch "([^\n]*)\n" do
-        lines[#lines + 1] = line
-    end
-    assert.equal(width, utf8.len(lines[1]))
-    assert.truthy(lines[1]:find "┐$" and lines[height]:find "^F1")
+local function expect_filled(terminal, pattern, width, height)
+    terminal:settle(function(screen)
+        local lines = {}
+        for line in screen:gmatch "([^\n]*)\n" do
+            lines[#lines + 1] = line
+        end
+        assert.truthy(screen:find(pattern), pattern)
+        assert.equal(width, utf8.len(lines[1]))
+        assert.truthy(lines[1]:find "┐$" and lines[height]:find "^F1")
+    end)
 end
 
 describe("the workbench", function()
     it("opens on four panels and a first thing to type", function()
         local terminal <close> = Terminal.open ""
-        assert_fills(terminal:expect(TITLES .. ".*t = target{"), 80, 24)
+        expect_filled(terminal, TITLES .. ".*t = target{", 80, 24)
     end)
 
     it("fills in a study as its cases finish, and stops it at Ctrl-C", function()
@@ -41,12 +44,9 @@ describe("the workbench", function()
         local terminal <close> = start()
         terminal:enter "m = fit(t, {family = 'logistic', repair = 'shrink', approximate = true})"
         -- λ stops at 61/64, which leaves each of ed's correlations 0.2 · 3/64 short.
-        local screen = terminal:expect "missed by 0.00938"
-        for _, part in ipairs { "Newton %d+  residual", "exact, 16 patterns", "4 rows met, 1 short", "row 5: ed",
-            "●", "✗", "λ 0.953", "max|a| %d", "target +%-0.200", "achieved %-0.191", "residual +0.009",
-            "least +%-1.000", "%-0.0094 .* %+0.0094", "✗logistic 0.9" } do
-            assert.truthy(screen:find(part), part .. "\n" .. screen)
-        end
+        terminal:expect { "missed by 0.00938", "Newton %d+  residual", "exact, 16 patterns", "4 rows met, 1 short",
+            "row 5: ed", "●", "✗", "λ 0.953", "max|a| %d", "target +%-0.200", "achieved %-0.191", "residual +0.009",
+            "least +%-1.000", "%-0.0094 .* %+0.0094", "✗logistic 0.9" }
         terminal:keys "F2 F2 Left"
         terminal:expect "row 4: di.*λ 1.000"
     end)
@@ -76,7 +76,7 @@ describe("the workbench", function()
             .. "c[777][123] = 0.4; m = fit(target{mean = 0.5, corr = c}, {family = 'product', approximate = true})")
         terminal:expect "x123, x777.*residual %-0.400.*125×125 a cell"
         terminal:keys "F2 F2 F2 + + + + + + +"
-        assert.is_nil(terminal:expect "│x776 .*│x777 .*│x778 ":find "a cell")
+        terminal:expect { "│x776 .*│x777 .*│x778 ", without = "a cell" }
     end)
 
     it("lists the families, and shows the one chosen by key or mouse", function()
@@ -131,9 +131,9 @@ describe("the workbench", function()
         terminal:enter "while true do fit(target{mean = 0.3, dim = 200, corr = 0.2}) end"
         terminal:expect "row %d+/200.*L%-BFGS.*estimated.*left"
         terminal:resize(200, 60)
-        assert_fills(terminal:expect "Newton +residual +max|a|.*steps ago", 200, 60)
+        expect_filled(terminal, "Newton +residual +max|a|.*steps ago", 200, 60)
         terminal:resize(20, 5)
-        terminal:expect("Fit progress", true)
+        terminal:expect { without = "Fit progress" }
         terminal:resize(80, 24)
         terminal:expect(TITLES)
         terminal:keys "C-c"
@@ -149,13 +149,13 @@ describe("the workbench", function()
         terminal:mouse(64, 5, 20)
         terminal:expect "\nline 19\n"
         terminal:keys "F2 F3"
-        terminal:expect("Homotopy", true)
+        terminal:expect { without = "Homotopy" }
         terminal:keys "F3 F1"
         terminal:expect "Keys.*go on by one Newton step"
         terminal:keys "F1"
         terminal:type "#t.na"
         terminal:keys "F4"
-        assert.is_nil(terminal:expect "line 29\nline 30\nbitcorr> #t.na\n":find "Homotopy")
+        terminal:expect { "line 29\nline 30\nbitcorr> #t.na\n", without = "Homotopy" }
         terminal:enter "mes"
         terminal:expect "\n5\nbitcorr>"
         terminal:keys "F4"
@@ -165,11 +165,12 @@ describe("the workbench", function()
     it("keeps its borders straight beside wide names, and sends no escape from a name or a print", function()
         local terminal <close> = Terminal.open ""
         terminal:enter "print '\\27[2Jok'; fit(target{mean = 0.5, corr = 0.2, names = {'雨天', '\\27]0;x\\7', '日本語の名前'}})"
-        local screen = terminal:expect "target met.*%?%]0;x%?.*\nok\nbitcorr>"
-        assert.truthy(screen:find(TITLES))
-        for line in screen:gmatch "\n(│[^\n]*)" do
-            assert.equal(80, utf8.len(line) + select(2, line:gsub("[\xE3-\xE9]", "")), line)
-        end
+        terminal:settle(function(screen)
+            assert.truthy(screen:find(TITLES) and screen:find "target met.*%?%]0;x%?.*\nok\nbitcorr>")
+            for line in screen:gmatch "\n(│[^\n]*)" do
+                assert.equal(80, utf8.len(line) + select(2, line:gsub("[\xE3-\xE9]", "")), line)
+            end
+        end)
     end)
 
     it("lets a script present, and puts the terminal back if it fails", function()
@@ -190,7 +191,7 @@ describe("the workbench", function()
         it("gives a " .. kind .. " terminal the plain prompt", function()
             local terminal <close> = Terminal.open("", options)
             terminal:enter "6 * 7"
-            assert.is_nil(terminal:expect "\n42\n":find "Fit progress")
+            terminal:expect { "\n42\n", without = "Fit progress" }
         end)
     end
 
@@ -205,8 +206,8 @@ describe("the workbench", function()
 
     it("is all ASCII outside a UTF-8 locale", function()
         local terminal <close> = start { env = "LC_ALL=C" }
-        terminal:enter "compare(t) fit(t, {family = 'logistic', approximate = true})"
-        assert.is_nil(terminal:expect(TITLES .. ".*tau"):find "[\x80-\xFF?]")
+        terminal:enter "compare(t) fit(t, {family = 'logistic', approximate = true}) print(6 * 7)"
+        terminal:expect { TITLES .. ".*tau.*\n42\nbitcorr>", without = "[\x80-\xFF?]" }
     end)
 end)
 

@@ -67,17 +67,33 @@ function Terminal:pid()
     return h.shell(("pgrep -x bitcorr -t %s"):format(self:ask "#{pane_tty}":sub(6))).out:match "%d+"
 end
 
--- Waits until the screen matches a Lua pattern; or, with `absent`, until it does not.
-function Terminal:expect(pattern, absent)
-    local screen
+-- Waits for a screen on which `check` raises no error. tmux can be read while a frame is half drawn, so
+-- whatever must hold of one screen belongs in one check.
+function Terminal:settle(check)
+    local screen, passed, problem
     for _ = 1, 600 do
         screen = self:tmux "capture-pane -p"
-        if (screen:find(pattern) == nil) == (absent or false) then
-            return screen
+        passed, problem = pcall(check, screen)
+        if passed then
+            return
         end
         os.execute "sleep 0.05"
     end
-    error(("the screen never %s %q:\n%s"):format(absent and "lost" or "showed", pattern, screen:gsub("%s+$", "")), 2)
+    error(("%s\n%s"):format(problem.message or problem, screen:gsub("%s+$", "")), 2)
+end
+
+-- Waits for a screen that matches every Lua pattern in a list, and not the one under `without`. A single
+-- pattern needs no list.
+function Terminal:expect(patterns)
+    patterns = type(patterns) == "string" and { patterns } or patterns
+    return self:settle(function(screen)
+        for _, pattern in ipairs(patterns) do
+            assert(screen:find(pattern), ("the screen never showed %q"):format(pattern))
+        end
+        if patterns.without and screen:find(patterns.without) then
+            error(("the screen never lost %q"):format(patterns.without))
+        end
+    end)
 end
 
 function Terminal:__close()
