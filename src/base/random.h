@@ -32,6 +32,7 @@ double bc_random_uniform(bc_random *random);
 /* The next whole number below `count`. */
 size_t bc_random_below(bc_random *random, size_t count);
 
+/* Both shapes must be positive and finite: GSL checks neither. */
 double bc_random_beta(bc_random *random, double a, double b);
 
 /* A seed from the system, small enough to pass through a double unchanged. */

@@ -10,7 +10,8 @@ static double draw_effect(const bc_effect *effect, double parent, bc_random *ran
     const double mean = effect->slope * parent;
     const double width = effect->below + effect->above;
     const double place = (mean + effect->below) / width;
-    if (effect->spread == 0 || place <= 0 || place >= 1)
+    /* So small a spread is lost in rounding, and the beta's shapes could overflow. */
+    if (effect->spread < 1e-100 || place <= 0 || place >= 1)
         return mean;
     const double weight = 1 / effect->spread - 1;
     const double drawn = weight < 1e-9

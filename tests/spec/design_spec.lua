@@ -22,6 +22,7 @@ describe("a design", function()
     for _, case in ipairs {
         { 0.25, function() return 0.25 end },
         { -0.1, function() return -0.1 end },
+        { 1e-320, function() return 0 end },
         { "nested:0.3,0.1", function(lag) return lag == 0 and 0.3 or 0.1 end },
         { "nested:0.05,0.15", function(lag) return lag == 0 and 0.05 or 0.15 end },
         { "decay:0.3,0.6", function(lag) return 0.3 * 0.6 ^ lag end },
