@@ -28,7 +28,7 @@ AC_OPENMP
 AS_IF([test "x$ac_cv_prog_c_openmp" = xunsupported], [BC_MISSING([a compiler with OpenMP], [gcc])])
 
 PKG_CHECK_MODULES([BLAS], [openblas], [], [BC_MISSING([OpenBLAS], [libopenblas-dev])])
-PKG_CHECK_MODULES([LAPACKE], [lapacke], [], [BC_MISSING([LAPACKE], [liblapacke-dev])])
+PKG_CHECK_MODULES([LAPACKE], [lapacke >= 3.8], [], [BC_MISSING([LAPACKE], [liblapacke-dev])])
 PKG_CHECK_MODULES([GSL], [gsl >= 2.0], [], [BC_MISSING([GSL], [libgsl-dev])])
 dnl GSL's own CBLAS is slow, and would win over OpenBLAS.
 GSL_LIBS=`echo "$GSL_LIBS" | sed 's/-lgslcblas//'`

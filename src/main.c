@@ -8,9 +8,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/process.h"
 #include "bind/module.h"
 #include "console/capture.h"
 #include "console/editor.h"
@@ -77,10 +77,8 @@ static int exit_status(lua_State *L, int result) {
 /* As it loads, OpenBLAS starts a thread a core, each of which tries for ever to map 128 MiB. Under
    a cap on memory, the only cure is to start again without them. */
 static void restart_if_capped(char **arguments) {
-    struct rlimit cap;
     const char *threads = getenv("OPENBLAS_NUM_THREADS");
-    if (getrlimit(RLIMIT_AS, &cap) == 0 && cap.rlim_cur != RLIM_INFINITY &&
-        (threads == NULL || strcmp(threads, "1") != 0) &&
+    if (bc_memory_is_capped() && (threads == NULL || strcmp(threads, "1") != 0) &&
         setenv("OPENBLAS_NUM_THREADS", "1", 1) == 0) {
         char program[PATH_MAX];
         if (realpath("/proc/self/exe", program) != NULL)

@@ -4,23 +4,27 @@
 #include <gsl/gsl_errno.h>
 #include <lapacke.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 
 #include "base/pace.h"
+#include "base/pool.h"
+#include "base/process.h"
+#include "base/subsets.h"
 
 /* The largest matrices for which one call takes about a tenth of a second. */
 enum { QUICK_CHOLESKY = 2048, QUICK_PRODUCT = 1400, QUICK_VALUES = 1024, QUICK_VECTORS = 768 };
 
-enum { TILE = 256, FLOPS_A_NANOSECOND = 32, BLAS_BUFFER = 130 << 20 };
+enum { TILE = 256, FLOPS_A_NANOSECOND = 32 };
+
+/* OpenBLAS maps a buffer for each caller, and is commonly built for no more callers than this. */
+enum { BLAS_BUFFER = 130 << 20, MOST_BLAS_CALLERS = 64 };
 
 /* Only the pthread builds of OpenBLAS have it. */
 extern int blas_thread_shutdown_(void) __attribute__((weak));
 
 /* OpenBLAS tries for ever to map its buffer. Under a cap on memory, it must do so while it can. */
 static bool reserve_blas_buffer(void) {
-    struct rlimit cap;
     double one = 1;
-    if (getrlimit(RLIMIT_AS, &cap) != 0 || cap.rlim_cur == RLIM_INFINITY)
+    if (!bc_memory_is_capped())
         return true;
     void *room = mmap(NULL, BLAS_BUFFER, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     return room != MAP_FAILED && munmap(room, BLAS_BUFFER) == 0 && bc_cholesky(&one, 1);
@@ -28,12 +32,23 @@ static bool reserve_blas_buffer(void) {
 
 bool bc_numerics_init(void) {
     gsl_set_error_handler_off();
+    /* Otherwise the environment decides, and is read by whichever threads call first. */
+    LAPACKE_set_nancheck(1);
+    /* An OpenBLAS that is built on OpenMP passes the next setting on to it. */
+    bc_note_default_threads();
     /* Threads are OpenMP's to give. It also keeps results independent of their number. */
     openblas_set_num_threads(1);
     /* Its idle threads would spin for a tenth of a second, on the cores that ours need. */
     if (blas_thread_shutdown_ != NULL)
         blas_thread_shutdown_();
     return reserve_blas_buffer();
+}
+
+int bc_blas_callers(int threads) {
+    /* Under a cap, only the one buffer is certain. */
+    if (threads <= 1 || bc_memory_is_capped())
+        return 1;
+    return threads < MOST_BLAS_CALLERS ? threads : MOST_BLAS_CALLERS;
 }
 
 /* A row-major lower triangle is a column-major upper one, which spares LAPACKE a copy. */
@@ -86,7 +101,10 @@ typedef struct {
     const double *root;
     double *values;
     bool vectors;
-    int info;
+    double *work;
+    lapack_int *indices;
+    lapack_int work_size, index_count; /* -1 asks for them, in `work` and `indices` */
+    lapack_int info;
 } library_call;
 
 static bc_status run(bc_context *context, void (*task)(void *), library_call *call,
@@ -112,24 +130,49 @@ bc_status bc_gram(bc_context *context, const double *root, size_t size, double *
 
 static void decompose(void *client) {
     library_call *call = client;
-    const int n = (int)call->size;
-    call->info = LAPACKE_dsyevd(LAPACK_COL_MAJOR, call->vectors ? 'V' : 'N', 'U', n, call->matrix,
-                                n, call->values);
+    const lapack_int n = (lapack_int)call->size;
+    call->info = LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, call->vectors ? 'V' : 'N', 'U', n,
+                                     call->matrix, n, call->values, call->work, call->work_size,
+                                     call->indices, call->index_count);
+}
+
+/* LAPACKE would allocate this itself, but then reports a failure on standard output. */
+static bc_status give_workspace(bc_context *context, bc_pool *pool, library_call *call) {
+    double work_size = 0;
+    library_call query = *call;
+    query.work = &work_size;
+    query.indices = &call->index_count;
+    query.work_size = query.index_count = -1;
+    decompose(&query);
+    call->work_size = (lapack_int)work_size;
+    call->work = BC_NEW(pool, double, (size_t)call->work_size);
+    call->indices = BC_NEW(pool, lapack_int, (size_t)call->index_count);
+    return bc_pool_check(context, pool);
+}
+
+/* LAPACK promises nothing for a matrix with a NaN or an infinity. */
+static bc_status require_finite(bc_context *context, const double *matrix, size_t size) {
+    BC_TRY_EACH(context, i, size, size) {
+        if (!isfinite(bc_sum(matrix + i * size, i + 1)))
+            return bc_fail(context, BC_NUMERIC_FAILURE,
+                           "row %zu of a matrix is not finite, so it has no eigenvalues", i + 1);
+    }
+    return BC_OK;
 }
 
 bc_status bc_eigen(bc_context *context, double *matrix, size_t size, size_t vectors,
                    double *values) {
-    const int n = (int)size;
     library_call call = {.matrix = matrix, .size = size, .values = values, .vectors = vectors > 0};
     const bc_result results[] = {{&call.info, sizeof call.info},
                                  {values, size * sizeof *values},
                                  {matrix, vectors * size * sizeof *matrix},
                                  {0}};
+    BC_SCRATCH(pool);
+    BC_TRY(require_finite(context, matrix, size));
+    BC_TRY(give_workspace(context, &pool, &call));
     BC_TRY(run(context, decompose, &call, call.vectors ? QUICK_VECTORS : QUICK_VALUES, results));
-    if (call.info == LAPACK_WORK_MEMORY_ERROR)
-        return bc_fail(context, BC_OVER_LIMIT, "not enough memory for a %d by %d matrix", n, n);
     if (call.info != 0)
         return bc_fail(context, BC_NUMERIC_FAILURE,
-                       "the eigenvalues of a %d by %d matrix did not converge", n, n);
+                       "the eigenvalues of a %zu by %zu matrix did not converge", size, size);
     return BC_OK;
 }

@@ -4,11 +4,11 @@
 
 #include "base/context.h"
 
-/* OpenBLAS is commonly built with buffers for no more threads than this. */
-enum { BC_MOST_BLAS_CALLERS = 64 };
-
 /* Call it once, before anything else. False if there is not enough memory to start. */
 bool bc_numerics_init(void);
+
+/* How many of so many threads may call the BLAS at once. */
+int bc_blas_callers(int threads);
 
 /* Replaces the lower triangle by its Cholesky factor. False if it is not positive definite. */
 bool bc_cholesky(double *matrix, size_t size);

@@ -57,6 +57,7 @@ double bc_bivariate_change(double h, double k, double from, double to) {
                                        .level = indices[1]};
     double result = 0;
     double error = 0;
+    /* Short of so fine a tolerance, GSL still leaves its best estimate in `result`. */
     (void)gsl_integration_qag(&rate, from, to, 1e-300, 1e-13, PANELS, GSL_INTEG_GAUSS15, &space,
                               &result, &error);
     return result;

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -14,6 +15,7 @@
 #endif
 
 static bool is_child;
+static int default_threads;
 
 pid_t bc_fork(void) {
     sigset_t all;
@@ -34,8 +36,19 @@ pid_t bc_fork(void) {
     return 0;
 }
 
+bool bc_memory_is_capped(void) {
+    struct rlimit cap;
+    return getrlimit(RLIMIT_AS, &cap) == 0 && cap.rlim_cur != RLIM_INFINITY;
+}
+
+void bc_note_default_threads(void) {
+    if (default_threads == 0)
+        default_threads = omp_get_max_threads();
+}
+
 int bc_usable_threads(int wanted) {
-    return is_child ? 1 : wanted > 0 ? wanted : omp_get_max_threads();
+    bc_note_default_threads();
+    return is_child ? 1 : wanted > 0 ? wanted : default_threads;
 }
 
 /* The parent's handlers would work on its terminal. */

@@ -10,6 +10,12 @@
 /* As fork. The child has all signals blocked, and on Linux dies with its parent. */
 pid_t bc_fork(void);
 
+/* Whether the address space has a limit, as from `ulimit -v`. */
+bool bc_memory_is_capped(void);
+
+/* Keeps OpenMP's default for bc_usable_threads, before a library changes it. */
+void bc_note_default_threads(void);
+
 /* The threads to use, given a wish, or 0 for every core. */
 int bc_usable_threads(int wanted);
 

@@ -41,6 +41,17 @@ describe("a tight cap on memory", function()
             assert.truthy(result.status == 0 or kibibytes < 400000 and result.err:find "not enough memory", result.err)
         end
     end)
+
+    it("leaves no second thread waiting for a buffer of its own", function()
+        for _, command in ipairs(os.getenv "BITCORR_SANITIZED" and {} or {
+            "bitcorr sample --mean 0.3 --corr 0.1 --dim 30 -n 20000 --seed 1 --quiet | @ --data - --method likelihood",
+            "@ --mean 0.3 --corr ma1:0.1 --dim 18",
+        }) do
+            local result = h.shell("ulimit -v 400000; "
+                .. command:gsub("@", "timeout -s KILL 40 bitcorr fit --family logistic --threads 4"))
+            assert.truthy(result.status == 0 or result.err:find "not enough memory", command .. "\n" .. result.err)
+        end
+    end)
 end)
 
 describe("an output", function()

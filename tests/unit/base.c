@@ -1,3 +1,6 @@
+#include <string.h>
+
+#include "base/linear.h"
 #include "base/random.h"
 #include "base/text.h"
 #include "target/tally.h"
@@ -71,11 +74,26 @@ static void subset_sums_have_the_binomial_form(void **state) {
     }
 }
 
+/* Equal correlations r among d variables give 1 + (d - 1) r once, and 1 - r otherwise. */
+static void eigenvalues_need_a_finite_lower_triangle(void **state) {
+    (void)state;
+    bc_context context = test_context();
+    double values[3];
+    assert_ok(
+        bc_eigen(&context, (double[]){1, NAN, NAN, 0.25, 1, NAN, 0.25, 0.25, 1}, 3, 0, values));
+    assert_near(values[0], 0.75, 1e-14);
+    assert_near(values[2], 1.5, 1e-14);
+    assert_int_equal(bc_eigen(&context, (double[]){1, 0, INFINITY, 1}, 2, 2, values),
+                     BC_NUMERIC_FAILURE);
+    assert_non_null(strstr(context.message, "row 2"));
+}
+
 int run_base_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threefry_matches_the_reference),
         cmocka_unit_test(cleaning_keeps_letters_and_drops_controls),
         cmocka_unit_test(a_pool_refuses_more_than_the_machine_has),
+        cmocka_unit_test(eigenvalues_need_a_finite_lower_triangle),
         cmocka_unit_test(subset_sums_have_the_binomial_form),
         cmocka_unit_test(a_tally_gives_the_correlations_of_multiples),
     };

@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <string.h>
 
+#include "base/linear.h"
 #include "base/numbers.h"
 #include "base/pace.h"
 #include "family/conditionals/rounded_sums.h"
@@ -157,7 +158,7 @@ static bc_status sum_slices(bc_context *context, const bc_cloud *cloud, const do
     const size_t blocks = bc_min(bc_divide_up(BC_PACE, block_cost), needed);
     for (size_t done = 0; done < needed; done += blocks) {
         BC_TRY_BATCHES(context, batch, count, blocks * block_cost) {
-            BC_SHARE(bc_cloud_threads(context, cloud), k, batch.first, batch.end,
+            BC_SHARE(bc_blas_callers(bc_cloud_threads(context, cloud)), k, batch.first, batch.end,
                      add_gram(cloud, value, blocks, &slices[k]));
         }
     }

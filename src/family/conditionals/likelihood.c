@@ -153,7 +153,7 @@ static void reassign(regression *fit, size_t *next, bc_fit_log *log, double *lik
 bc_status bc_conditionals_fit_data(bc_context *context, const bc_observations *data,
                                    const bc_fit_options *options, bc_model *model,
                                    bc_fit_log *log) {
-    const size_t slots = bc_min(bc_min((size_t)context->threads, BC_MOST_BLAS_CALLERS), model->dim);
+    const size_t slots = bc_min((size_t)bc_blas_callers(context->threads), model->dim);
     BC_SCRATCH(pool);
     regression *fits = new_regressions(&pool, data, model, slots);
     double *likelihood = BC_NEW(&pool, double, model->dim);
