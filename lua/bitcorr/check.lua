@@ -211,4 +211,16 @@ function check.declare(name, checks)
     return checks
 end
 
+--- A copy with only those keys.
+---@param given table
+---@param keys string[]
+---@return table
+function check.pick(given, keys)
+    local picked = {}
+    for _, key in ipairs(keys) do
+        picked[key] = given[key]
+    end
+    return picked
+end
+
 return check

@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local check = require "bitcorr.check"
 local compare = require "bitcorr.compare"
 local json = require "bitcorr.json"
@@ -15,7 +16,7 @@ local command = {
 ---@param parser table
 function command.configure(parser)
     options.add_target(parser)
-    options.add(parser, "--families", "LIST", "The families to fit; by default, all.")
+    add_option(parser, "--families", "LIST", "The families to fit; by default, all.")
     options.add_fit_settings(parser)
     parser:flag("--json", "One JSON object, with a list under families.")
     options.add_unused_seed(parser)

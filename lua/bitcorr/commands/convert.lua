@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local json = require "bitcorr.json"
@@ -18,9 +19,9 @@ local command = {
 ---@param parser table
 function command.configure(parser)
     options.add_target(parser)
-    options.add(parser, "--to", "SCALE", "corr, moments, odds-ratio or latent.",
+    add_option(parser, "--to", "SCALE", "corr, moments, odds-ratio or latent.",
         check.one_of { "corr", "moments", "odds-ratio", "latent" }):count(1)
-    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    add_option(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("--json", "One JSON object, with scale, names, mean and matrix.")
     options.add_common(parser)
 end

@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local data = require "bitcorr.data"
@@ -21,13 +22,13 @@ local command = {
 
 ---@param parser table
 function command.configure(parser)
-    options.add(parser, "--data", "FILE", "0/1 data, which are written again as they are."):count(1)
-    options.add(parser, "--mean", "M", "The new column's mean.", extend.checks.mean):count(1)
-    options.add(parser, "--corr", "LIST",
+    add_option(parser, "--data", "FILE", "0/1 data, which are written again as they are."):count(1)
+    add_option(parser, "--mean", "M", "The new column's mean.", extend.checks.mean):count(1)
+    add_option(parser, "--corr", "LIST",
         "Its correlations: one for all variables, one for each, or NAME=R for some."):count(1)
-    options.add(parser, "--name", "NAME", "Its name; y by default.")
+    add_option(parser, "--name", "NAME", "Its name; y by default.")
     parser:flag("--approximate", "Accept a column that misses the target, and say by how much.")
-    options.add(parser, "--tolerance", "T", "The largest error that counts as met; 1e-6 by default.",
+    add_option(parser, "--tolerance", "T", "The largest error that counts as met; 1e-6 by default.",
         extend.checks.tolerance)
     options.add_reading(parser)
     options.add_output(parser)
@@ -54,7 +55,7 @@ function command.run(given)
     core.check_writable(path)
     local rows, leading = read_rows(given)
     local column, report = extend.column(rows, check.merge(
-        options.pick(given, { "mean", "name", "seed", "tolerance" }),
+        check.pick(given, { "mean", "name", "seed", "tolerance" }),
         { corr = list and (list[2] and list or list[1]) or options.assignments(given.corr, "--corr") }
     ), leading.names)
     local accepted = report.met or given.approximate

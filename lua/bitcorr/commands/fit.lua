@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local core = require "bitcorr.core"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -14,7 +15,7 @@ local command = {
 function command.configure(parser)
     options.add_target(parser)
     options.add_fit(parser)
-    options.add(parser, "-o --output", "FILE", "Where to save the model.")
+    add_option(parser, "-o --output", "FILE", "Where to save the model.")
     parser:flag("--json", "The report as one JSON object.")
     options.add_unused_seed(parser)
     options.add_common(parser)

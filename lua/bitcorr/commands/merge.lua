@@ -1,6 +1,6 @@
+local add_option = require "bitcorr.add_option"
 local merge = require "bitcorr.study.merge"
 local notes = require "bitcorr.notes"
-local options = require "bitcorr.commands.options"
 local results = require "bitcorr.study.results"
 local status = require "bitcorr.commands.status"
 local text = require "bitcorr.text"
@@ -15,7 +15,7 @@ local command = {
 ---@param parser table
 function command.configure(parser)
     parser:argument("shards", "The results of each shard."):argname "SHARD.csv":args "+"
-    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    add_option(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("-q --quiet", "No notes.")
 end
 

@@ -1,4 +1,5 @@
 --- The options that several commands share.
+local add_option = require "bitcorr.add_option"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local data = require "bitcorr.data"
@@ -15,28 +16,6 @@ options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "miss
 options.target_keys = { "mean", "corr", "odds_ratio", "latent", "dim", "moments", "data", "names", "flat",
     "separator", table.unpack(options.data_keys) }
 options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order" }
-
---- Adds an option whose value passes the same check as in Lua. Digits are read as a number.
----@param parser table
----@param name string a second name after a space is left out of the help
----@param argument string
----@param description string
----@param checker? Check
----@return table option
-function options.add(parser, name, argument, description, checker)
-    local shown, long = name:match "^(%S+) ?(.*)"
-    local option = parser:option(shown, description):argname(argument):overwrite(false)
-    if long ~= "" then
-        option:hidden_name(long):target(long:sub(3))
-    end
-    return not checker and option or option:convert(function(word)
-        local passed, value = pcall(checker, structure.number(word) or word, shown)
-        if passed then
-            return value
-        end
-        return nil, value
-    end)
-end
 
 --- Words between commas; those that are digits become numbers if `numbers` is set.
 ---@param list string
@@ -73,17 +52,17 @@ local YES_OR_NO = { yes = true, no = false }
 ---@param parser table
 function options.add_reading(parser)
     parser:group("Reading data",
-        options.add(parser, "--columns", "LIST", "The variables' columns, by name or number."),
-        options.add(parser, "--ignore", "LIST", "Columns to leave out."),
-        options.add(parser, "--yes", "LIST", "The values that mean 1, in another coding."),
-        options.add(parser, "--no", "LIST", "The values that mean 0."),
-        options.add(parser, "--missing", "LIST", "More values that mean missing."),
+        add_option(parser, "--columns", "LIST", "The variables' columns, by name or number."),
+        add_option(parser, "--ignore", "LIST", "Columns to leave out."),
+        add_option(parser, "--yes", "LIST", "The values that mean 1, in another coding."),
+        add_option(parser, "--no", "LIST", "The values that mean 0."),
+        add_option(parser, "--missing", "LIST", "More values that mean missing."),
         parser:flag("--pairwise", "Let each pair use the rows that have both, in place of complete rows."),
-        options.add(parser, "--weights", "COLUMN", "The column of counts or weights."),
-        options.add(parser, "--long", "ID,VARIABLE,VALUE", "The columns of data in long form."),
-        options.add(parser, "--header", "yes|no", "Whether the first row has names; found by default.",
+        add_option(parser, "--weights", "COLUMN", "The column of counts or weights."),
+        add_option(parser, "--long", "ID,VARIABLE,VALUE", "The columns of data in long form."),
+        add_option(parser, "--header", "yes|no", "Whether the first row has names; found by default.",
             check.one_of { "yes", "no" }),
-        options.add(parser, "--separator", "MARK", "comma, semicolon, tab, space or bar; found by default."))
+        add_option(parser, "--separator", "MARK", "comma, semicolon, tab, space or bar; found by default."))
 end
 
 --- Those of `keys` that were given, as Lua takes them.
@@ -91,7 +70,7 @@ end
 ---@param keys string[]
 ---@return table
 local function for_lua(given, keys)
-    local picked = options.pick(given, keys)
+    local picked = check.pick(given, keys)
     for _, key in ipairs { "names", "columns", "ignore", "long", "yes", "no", "missing" } do
         picked[key] = picked[key] and options.split(picked[key])
     end
@@ -112,9 +91,9 @@ end
 --- For a command that draws rows.
 ---@param parser table
 function options.add_output(parser)
-    options.add(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
-    options.add(parser, "-o --output", "FILE", "By default, standard output.")
-    options.add(parser, "--format", "F",
+    add_option(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
+    add_option(parser, "-o --output", "FILE", "By default, standard output.")
+    add_option(parser, "--format", "F",
         text.list(row_file.formats, "or") .. "; by default from the file's ending, else csv.",
         row_file.checks.format)
     parser:flag("--json", "The report and the seed as one JSON object; needs -o.")
@@ -135,17 +114,17 @@ end
 ---@param parser table
 function options.add_target(parser)
     parser:group("The target",
-        options.add(parser, "--mean", "LIST|FILE", "The means; one serves all variables."),
-        options.add(parser, "--corr", "SPEC",
+        add_option(parser, "--mean", "LIST|FILE", "The means; one serves all variables."),
+        add_option(parser, "--corr", "SPEC",
             "The correlations: a number, ar1:R, ma1:R, toeplitz:R1,R2,... or a matrix file."),
-        options.add(parser, "--odds-ratio", "SPEC", "Odds ratios, in place of --corr."),
-        options.add(parser, "--latent", "SPEC", "Correlations of latent normals, in place of --corr."),
-        options.add(parser, "--dim", "D", "The number of variables, where nothing else gives it.",
+        add_option(parser, "--odds-ratio", "SPEC", "Odds ratios, in place of --corr."),
+        add_option(parser, "--latent", "SPEC", "Correlations of latent normals, in place of --corr."),
+        add_option(parser, "--dim", "D", "The number of variables, where nothing else gives it.",
             check.integer(1, math.maxinteger)),
-        options.add(parser, "--moments", "FILE", "A matrix of cross-moments P(xi = xj = 1)."),
-        options.add(parser, "--data", "FILE", "0/1 data, whose means and correlations to take."),
-        options.add(parser, "--names", "LIST", "The variables' names, between commas."),
-        options.add(parser, "--flat", "lower|upper", "Which triangle one list of pairs' values is, by rows.",
+        add_option(parser, "--moments", "FILE", "A matrix of cross-moments P(xi = xj = 1)."),
+        add_option(parser, "--data", "FILE", "0/1 data, whose means and correlations to take."),
+        add_option(parser, "--names", "LIST", "The variables' names, between commas."),
+        add_option(parser, "--flat", "lower|upper", "Which triangle one list of pairs' values is, by rows.",
             check.one_of { "lower", "upper" }))
     options.add_reading(parser)
 end
@@ -154,20 +133,20 @@ end
 ---@param parser table
 ---@return table ... the options
 function options.add_fit_settings(parser)
-    return options.add(parser, "--method", "M", "moments (the default), or likelihood for --data.",
+    return add_option(parser, "--method", "M", "moments (the default), or likelihood for --data.",
             fit.checks.method),
-        options.add(parser, "--repair", "HOW", "How to miss: nearest (the default) or shrink.",
+        add_option(parser, "--repair", "HOW", "How to miss: nearest (the default) or shrink.",
             fit.checks.repair),
-        options.add(parser, "--tolerance", "T",
+        add_option(parser, "--tolerance", "T",
             "The largest error that counts as met: 1e-6 if exact, 0.01 if estimated.",
             fit.checks.tolerance),
-        options.add(parser, "--order", "LIST|best", "The order in which to fit the variables.")
+        add_option(parser, "--order", "LIST|best", "The order in which to fit the variables.")
 end
 
 ---@param parser table
 function options.add_fit(parser)
     parser:group("The fit",
-        options.add(parser, "--family", "F", text.list(fit.families, "or") .. "; auto by default.",
+        add_option(parser, "--family", "F", text.list(fit.families, "or") .. "; auto by default.",
             fit.checks.family),
         parser:flag("--approximate", "Accept a model that misses the target, and say by how much."),
         options.add_fit_settings(parser))
@@ -175,30 +154,19 @@ end
 
 ---@param parser table
 function options.add_unused_seed(parser)
-    options.add(parser, "--seed", "S", "Has no effect: the result is repeatable without one.", check.seed)
+    add_option(parser, "--seed", "S", "Has no effect: the result is repeatable without one.", check.seed)
 end
 
 ---@param parser table
 function options.add_common(parser)
-    options.add(parser, "--threads", "N", "By default, every core.", work.checks.threads)
+    add_option(parser, "--threads", "N", "By default, every core.", work.checks.threads)
     parser:flag("-q --quiet", "No progress and no notes.")
-end
-
----@param given table
----@param keys string[]
----@return table
-function options.pick(given, keys)
-    local picked = {}
-    for _, key in ipairs(keys) do
-        picked[key] = given[key]
-    end
-    return picked
 end
 
 ---@param given table
 ---@return string?
 function options.target_misuse(given)
-    local scales = check.sorted_keys(options.pick(given, check.sorted_keys(structure.scales)))
+    local scales = check.sorted_keys(check.pick(given, check.sorted_keys(structure.scales)))
     local scale = scales[1] and "--" .. scales[1]:gsub("_", "-")
     local sources = ((given.mean or scale) and 1 or 0) + (given.moments and 1 or 0) + (given.data and 1 or 0)
     if sources ~= 1 then
@@ -211,7 +179,7 @@ function options.target_misuse(given)
     elseif given.mean and not scale and (given.mean:find "," or (given.dim or 1) > 1) then
         return "--mean needs --corr; for independent variables, give --corr 0"
     end
-    local for_data = check.sorted_keys(options.pick(given, options.data_keys))[1]
+    local for_data = check.sorted_keys(check.pick(given, options.data_keys))[1]
     if not given.data and (for_data or given.method == "likelihood") then
         return ("--%s needs --data"):format(for_data or "method likelihood")
     end
@@ -226,7 +194,7 @@ end
 ---@param given table
 ---@return table
 function options.fit(given)
-    local picked = options.pick(given, options.fit_keys)
+    local picked = check.pick(given, options.fit_keys)
     picked.order = picked.order == "best" and "best" or picked.order and options.split(picked.order, true)
     return picked
 end

@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local core = require "bitcorr.core"
 local data = require "bitcorr.data"
 local model_file = require "bitcorr.model_file"
@@ -19,9 +20,9 @@ local SMALLEST_NORMAL_LOG = -708
 ---@param parser table
 function command.configure(parser)
     parser:argument("file", "Rows of 0s and 1s; - is standard input."):argname "FILE"
-    options.add(parser, "--model", "FILE", "A saved model."):count(1)
+    add_option(parser, "--model", "FILE", "A saved model."):count(1)
     parser:flag("--log", "Natural logarithms, which do not underflow.")
-    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    add_option(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("--json", "One JSON object, with a list under prob or log_prob.")
     options.add_reading(parser)
     options.add_common(parser)

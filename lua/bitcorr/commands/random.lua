@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local delimited = require "bitcorr.delimited"
@@ -16,15 +17,15 @@ local command = {
 
 ---@param parser table
 function command.configure(parser)
-    options.add(parser, "--dim", "D", "The number of variables.", check.integer(1, core.max_dim)):count(1)
-    options.add(parser, "--difficulty", "R", "From 0 to 1: how much of each entry's range is used.",
+    add_option(parser, "--dim", "D", "The number of variables.", check.integer(1, core.max_dim)):count(1)
+    add_option(parser, "--difficulty", "R", "From 0 to 1: how much of each entry's range is used.",
         check.number(0, 1)):count(1)
-    options.add(parser, "--permutations", "N", "How often a variable is redrawn; 10 D by default.",
+    add_option(parser, "--permutations", "N", "How often a variable is redrawn; 10 D by default.",
         check.integer(0, 1 << 40))
-    options.add(parser, "--sweeps", "N", "Passes over it each time; 500 by default.",
+    add_option(parser, "--sweeps", "N", "Passes over it each time; 500 by default.",
         check.integer(1, 1 << 40))
-    options.add(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
-    options.add(parser, "-o --output", "FILE", "By default, standard output.")
+    add_option(parser, "--seed", "S", "By default a fresh one, which is printed.", check.seed)
+    add_option(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("--json", "One JSON object, with seed and moments.")
     options.add_common(parser)
 end
@@ -37,7 +38,7 @@ function command.run(given)
     if not given.seed then
         notes.note("seed %d", seed)
     end
-    local recipe = options.pick(given, { "dim", "difficulty", "permutations", "sweeps" })
+    local recipe = check.pick(given, { "dim", "difficulty", "permutations", "sweeps" })
     local moments, lines = random(check.merge(recipe, { seed = seed })):moments(), {}
     for i, row in ipairs(moments) do
         lines[i] = delimited.line(row)

@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
 local model_file = require "bitcorr.model_file"
@@ -20,12 +21,12 @@ local command = {
 function command.configure(parser)
     options.add_target(parser)
     options.add_fit(parser)
-    options.add(parser, "--model", "FILE", "A saved model, in place of a target.")
-    options.add(parser, "--design", "FILE", "Rows with cluster, mean, and period and subject as needed. "
+    add_option(parser, "--model", "FILE", "A saved model, in place of a target.")
+    add_option(parser, "--design", "FILE", "Rows with cluster, mean, and period and subject as needed. "
         .. "--corr is then R, ar1:R, nested:W,B, decay:W,RATE or cohort:W,B,S.")
-    options.add(parser, "-n --rows", "ROWS", "How many rows to draw; for a design, how many replicates.",
+    add_option(parser, "-n --rows", "ROWS", "How many rows to draw; for a design, how many replicates.",
         check.row_count)
-    options.add(parser, "--given", "LIST", "Hold some variables, as in smokes=1,cough=0.")
+    add_option(parser, "--given", "LIST", "Hold some variables, as in smokes=1,cough=0.")
     parser:flag("--exact", "Exact counts: the rows' own moments are as near the target as can be.")
     options.add_output(parser)
     options.add_common(parser)
@@ -34,8 +35,8 @@ end
 ---@param given table
 ---@return string?
 local function model_misuse(given)
-    local fitting = check.merge(options.pick(given, options.target_keys),
-        options.pick(given, options.fit_keys))
+    local fitting = check.merge(check.pick(given, options.target_keys),
+        check.pick(given, options.fit_keys))
     fitting.approximate = nil
     local extra = check.sorted_keys(fitting)[1]
     return extra and ("--model is fitted already, so it takes no --%s"):format(extra:gsub("_", "-"))
@@ -44,8 +45,8 @@ end
 ---@param given table
 ---@return string?
 local function design_misuse(given)
-    local others = check.merge(options.pick(given, options.target_keys),
-        options.pick(given, { "model", "given", "exact", "method", "order" }))
+    local others = check.merge(check.pick(given, options.target_keys),
+        check.pick(given, { "model", "given", "exact", "method", "order" }))
     others.corr, others.separator = nil, nil
     local extra = check.sorted_keys(others)[1]
     return extra and ("--design takes no --%s"):format(extra:gsub("_", "-"))

@@ -1,3 +1,4 @@
+local add_option = require "bitcorr.add_option"
 local arguments = require "bitcorr.study.arguments"
 local check = require "bitcorr.check"
 local core = require "bitcorr.core"
@@ -27,15 +28,15 @@ end
 ---@param parser table
 function command.configure(parser)
     local checks = experiment.checks
-    options.add(parser, "--dims", "LIST", "Numbers of variables; 10,25,50 by default.", listed "dims")
-    options.add(parser, "--levels", "N", "Difficulties, evenly from 0 to 1; 15 by default.", checks.levels)
-    options.add(parser, "--matrices", "N", "Targets at each; 200 by default.", checks.matrices)
-    options.add(parser, "--families", "LIST", "By default logistic,gaussian,linear,auto.", listed "families")
+    add_option(parser, "--dims", "LIST", "Numbers of variables; 10,25,50 by default.", listed "dims")
+    add_option(parser, "--levels", "N", "Difficulties, evenly from 0 to 1; 15 by default.", checks.levels)
+    add_option(parser, "--matrices", "N", "Targets at each; 200 by default.", checks.matrices)
+    add_option(parser, "--families", "LIST", "By default logistic,gaussian,linear,auto.", listed "families")
     parser:flag("--quick", "5 levels and 4 matrices, which take under a minute.")
-    options.add(parser, "--figure", "FILE", "Also save the plots, as .png, .svg or .pdf.")
+    add_option(parser, "--figure", "FILE", "Also save the plots, as .png, .svg or .pdf.")
     parser:flag("--json", "The counts and the medians as one JSON object.")
     arguments.add(parser, checks)
-    options.add(parser, "--threads", "N", "Another name for --jobs.", checks.jobs)
+    add_option(parser, "--threads", "N", "Another name for --jobs.", checks.jobs)
 end
 
 ---@param given table
@@ -66,7 +67,7 @@ function command.run(given)
         gnuplot.check(given.figure)
     end
     given.jobs = given.jobs or given.threads
-    local found = experiment.run(options.pick(given, check.sorted_keys(experiment.checks)))
+    local found = experiment.run(check.pick(given, check.sorted_keys(experiment.checks)))
     if given.json then
         io.write(as_json(found))
     elseif given.output ~= "-" then

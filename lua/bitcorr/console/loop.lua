@@ -2,14 +2,14 @@
 --- reaches only the entries.
 local console = require "bitcorr.workbench.console"
 local device = require "bitcorr.device"
-local display = require "bitcorr.workbench.display"
+local display = require "bitcorr.terminal.display"
 local entry = require "bitcorr.console.entry"
-local input = require "bitcorr.console.input"
+local input = require "bitcorr.terminal.input"
 local line = require "bitcorr.console.line"
 local session = require "bitcorr.workbench.session"
 local state = require "bitcorr.workbench.state"
 local stepping = require "bitcorr.workbench.stepping"
-local transcript = require "bitcorr.workbench.transcript"
+local transcript = require "bitcorr.terminal.transcript"
 
 --- Lines until they make a whole entry.
 ---@return string? source

@@ -2,7 +2,7 @@
 local canvas = require "bitcorr.draw.canvas"
 local gauge = require "bitcorr.draw.gauge"
 local text = require "bitcorr.text"
-local transcript = require "bitcorr.workbench.transcript"
+local transcript = require "bitcorr.terminal.transcript"
 
 local console = { prompt = "bitcorr> ", continuation = "     ... ", scrolled = 0 }
 

@@ -16,7 +16,7 @@ local workbench = { layouts = { "all", "plain", "console", table.unpack(view.nam
 
 ---@return boolean
 local function has_panels()
-    local display = package.loaded["bitcorr.workbench.display"]
+    local display = package.loaded["bitcorr.terminal.display"]
     return display ~= nil and display.is_open
 end
 

@@ -2,8 +2,8 @@
 local canvas = require "bitcorr.draw.canvas"
 local core = require "bitcorr.core"
 local device = require "bitcorr.device"
-local editing = require "bitcorr.console.editing"
-local input = require "bitcorr.console.input"
+local editing = require "bitcorr.terminal.editing"
+local input = require "bitcorr.terminal.input"
 local style = require "bitcorr.draw.style"
 
 local screen = device.screen

@@ -1,7 +1,7 @@
 --- Lua's own ways to the terminal, made to share it with the console.
 local device = require "bitcorr.device"
-local display = require "bitcorr.workbench.display"
-local transcript = require "bitcorr.workbench.transcript"
+local display = require "bitcorr.terminal.display"
+local transcript = require "bitcorr.terminal.transcript"
 
 local stdio = {}
 
