@@ -1,6 +1,4 @@
 /* Draws a Gaussian copula: a tile of independent normals, then their mixes against thresholds. */
-#include <string.h>
-
 #include "kernel/loops.h"
 
 /* One normal, in each row of a strip. */
@@ -21,32 +19,32 @@ static void draw_normals(const bc_tile *tile, size_t count, size_t stride, strip
     }
 }
 
-VECTOR_INLINE void draw_strip(const bc_copula_group *group, const strip_normal *normals,
-                              size_t first, uint64_t words[BC_GROUP][BC_TILE_WORDS]) {
+VECTOR_INLINE void draw_strip(const bc_copula_group *group, const strip_normal *normals, size_t row,
+                              const bc_bits *out) {
     vfloat mix[STRIP * BC_GROUP] = {0};
     for (size_t j = 0; j < group->normals; j++) {
         UNROLLED
         for (size_t k = 0; k < STRIP * BC_GROUP; k++)
             mix[k] += group->loadings[j * BC_GROUP + k % BC_GROUP] * normals[j].value[k / BC_GROUP];
     }
+    uint64_t ones[BC_GROUP] = {0};
     UNROLLED
-    for (size_t k = 0; k < STRIP * BC_GROUP; k++) {
-        const size_t row = first + k / BC_GROUP * LANES;
-        const vint one = mix[k] < group->threshold[k % BC_GROUP];
-        words[k % BC_GROUP][row / 64] |= mask_bits(one) << (row % 64);
+    for (size_t k = 0; k < STRIP * BC_GROUP; k++)
+        ones[k % BC_GROUP] |= mask_bits(mix[k] < group->threshold[k % BC_GROUP])
+                              << (k / BC_GROUP * LANES);
+    for (size_t k = 0; k < group->members; k++) {
+        uint64_t *word = bc_bits_column(out, group->column[k]) + row / 64;
+        *word = (row % 64 > 0 ? *word : 0) | ones[k] << (row % 64);
     }
 }
 
+/* A strip's normals stay in the nearest cache while every group mixes them. */
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile) {
     const size_t stride = copula->rank + BC_GROUP;
+    const bc_bits out = tile->out;
     strip_normal *normals = tile->scratch;
     draw_normals(tile, copula->rank, stride, normals);
-    for (size_t index = 0; index < copula->group_count; index++) {
-        const bc_copula_group *group = &copula->groups[index];
-        uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
-        for (size_t strip = 0; strip < STRIPS; strip++)
-            draw_strip(group, normals + strip * stride, strip * STRIP_ROWS, words);
-        for (size_t k = 0; k < group->members; k++)
-            memcpy(bc_bits_column(&tile->out, group->column[k]), words[k], sizeof words[k]);
-    }
+    for (size_t strip = 0; strip < STRIPS; strip++)
+        for (size_t index = 0; index < copula->group_count; index++)
+            draw_strip(&copula->groups[index], normals + strip * stride, strip * STRIP_ROWS, &out);
 }
