@@ -76,9 +76,10 @@ static bc_status deliver(splitter *split) {
         record->count--;
     if (width > 0 && record->count != width)
         return bc_fail(split->context, BC_BAD_INPUT,
-                       "%s, line %zu: %zu values, where the table has %zu columns; give every "
+                       "%s, line %zu: %zu value%s, where the table has %zu columns; give every "
                        "line one for each, or name the right mark with --separator",
-                       record->file, record->line, record->count, width);
+                       record->file, record->line, record->count, record->count == 1 ? "" : "s",
+                       width);
     split->visited++;
     return split->visit(split->context, record, split->client);
 }

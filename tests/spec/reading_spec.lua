@@ -226,7 +226,7 @@ describe("reading data", function()
         ["line 3, column 2 (b): '2' is not 0 or 1"] = "a,b\n0,1\n1,2\n",
         ["line 1, column 3: 'l' is not 0 or 1"] = "0,1,l\n1,1,0\n",
         ["line 1, column 1: '2' is not 0 or 1"] = "2,1\n1,1\n",
-        ["line 3: 1 values, where the table has 2 columns"] = "a,b\n0,1\n1\n",
+        ["line 3: 1 value, where the table has 2 columns"] = "a,b\n0,1\n1\n",
         ["say which means 1 with --yes"] = "a,b\n1,2\n2,1\n2,2\n",
         ["--long id,OCCASION,VALUE"] = "id,visit,y\n1,0,1\n1,1,0\n2,0,0\n2,1,0\n",
         ["line 2, column 2 (b): a value is missing, and no row is complete"] = "a,b\n1,\n0,\n",
