@@ -14,9 +14,8 @@ local keys_of = setmetatable({}, { __mode = "k" })
 ---@param keys string[]
 ---@return table
 function json.object(fields, keys)
-    local object, present = {}, {}
+    local object, present = check.pick(fields, keys), {}
     for _, key in ipairs(keys) do
-        object[key] = fields[key]
         present[#present + 1] = fields[key] ~= nil and key or nil
     end
     keys_of[object] = present

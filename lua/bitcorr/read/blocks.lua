@@ -74,12 +74,9 @@ end
 ---@return boolean
 local function is_numbering(cells, rest, block)
     local first = type(cells[1]) == "number" and 1 or 2
-    local count, last = #cells - first + 1, -1
-    for k = first, #cells do
-        if type(cells[k]) ~= "number" or cells[k] <= last or cells[k] % 1 ~= 0 then
-            return false
-        end
-        last = cells[k]
+    local count = #cells - first + 1
+    if not source.rising(cells, first, #cells) then
+        return false
     end
     if block and #block > 0 then
         return block.columns ~= nil and tonumber(block.columns[#block.columns]) == cells[first] - 1

@@ -79,19 +79,31 @@ local function kind_of(field)
         or source.MISSING[field:lower()] and "missing" or "word"
 end
 
+--- The last of a run of whole numbers that rise from 0 or more; -1 if it is empty, nil if it is no such run.
+---@param cells table
+---@param first integer
+---@param last integer
+---@param read? fun(cell: string): number? for cells that are still text
+---@return number?
+function source.rising(cells, first, last, read)
+    local before = -1
+    for k = first, last do
+        local number = read and read(cells[k]) or cells[k]
+        if type(number) ~= "number" or number <= before or number % 1 ~= 0 then
+            return nil
+        end
+        before = number
+    end
+    return before
+end
+
 --- Column numbers or years.
 ---@param record string[]
 ---@return boolean
 local function is_numbering(record)
-    local first, last = record[1] == "" and 2 or 1, -1
-    for k = first, select(2, filled(record)) do
-        local number = core.number(record[k])
-        if not number or number <= last or number % 1 ~= 0 then
-            return false
-        end
-        last = number
-    end
-    return #record > first and last > 1 or first == 2 and #record == 3 and last == 1
+    local first = record[1] == "" and 2 or 1
+    local last = source.rising(record, first, select(2, filled(record)), core.number)
+    return last ~= nil and (#record > first and last > 1 or first == 2 and #record == 3 and last == 1)
 end
 
 --- A header has words where the rows below have values. One word among many values is a slip in the
