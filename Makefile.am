@@ -8,8 +8,8 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
     src/kernel/chain.c src/kernel/copula.c src/kernel/loops.c src/kernel/loops.h \
-    src/kernel/noise.c src/kernel/noise.h src/kernel/patterns.c src/kernel/patterns.h \
-    src/kernel/urns.c src/kernel/vector.h
+    src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h src/kernel/patterns.c \
+    src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
@@ -25,14 +25,25 @@ noinst_LTLIBRARIES = $(kernels) libnumerics.la libbind.la
 
 # The numerical library knows no Lua and no terminal.
 libnumerics_la_SOURCES = \
-    src/base/bits.c src/base/bits.h src/base/context.c src/base/context.h src/base/linear.c \
-    src/base/linear.h src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pace.c \
-    src/base/pace.h src/base/pool.c src/base/pool.h src/base/process.c src/base/process.h \
+    src/base/alias.c src/base/alias.h src/base/bits.c src/base/bits.h src/base/context.c \
+    src/base/context.h src/base/lanczos.c src/base/lanczos.h src/base/linear.c src/base/linear.h \
+    src/base/nonnegative.c src/base/nonnegative.h src/base/normal.c src/base/normal.h \
+    src/base/numbers.h src/base/pace.c src/base/pace.h src/base/pool.c src/base/pool.h \
+    src/base/process.c src/base/process.h src/base/products.c src/base/products.h \
     src/base/random.c src/base/random.h src/base/share.h src/base/subsets.c src/base/subsets.h \
     src/base/text.c src/base/text.h src/base/threefry.h src/derive/counts.c src/derive/counts.h \
     src/derive/given.c src/derive/given.h src/design/design.c src/design/design.h \
     src/design/draw.c src/design/effects.c src/design/effects.h src/design/regressions.c \
-    src/design/regressions.h src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
+    src/design/regressions.h src/family/classes/classes.c src/family/classes/classes.h \
+    src/family/classes/course.c src/family/classes/course.h src/family/classes/descent.c \
+    src/family/classes/descent.h src/family/classes/fit.c src/family/classes/fitting.c \
+    src/family/classes/fitting.h src/family/classes/groups.c src/family/classes/mass.c \
+    src/family/classes/metric.c src/family/classes/metric.h src/family/classes/prepare.c \
+    src/family/classes/project.c src/family/classes/project.h src/family/classes/project_group.c \
+    src/family/classes/reweigh.c src/family/classes/reweigh.h src/family/classes/rows.c \
+    src/family/classes/rows.h src/family/classes/search.c src/family/classes/search.h \
+    src/family/classes/start.h src/family/classes/start_data.c src/family/classes/start_moments.c \
+    src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
     src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
     src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
     src/family/conditionals/draw.c src/family/conditionals/fit.c src/family/conditionals/goal.c \
@@ -46,26 +57,27 @@ libnumerics_la_SOURCES = \
     src/family/conditionals/rounded_sums.h src/family/conditionals/row.c \
     src/family/conditionals/row.h src/family/families.c src/family/family.h src/family/fit.c \
     src/family/fit.h src/family/gaussian/fit.c src/family/gaussian/gaussian.c \
-    src/family/gaussian/gaussian.h src/family/gaussian/genz.c src/family/log.c src/family/log.h \
-    src/family/mass.c src/family/mass.h src/family/measure.c src/family/measure.h \
-    src/family/model.c src/family/model.h src/family/product.c src/family/sample.c \
-    src/family/sample.h src/family/tabled/bahadur.c src/family/tabled/ising.c \
-    src/family/tabled/ising.h src/family/tabled/ising_fit.c src/family/tabled/maxent.c \
-    src/family/tabled/maxent.h src/family/tabled/table.c src/family/tabled/tabled.c \
-    src/family/tabled/tabled.h src/family/urns.c src/family/urns.h src/io/binary.c \
-    src/io/binary.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h src/io/fields.c \
-    src/io/fields.h src/io/grid.c src/io/grid.h src/io/input.c src/io/input.h src/io/lines.c \
-    src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c \
-    src/io/rows.h src/io/table.c src/io/table.h src/kernel/dispatch.c src/kernel/kernel.h \
-    src/mcmc/diagnostics.c src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h \
-    src/reach/certificate.c src/reach/certificate.h src/reach/master.c src/reach/master.h \
-    src/reach/program.c src/reach/program.h src/reach/refute.h src/reach/subsets.c \
-    src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c \
-    src/target/bounds.h src/target/distance.c src/target/distance.h src/target/distribution.c \
-    src/target/distribution.h src/target/extreme.c src/target/extreme.h src/target/merit.c \
-    src/target/merit.h src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
-    src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
-    src/target/scales.h src/target/tally.c src/target/tally.h
+    src/family/gaussian/gaussian.h src/family/gaussian/genz.c src/family/gaussian/ones.c \
+    src/family/log.c src/family/log.h src/family/mass.c src/family/mass.h src/family/measure.c \
+    src/family/measure.h src/family/model.c src/family/model.h src/family/ones.c src/family/ones.h \
+    src/family/product.c src/family/sample.c src/family/sample.h src/family/tabled/bahadur.c \
+    src/family/tabled/ising.c src/family/tabled/ising.h src/family/tabled/ising_fit.c \
+    src/family/tabled/maxent.c src/family/tabled/maxent.h src/family/tabled/table.c \
+    src/family/tabled/tabled.c src/family/tabled/tabled.h src/family/urn_ones.c src/family/urns.c \
+    src/family/urns.h src/io/binary.c src/io/binary.h src/io/copy.c src/io/copy.h src/io/data.c \
+    src/io/data.h src/io/fields.c src/io/fields.h src/io/grid.c src/io/grid.h src/io/input.c \
+    src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h \
+    src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c src/io/table.h \
+    src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c src/mcmc/diagnostics.h \
+    src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c src/reach/certificate.h \
+    src/reach/master.c src/reach/master.h src/reach/program.c src/reach/program.h \
+    src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h src/reach/triples.c \
+    src/target/bounds.c src/target/bounds.h src/target/distance.c src/target/distance.h \
+    src/target/distribution.c src/target/distribution.h src/target/extreme.c src/target/extreme.h \
+    src/target/merit.c src/target/merit.h src/target/moments.c src/target/moments.h \
+    src/target/nearest_corr.c src/target/nearest_corr.h src/target/random.c src/target/random.h \
+    src/target/scales.c src/target/scales.h src/target/tally.c src/target/tally.h \
+    src/target/tetrachoric.c src/target/tetrachoric.h
 libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(GLPK_LIBS) \
     $(CSV_LIBS) $(READSTAT_LIBS) -lm
 
@@ -73,8 +85,8 @@ libbind_la_SOURCES = \
     src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/derived.c src/bind/design.c \
     src/bind/distribution.c src/bind/files.c src/bind/fit.c src/bind/ising.c src/bind/json.c \
     src/bind/mcmc.c src/bind/model.c src/bind/module.c src/bind/module.h src/bind/moments.c \
-    src/bind/objects.h src/bind/reach.c src/bind/table.c src/bind/values.c src/bind/values.h \
-    src/bind/workers.c
+    src/bind/objects.h src/bind/parameters.c src/bind/parameters.h src/bind/reach.c \
+    src/bind/table.c src/bind/values.c src/bind/values.h src/bind/workers.c
 nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
@@ -98,30 +110,31 @@ lua_sources = \
     lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua \
     lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/trellis.lua lua/bitcorr/fit/auto.lua \
     lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua lua/bitcorr/fit/order.lua \
-    lua/bitcorr/fit/uniform.lua lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua \
-    lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua lua/bitcorr/json.lua \
-    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
-    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/three_coins.lua \
-    lua/bitcorr/lessons/two_coins.lua lua/bitcorr/lessons/uncorrelated.lua \
-    lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua lua/bitcorr/model.lua \
-    lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua lua/bitcorr/notes.lua \
-    lua/bitcorr/reach/check.lua lua/bitcorr/reach/explain.lua lua/bitcorr/reach/limits.lua \
-    lua/bitcorr/reach/nearest.lua lua/bitcorr/reach/path.lua lua/bitcorr/reach/uniform.lua \
-    lua/bitcorr/reach/verdict.lua lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua \
-    lua/bitcorr/read/long.lua lua/bitcorr/read/matrix.lua lua/bitcorr/read/means.lua \
-    lua/bitcorr/read/pairs.lua lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua \
-    lua/bitcorr/read/wide.lua lua/bitcorr/report.lua lua/bitcorr/row_file.lua \
-    lua/bitcorr/sample.lua lua/bitcorr/script.lua lua/bitcorr/study/arguments.lua \
-    lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua lua/bitcorr/study/fields.lua \
-    lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua \
-    lua/bitcorr/study/merge.lua lua/bitcorr/study/plan.lua lua/bitcorr/study/results.lua \
-    lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua lua/bitcorr/target/build.lua \
-    lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua lua/bitcorr/target/random.lua \
-    lua/bitcorr/target/structure.lua lua/bitcorr/target/uniform.lua \
+    lua/bitcorr/fit/remarks.lua lua/bitcorr/fit/uniform.lua lua/bitcorr/help/init.lua \
+    lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua \
+    lua/bitcorr/json.lua lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
+    lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
+    lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
+    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
+    lua/bitcorr/model.lua lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua \
+    lua/bitcorr/notes.lua lua/bitcorr/ones.lua lua/bitcorr/reach/check.lua \
+    lua/bitcorr/reach/explain.lua lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua \
+    lua/bitcorr/reach/path.lua lua/bitcorr/reach/uniform.lua lua/bitcorr/reach/verdict.lua \
+    lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/long.lua \
+    lua/bitcorr/read/matrix.lua lua/bitcorr/read/means.lua lua/bitcorr/read/pairs.lua \
+    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/wide.lua \
+    lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua lua/bitcorr/script.lua \
+    lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua \
+    lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua \
+    lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua lua/bitcorr/study/plan.lua \
+    lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
+    lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
+    lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua lua/bitcorr/target/uniform.lua \
     lua/bitcorr/terminal/display.lua lua/bitcorr/terminal/editing.lua \
     lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
-    lua/bitcorr/terminal/transcript.lua lua/bitcorr/text.lua lua/bitcorr/theory/distances.lua \
-    lua/bitcorr/theory/exact_step.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
+    lua/bitcorr/terminal/transcript.lua lua/bitcorr/text.lua lua/bitcorr/theory/classes.lua \
+    lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
+    lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
     lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
     lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua lua/bitcorr/workbench/console.lua \
     lua/bitcorr/workbench/frame.lua lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
@@ -161,7 +174,8 @@ bitcorr_la_LDFLAGS = -module -avoid-version -export-symbols-regex '^luaopen_' $(
 check_PROGRAMS = tests/unit/unit
 tests_unit_unit_SOURCES = \
     tests/unit/base.c tests/unit/cloud.c tests/unit/main.c tests/unit/normal.c \
-    tests/unit/observer.c tests/unit/reach.c tests/unit/sampler.c tests/unit/unit.h
+    tests/unit/observer.c tests/unit/reach.c tests/unit/sampler.c tests/unit/unit.h \
+    tests/unit/wide.c
 tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
 tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS) $(GLPK_LIBS)
 
@@ -186,7 +200,7 @@ dist_doc_DATA = README.md COPYING
 dist_manual_DATA = $(manual_pages) docs/experiment.png
 dist_studies_DATA = scripts/studies/array.sbatch scripts/studies/cluster_trial.lua \
     scripts/studies/credit_tail.lua scripts/studies/cross_entropy.lua \
-    scripts/studies/variable_selection.lua
+    scripts/studies/variable_selection.lua scripts/studies/wide_data.lua
 
 uninstall-hook:
 	-rmdir "$(DESTDIR)$(studiesdir)" "$(DESTDIR)$(docdir)/scripts" "$(DESTDIR)$(manualdir)" \

@@ -75,7 +75,8 @@ end
 --- As CSV with names and every digit, which `corr` and `moments` read back.
 ---@param path string
 function Matrix:save(path)
-    local lines = { delimited.line(table.move(names_of[self], 1, #self, 2, { "" })) }
+    local headings = names_of[self[1]]
+    local lines = { delimited.line(table.move(headings, 1, #headings, 2, { "" })) }
     for i, row in ipairs(self) do
         lines[i + 1] = delimited.line(table.move(row, 1, #row, 2, { label(self, i) }))
     end
@@ -103,10 +104,11 @@ end
 function matrix_meta.__tostring(self)
     local format = cell_format(self)
     local height = math.min(#self, MOST_ROWS)
-    local width = math.min(#self, (LINE_WIDTH - NAME_WIDTH // 2) // (HEADING_WIDTH + 1))
+    local columns = #self[#self]
+    local width = math.min(columns, (LINE_WIDTH - NAME_WIDTH // 2) // (HEADING_WIDTH + 1))
     local rows = { { "" } }
     for j = 1, width do
-        rows[1][j + 1] = text.shorten(label(self, j), HEADING_WIDTH)
+        rows[1][j + 1] = text.shorten(label(self[1], j), HEADING_WIDTH)
     end
     for i = 1, height do
         rows[i + 1] = { text.shorten(label(self, i), NAME_WIDTH) }
@@ -116,7 +118,18 @@ function matrix_meta.__tostring(self)
     end
     local rest = "\n… %d by %d in all; index it as m[i][j], or write it out with m:save(path)"
     return (title_of[self] and title_of[self] .. "\n" or "") .. text.table(rows)
-        .. (width < #self and rest:format(#self, #self) or "")
+        .. ((width < columns or height < #self) and rest:format(#self, columns) or "")
+end
+
+--- A matrix whose rows have numbers, and no names.
+---@param rows number[][] becomes the matrix
+---@param names string[] of the columns
+---@return Matrix
+function arrays.rectangle(rows, names)
+    for _, row in ipairs(rows) do
+        arrays.vector(row, names)
+    end
+    return setmetatable(rows, matrix_meta)
 end
 
 --- A square matrix or a triangle.
@@ -124,11 +137,8 @@ end
 ---@param names string[]
 ---@return Matrix
 function arrays.matrix(rows, names)
-    for _, row in ipairs(rows) do
-        arrays.vector(row, names)
-    end
     names_of[rows] = names
-    return setmetatable(rows, matrix_meta)
+    return arrays.rectangle(rows, names)
 end
 
 ---@param names string[]

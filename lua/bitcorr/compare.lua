@@ -3,6 +3,7 @@ local check = require "bitcorr.check"
 local class = require "bitcorr.class"
 local families = require "bitcorr.families"
 local fit = require "bitcorr.fit"
+local ones = require "bitcorr.ones"
 local tables = require "bitcorr.theory.tables"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
@@ -15,6 +16,7 @@ local MOST_ENTROPY_DIM = 20
 --- The keys of a row, but for its `model`.
 compare.keys = {
     "family", "met", "exact", "tau", "max_corr_error", "max_mean_error", "entropy", "seconds", "reason",
+    "ones_quantiles", "ones_exact",
 }
 
 ---@class Comparison: table[] a row for each family, also under its name
@@ -45,23 +47,33 @@ local function reasons_of(self)
     return #reasons > 0 and "\n\n" .. table.concat(reasons, "\n") or ""
 end
 
+---@param row table
+---@return string
+local function tail_cell(row)
+    if not row.ones_quantiles then
+        return "-"
+    end
+    return (row.ones_exact and "" or "~") .. table.concat(row.ones_quantiles, " ")
+end
+
 ---@param self Comparison
 ---@return string
 function meta.__tostring(self)
-    local rows = { { "family", "target", "τ", "worst corr", "worst mean", "entropy", "seconds" } }
+    local rows = { { "family", "target", "τ", "worst corr", "worst mean", "entropy", "seconds", "ones" } }
     local estimated = false
     for _, row in ipairs(self) do
         local mark = row.exact == false and "~" or ""
         rows[#rows + 1] = { row.family, row.model and row.model.report.outcome or "no fit",
             row.tau and mark .. text.fixed(row.tau, 4) or "-", cell(row.max_corr_error, mark .. "%.2g"),
-            cell(row.max_mean_error, mark .. "%.2g"), cell(row.entropy, "%.4f"), cell(row.seconds, "%.3f") }
-        estimated = estimated or mark ~= ""
+            cell(row.max_mean_error, mark .. "%.2g"), cell(row.entropy, "%.4f"), cell(row.seconds, "%.3f"),
+            tail_cell(row) }
+        estimated = estimated or mark ~= "" or row.ones_exact == false
     end
-    return text.table(rows, { [2] = true }) .. (estimated and "\n~ estimated from fresh rows" or "")
-        .. reasons_of(self)
+    return text.table(rows, { [2] = true }) .. "\nones: the 99%, 99.9% and 99.99% points of a row's number of ones"
+        .. (estimated and "\n~ estimated from fresh rows" or "") .. reasons_of(self)
 end
 
---- A model's row, without the entropy.
+--- A model's row, without the entropy and the tail.
 ---@param fitted Model
 ---@return table
 function compare.row(fitted)
@@ -70,6 +82,18 @@ function compare.row(fitted)
         row[key] = fitted.report[key]
     end
     return row
+end
+
+--- A model that has no rows has no tail either.
+---@param row table
+---@param options table
+local function add_tail(row, options)
+    local counts = work.attempt(check.pick(options, { "threads", "on_progress" }), function(run)
+        return ones.of(row.model, run)
+    end)
+    if counts then
+        row.ones_quantiles, row.ones_exact = ones.tail(counts), counts.exact
+    end
 end
 
 ---@param wanted Target
@@ -82,6 +106,9 @@ local function try_family(wanted, options)
     local row = fitted and compare.row(fitted) or { family = options.family, met = false, reason = reason }
     if fitted and fitted.dim <= MOST_ENTROPY_DIM and not families.by_name[row.family].mass_is_estimated then
         row.entropy = tables.of(fitted):entropy()
+    end
+    if fitted then
+        add_tail(row, options)
     end
     return row
 end

@@ -37,15 +37,22 @@ local function parameter(self, key)
         return nil
     end
     local all, labels = self._raw:parameters(), {}
-    if self._uniform then
+    if self._uniform or key == "groups" then
         return all[key]
     end
     for k = 1, self.dim do
         labels[k] = self.names[all.order and all.order[k] or k]
     end
     local value = all[key]
-    self[key] = type(value[1]) == "table" and arrays.matrix(value, labels)
-        or arrays.vector(value, #value == self.dim and labels or nil)
+    if key == "weights" then
+        self[key] = arrays.vector(value)
+    elseif type(value[1]) ~= "table" then
+        self[key] = arrays.vector(value, #value == self.dim and labels or nil)
+    elseif all.weights then
+        self[key] = arrays.rectangle(value, labels)
+    else
+        self[key] = arrays.matrix(value, labels)
+    end
     return self[key]
 end
 
@@ -79,6 +86,10 @@ end
 local function dim_of(family, parameters)
     if family.is_long then
         return parameters.dim or #(parameters.names or check.fail "give dim, the number of variables")
+    end
+    if family.name == "classes" then
+        local first = check.table(parameters.probabilities, "probabilities")[1]
+        return #check.table(first, "each row of probabilities")
     end
     local key = family.keys[#family.keys]
     local count = #check.table(parameters[key], key)
@@ -259,15 +270,32 @@ function model.for_patterns(self, rows, compute)
     return table.unpack(lists)
 end
 
+---@param logs number[]
+local function warn_of_holes(logs)
+    local count = 0
+    for _, value in ipairs(logs) do
+        count = count + (value == -math.huge and 1 or 0)
+    end
+    if count > 0 then
+        notes.warn("%s of %s %s probability 0. Latent classes are for drawing, not for scoring: they can "
+            .. "rule out rows that do occur. To score rows, fit the logistic family", text.count(count),
+            text.plural(#logs, "row"), count == 1 and "has" or "have")
+    end
+end
+
 ---@param self Model
 ---@param bits userdata
 ---@param options? table
 ---@return number[] logs
 ---@return number[]? errors
 local function log_probs(self, bits, options)
-    return work.run(check.options(options, work.checks, "prob"), function(run)
+    local logs, errors = work.run(check.options(options, work.checks, "prob"), function(run)
         return self._raw:log_probs(bits, run)
     end)
+    if self._raw:has_holes() then
+        warn_of_holes(logs)
+    end
+    return logs, errors
 end
 
 --- Where it is estimated, a second result bounds its error.

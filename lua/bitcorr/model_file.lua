@@ -117,6 +117,8 @@ local function read_report(fields, self)
         max_corr_error = check_finite, max_mean_error = check_finite, steps = check.table,
         tau = optional(check_finite), reason = optional(check.string), worst_pair = optional(check.table),
         corr_standard_error = optional(check_finite), mean_standard_error = optional(check_finite),
+        classes = optional(check.row_count), copied = optional(check_mean),
+        copied_standard_error = optional(check_finite),
     }, "report")
     fields.rows = not fields.exact and check.row_count(fields.rows, "report.rows") or nil
     for k = 1, fields.worst_pair and 2 or 0 do

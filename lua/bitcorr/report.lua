@@ -19,6 +19,8 @@ local report = {}
 ---@field miss? "impossible"|"beyond_family"|"undecided"
 ---@field reason? string
 ---@field tried? string[]
+---@field classes? integer
+---@field copied? number
 
 --- In the order that JSON gives them. A family's own keys come before the last.
 report.keys = {
@@ -29,7 +31,7 @@ report.keys = {
 }
 
 report.step_keys = {
-    "variable", "lambda", "epsilon", "accepted", "iterations", "residual", "largest_coefficient",
+    "variable", "lambda", "epsilon", "accepted", "iterations", "residual", "largest_coefficient", "classes",
 }
 
 local names_of = setmetatable({}, { __mode = "k" })
@@ -131,6 +133,9 @@ function meta.__tostring(self)
     rows[#rows + 1] = { "  errors are",
         self.exact and "exact" or "estimated from " .. text.plural(self.rows, "fresh row") }
     rows[#rows + 1] = { "  figure of merit τ", self.tau and text.fixed(self.tau, 4) or "undefined" }
+    rows[#rows + 1] = self.classes and { "  classes", text.count(self.classes) }
+    rows[#rows + 1] = self.copied
+        and { "  rows copied from the data", with_noise(self.copied, self.copied_standard_error) }
     if self.never_truncated ~= nil then
         rows[#rows + 1] = { "  truncation", self.never_truncated and "can never occur" or "can occur" }
     end

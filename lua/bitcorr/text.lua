@@ -43,9 +43,10 @@ end
 
 ---@param count number
 ---@param noun string with a regular plural
+---@param several? string the plural, if it is not the noun with an s
 ---@return string
-function text.plural(count, noun)
-    return ("%s %s%s"):format(text.count(count), noun, count == 1 and "" or "s")
+function text.plural(count, noun, several)
+    return text.count(count) .. " " .. (count == 1 and noun or several or noun .. "s")
 end
 
 ---@param seconds number

@@ -20,6 +20,10 @@ local LABELS = { row = "fitting", measured = "measuring", drawn = "drawing", wor
 ---@param event table
 ---@return string
 local function bar(event)
+    if event.classes then
+        return ("fitting   %s, step %d, worst error %s\27[K"):format(
+            text.plural(event.classes, "class", "classes"), event.step, text.number(event.residual, 2))
+    end
     local share = math.min(event.done / event.total, 1)
     local filled = math.floor(share * BAR_WIDTH)
     return ("%-9s [%s%s] %3.0f%%%s\27[K"):format(LABELS[event.kind], ("#"):rep(filled),
@@ -33,7 +37,8 @@ local function progress_bar()
     local next_time, shown = core.seconds() + DELAY, false
     return setmetatable({}, {
         __call = function(_, event)
-            if LABELS[event.kind] and event.total > 0 and core.seconds() >= next_time then
+            local shows = event.classes or LABELS[event.kind] and event.total > 0
+            if shows and core.seconds() >= next_time then
                 io.stderr:write(bar(event), "\r")
                 next_time, shown = core.seconds() + INTERVAL, true
             end

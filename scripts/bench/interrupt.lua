@@ -73,6 +73,8 @@ local lines = { { "job", "longest gap", "seconds run" } }
 for _, case in ipairs {
     { "ising fit, 24 variables", fitting(coins(24, 0.1), { family = "ising" }) },
     { "bahadur fit, 24 variables", fitting(coins(24, 0.01), { family = "bahadur" }) },
+    { "classes fit, 1,500 variables", fitting(coins(1500, 0.1), { family = "classes" }) },
+    { "classes fit, 20 coins at -0.06", fitting(coins(20, -0.06), { family = "classes" }) },
     { "maximum entropy, 4,095 moments", function() bc.maximum_entropy(all_moments(12)) end },
     { "probit fit, 2^20 patterns", fitting(coins(40, 0.3), { family = "probit", patterns = 1 << 20 }) },
     { "likelihood fit, 1e7 rows", fitting(bc.target { data = rows }, { method = "likelihood" }) },

@@ -123,15 +123,17 @@ local function rows_and_fit_of_1000()
         end,
         large = function()
             local seconds
-            seconds, memory = with_memory(BITCORR .. " fit --quiet --mean mean1000 --corr corr1000")
+            seconds, memory = with_memory(BITCORR
+                .. " fit --quiet --family logistic --mean mean1000 --corr corr1000")
             return seconds
         end,
     })
-    timing.seconds(BITCORR .. " fit --quiet --mean mean1000 --corr corr1000 -o logistic1000.json >/dev/null")
+    timing.seconds(BITCORR .. " fit --quiet --family logistic --mean mean1000 --corr corr1000 "
+        .. "-o logistic1000.json >/dev/null")
     local ns = timing.medians(3,
         { numpy = copula(1000, 100000, "copula.py"), ours = drawing(1000, 2000000, "logistic") })
     report("logistic rows, d = 1000", ns.ours, "ns", ns.numpy, "NumPy")
-    report("fit and verify within 0.01, d = 1000", fits.large, "s", ns.numpy, "NumPy drawing 1e6 rows")
+    report("logistic fit, verified to 0.01, d = 1000", fits.large, "s", ns.numpy, "NumPy drawing 1e6 rows")
     report("  its peak memory", memory, "MiB")
     report("fit and verify, d = 100", fits.small, "s", fits.large, "d = 1000")
 end

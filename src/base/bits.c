@@ -1,6 +1,6 @@
 #include "base/bits.h"
 
-#include "base/numbers.h"
+#include "base/pace.h"
 
 bc_bits bc_bits_new(bc_pool *pool, size_t rows, size_t dim) {
     /* An odd number of cache lines keeps the columns out of each other's cache sets. */
@@ -23,4 +23,33 @@ void bc_bits_trim(bc_bits *bits) {
         for (size_t word = bits->rows / 64; word < end; word++, keep = 0)
             bc_bits_column(bits, variable)[word] &= keep;
     }
+}
+
+/* The counts of a tile's rows are held a binary digit to a word, and added with carries. */
+static void count_tile(const bc_bits *bits, size_t tile, double *counts) {
+    enum { MOST_DIGITS = 32 };
+    uint64_t digit[BC_TILE_WORDS][MOST_DIGITS] = {{0}};
+    for (size_t j = 0; j < bits->dim; j++) {
+        for (size_t word = 0; word < BC_TILE_WORDS; word++) {
+            uint64_t carry = bc_bits_column(bits, j)[tile * BC_TILE_WORDS + word];
+            for (uint64_t *place = digit[word]; carry != 0; place++) {
+                *place ^= carry;
+                carry &= ~*place;
+            }
+        }
+    }
+    for (size_t row = 0; row < bc_min(BC_TILE_ROWS, bits->rows - tile * BC_TILE_ROWS); row++) {
+        size_t ones = 0;
+        for (size_t place = 0; bits->dim >> place != 0; place++)
+            ones |= (size_t)(digit[row / 64][place] >> row % 64 & 1) << place;
+        counts[ones]++;
+    }
+}
+
+bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *counts) {
+    BC_TRY_EACH(context, tile, bc_divide_up(bits->rows, BC_TILE_ROWS),
+                (BC_TILE_WORDS * bits->dim + BC_TILE_ROWS) * BC_COST_PASS) {
+        count_tile(bits, tile, counts);
+    }
+    return BC_OK;
 }

@@ -33,6 +33,7 @@ typedef struct {
     size_t variable;    /* counted from 1 */
     size_t step;
     size_t patterns;
+    size_t classes; /* in a fit of latent classes, whose steps are by the gradient */
     bool exact;
     bool quasi; /* the step had no Hessian of its own */
     double lambda, epsilon;

@@ -16,7 +16,8 @@ typedef enum {
     BC_STREAM_EFFECTS = 6,
     BC_STREAM_CLUSTERS = 7,
     BC_STREAM_COLUMN = 8,
-    BC_STREAM_COUNTS = 9
+    BC_STREAM_COUNTS = 9,
+    BC_STREAM_CLASSES = 10
 } bc_stream;
 
 typedef struct {

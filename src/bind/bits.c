@@ -180,16 +180,7 @@ static int counts(lua_State *L) {
     bc_call call;
     bc_call_begin(L, 0, &call);
     double *rows_with = bc_push_scratch(&call, bits->dim + 1, sizeof(double));
-    for (size_t row = 0; row < bits->rows; row++) {
-        size_t ones = 0;
-        for (size_t j = 0; j < bits->dim; j++)
-            ones += bc_bits_get(bits, row, j);
-        rows_with[ones]++;
-        bc_call_check(&call, bc_pace(&call.context, 2 * bits->dim));
-        if (row % 65536 == 0)
-            bc_call_check(
-                &call, bc_progress(&call.context, BC_EVENT_WORK, (double)row, (double)bits->rows));
-    }
+    bc_call_check(&call, bc_bits_count_ones(&call.context, bits, rows_with));
     bc_push_numbers(L, rows_with, bits->dim + 1);
     return 1;
 }

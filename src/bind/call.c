@@ -20,6 +20,8 @@ static void push_event(lua_State *L, const bc_event *event) {
         bc_set_integer(L, "variable", event->variable);
     bc_set_integer(L, "step", event->step);
     bc_set_integer(L, "patterns", event->patterns);
+    if (event->classes > 0)
+        bc_set_integer(L, "classes", event->classes);
     bc_set_boolean(L, "exact", event->exact);
     bc_set_boolean(L, "quasi", event->quasi);
     bc_set_number(L, "lambda", event->lambda);

@@ -17,19 +17,27 @@ static const size_t *read_order(bc_call *call, bc_pool *pool, int options, size_
     return order;
 }
 
+static bool get_flag(lua_State *L, int table, const char *key) {
+    lua_getfield(L, table, key);
+    const bool flag = lua_toboolean(L, -1);
+    lua_pop(L, 1);
+    return flag;
+}
+
 static bc_fit_options read_options(bc_call *call, bc_pool *pool, int options, size_t dim) {
     static const char *const repairs[] = {"nearest", "shrink", NULL};
     lua_State *L = call->L;
     const bc_moments *aim =
         lua_getfield(L, options, "aim") == LUA_TNIL ? NULL : bc_check_moments(L, -1);
     const bool exact_only = lua_getfield(L, options, "exact_only") != LUA_TNIL;
-    lua_getfield(L, options, "plain");
-    const bool plain = lua_toboolean(L, -1);
-    lua_pop(L, 3);
+    lua_pop(L, 2);
     luaL_argcheck(L, aim == NULL || aim->dim == dim, options, "aim is of another size");
     return (bc_fit_options){.aim = aim,
                             .exact_only = exact_only,
-                            .plain = plain,
+                            .plain = get_flag(L, options, "plain"),
+                            .impatient = get_flag(L, options, "impatient"),
+                            .hopeless = get_flag(L, options, "hopeless"),
+                            .classes = (size_t)bc_get_number(L, options, "classes"),
                             .draws_seed = (uint64_t)bc_get_number(L, options, "draws_seed"),
                             .rows = (uint64_t)bc_get_number(L, options, "rows"),
                             .repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
@@ -52,6 +60,8 @@ static void set_steps(lua_State *L, const bc_fit_log *log) {
         bc_set_integer(L, "iterations", step->iterations);
         bc_set_number(L, "residual", step->residual);
         bc_set_number(L, "largest_coefficient", step->largest_coefficient);
+        if (step->classes > 0)
+            bc_set_integer(L, "classes", step->classes);
         lua_rawseti(L, -2, (lua_Integer)k + 1);
     }
     lua_setfield(L, -2, "steps");
@@ -91,8 +101,10 @@ static void set_separated(lua_State *L, const bool *separated, size_t dim) {
 
 static void set_findings(lua_State *L, const bc_fit_log *log, size_t dim) {
     for (const bc_fact *fact = log->facts; fact < log->facts + log->fact_count; fact++) {
-        if (fact->is_flag)
+        if (fact->kind == BC_FACT_FLAG)
             bc_set_boolean(L, fact->key, fact->value != 0);
+        else if (fact->kind == BC_FACT_COUNT)
+            bc_set_integer(L, fact->key, (uint64_t)fact->value);
         else
             bc_set_number(L, fact->key, fact->value);
     }
@@ -118,8 +130,9 @@ static void push_report(lua_State *L, const bc_model *model, const bc_report *re
     bc_set_number(L, "seconds", report->seconds);
 }
 
-/* fit(moments, family, options, bits, weights): the model, its moments and the report. With bits,
-   the fit is by likelihood. */
+/* fit(moments, family, options, bits, weights): the model, its moments and the report; or nil and
+   its steps and reason, if an impatient fit gave up. The bits are the target's data, if it has any.
+ */
 static int fit(lua_State *L) {
     const bc_moments *target = bc_check_moments(L, 1);
     const bc_family *family = bc_check_family(L, 2);
@@ -135,12 +148,20 @@ static int fit(lua_State *L) {
     bc_model *model = bc_push_model(&call, family, target->dim);
     bc_moments_object *achieved = bc_object_new(L, sizeof *achieved, BC_MOMENTS_TYPE);
     bc_pool *pool = &achieved->pool;
-    const bc_fit_options options = read_options(&call, pool, 3, target->dim);
+    bc_fit_options options = read_options(&call, pool, 3, target->dim);
+    options.data = data.rows != NULL ? &data : NULL;
     bc_report report;
     bc_call_check(&call,
-                  data.rows != NULL
+                  data.rows != NULL && get_flag(L, 3, "by_likelihood")
                       ? bc_fit_data(&call.context, &data, target, &options, model, pool, &report)
                       : bc_fit(&call.context, target, &options, model, pool, &report));
+    if (report.log.abandoned) {
+        lua_pushnil(L);
+        lua_newtable(L);
+        set_steps(L, &report.log);
+        bc_set_string(L, "reason", report.log.reason);
+        return 2;
+    }
     achieved->moments = report.measurement.achieved;
     bc_object_weigh(L, model->pool);
     push_report(L, model, &report);

@@ -3,7 +3,9 @@
 #include "base/numbers.h"
 #include "base/pace.h"
 #include "bind/objects.h"
+#include "bind/parameters.h"
 #include "family/mass.h"
+#include "family/ones.h"
 #include "family/sample.h"
 #include "family/urns.h"
 
@@ -24,49 +26,6 @@ bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim) {
     return &object->model;
 }
 
-/* The value on top of the stack. */
-static void read_parameter(lua_State *L, const bc_parameter *parameter, size_t dim, double *out) {
-    const int value = lua_gettop(L);
-    if (parameter->shape == BC_SHAPE_NUMBER) {
-        if (lua_type(L, value) != LUA_TNUMBER)
-            bc_raise(L, "%s must be a number", parameter->key);
-        *out = lua_tonumber(L, value);
-        return;
-    }
-    if (parameter->shape != BC_SHAPE_TRIANGLE) {
-        const size_t length = bc_parameter_length(parameter->shape, dim);
-        if (!bc_read_numbers(L, value, out, length))
-            bc_raise(L, "%s must be a list of %I numbers", parameter->key, (lua_Integer)length);
-        return;
-    }
-    if (!lua_istable(L, value) || lua_rawlen(L, value) != dim)
-        bc_raise(L, "%s must be a list of %d rows", parameter->key, (int)dim);
-    for (size_t i = 0; i < dim; i++) {
-        lua_rawgeti(L, value, (lua_Integer)i + 1);
-        if (!bc_read_numbers(L, value + 1, out + bc_triangle(i), i + 1))
-            bc_raise(L, "row %d of %s must be a list of %d numbers", (int)i + 1, parameter->key,
-                     (int)i + 1);
-        lua_pop(L, 1);
-        bc_pace_triangle(L, i + 1);
-    }
-}
-
-static void push_parameter(lua_State *L, bc_shape shape, size_t dim, const double *values) {
-    if (shape == BC_SHAPE_NUMBER) {
-        lua_pushnumber(L, *values);
-        return;
-    }
-    if (shape == BC_SHAPE_TRIANGLE) {
-        bc_push_triangle(L, values, dim);
-        return;
-    }
-    bc_push_numbers(L, values, bc_parameter_length(shape, dim));
-    for (size_t i = 0; shape == BC_SHAPE_ORDER && i < dim; i++) {
-        lua_pushinteger(L, (lua_Integer)values[i]);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
-}
-
 /* model(family, dim, parameters) */
 static int new_model(lua_State *L) {
     const bc_family *family = bc_check_family(L, 1);
@@ -75,11 +34,7 @@ static int new_model(lua_State *L) {
     bc_call call;
     bc_call_begin(L, 0, &call);
     bc_model *model = bc_push_model(&call, family, dim);
-    for (size_t k = 0; k < bc_parameter_count(family); k++) {
-        lua_getfield(L, 3, family->parameters[k].key);
-        read_parameter(L, &family->parameters[k], dim, model->parameter[k]);
-        lua_pop(L, 1);
-    }
+    bc_read_parameters(&call, 3, model);
     bc_call_check(&call, bc_model_prepare(&call.context, model));
     bc_object_weigh(L, model->pool);
     return 1;
@@ -115,12 +70,7 @@ static int least_rho(lua_State *L) {
 }
 
 static int parameters(lua_State *L) {
-    const bc_model *model = bc_check_model(L, 1);
-    lua_newtable(L);
-    for (size_t k = 0; k < bc_parameter_count(model->family); k++) {
-        push_parameter(L, model->family->parameters[k].shape, model->dim, model->parameter[k]);
-        lua_setfield(L, -2, model->family->parameters[k].key);
-    }
+    bc_push_parameters(L, bc_check_model(L, 1));
     return 1;
 }
 
@@ -209,14 +159,35 @@ static int moments(lua_State *L) {
     return computed ? 1 : 0;
 }
 
+/* ones(rows, seed, options): the chance of each number of ones from 0, and whether it is exact */
+static int ones(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    const size_t rows = bc_check_count(L, 2);
+    const uint64_t seed = (uint64_t)luaL_checkinteger(L, 3);
+    luaL_argcheck(L, rows > 0, 2, "no rows");
+    bc_call call;
+    bc_call_begin(L, 4, &call);
+    double *chances = bc_push_scratch(&call, model->dim + 1, sizeof *chances);
+    bool exact = false;
+    bc_call_check(&call, bc_ones_exactly(&call.context, model, chances, &exact));
+    if (!exact)
+        bc_call_check(&call, bc_ones_by_drawing(&call.context, model, rows, seed, chances));
+    bc_push_numbers(L, chances, model->dim + 1);
+    lua_pushboolean(L, exact);
+    return 2;
+}
+
+static int has_holes(lua_State *L) {
+    const bc_model *model = bc_check_model(L, 1);
+    lua_pushboolean(L, model->family->has_holes != NULL && model->family->has_holes(model));
+    return 1;
+}
+
 void bc_open_model(lua_State *L) {
-    static const luaL_Reg methods[] = {{"parameters", parameters},
-                                       {"moments", moments},
-                                       {"energies", energies},
-                                       {"sample", sample},
-                                       {"stream", stream},
-                                       {"log_probs", log_probs},
-                                       {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"parameters", parameters}, {"moments", moments},     {"ones", ones},
+        {"has_holes", has_holes},   {"energies", energies},   {"sample", sample},
+        {"stream", stream},         {"log_probs", log_probs}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"model", new_model}, {"families", families}, {"least_rho", least_rho}, {NULL, NULL}};
     bc_define_type(L, BC_MODEL_TYPE, methods);

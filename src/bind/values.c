@@ -67,6 +67,11 @@ void bc_pace_triangle(lua_State *L, size_t rows) {
         report_work(L);
 }
 
+void bc_pace_rows(lua_State *L, size_t rows, size_t length) {
+    if (rows * length % VALUES_AN_EVENT < length)
+        report_work(L);
+}
+
 void bc_push_numbers(lua_State *L, const double *numbers, size_t count) {
     lua_createtable(L, count <= INT32_MAX ? (int)count : 0, 0);
     for (size_t k = 0; k < count; k++) {

@@ -30,6 +30,9 @@ void bc_pace_values(lua_State *L, size_t done);
 /* The same, after so many rows of a triangle. */
 void bc_pace_triangle(lua_State *L, size_t rows);
 
+/* The same, after so many rows of one length. */
+void bc_pace_rows(lua_State *L, size_t rows, size_t length);
+
 void bc_push_numbers(lua_State *L, const double *numbers, size_t count);
 
 /* Reads the list at `list`, which has exactly `count` numbers. False if it does not. */

@@ -15,7 +15,10 @@ typedef enum {
     BC_SHAPE_MEANS,    /* the same, from 0 to 1 */
     BC_SHAPE_ORDER,    /* each of 1 to dim, once */
     BC_SHAPE_TRIANGLE, /* see bc_triangle */
-    BC_SHAPE_TABLE     /* a number for each pattern; see target/distribution.h */
+    BC_SHAPE_TABLE,    /* a number for each pattern; see target/distribution.h */
+    BC_SHAPE_WEIGHTS,  /* a number for each class */
+    BC_SHAPE_CLASSES,  /* for each class, a number for each variable */
+    BC_SHAPE_GROUPS    /* for each variable, the number of its group from 1, or 0 for none */
 } bc_shape;
 
 /* `key` is the parameter's name in a model file. */
@@ -24,11 +27,12 @@ typedef struct {
     bc_shape shape;
 } bc_parameter;
 
-enum { BC_MAX_PARAMETERS = 2 };
+enum { BC_MAX_PARAMETERS = 3 };
 
 typedef struct {
     const bc_family *family;
     size_t dim;
+    size_t classes;                       /* for a family that has them; see bc_model_set_classes */
     double *parameter[BC_MAX_PARAMETERS]; /* as the family lists them */
     const void *prepared;                 /* what the family derives from them */
     bc_pool *pool;                        /* holds both */
@@ -36,6 +40,12 @@ typedef struct {
 } bc_model;
 
 typedef enum { BC_REPAIR_NEAREST, BC_REPAIR_SHRINK } bc_repair;
+
+/* Rows of data, each with a weight. */
+typedef struct {
+    const bc_bits *rows;
+    const double *weights; /* NULL if they are equal */
+} bc_observations;
 
 /* Zero asks for the default, in every field. */
 typedef struct {
@@ -49,6 +59,10 @@ typedef struct {
     const size_t *order;
     const bc_moments *aim; /* fitted in place of the target, which still judges the result */
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */
+    bool impatient;        /* the fit may be abandoned, once it is clearly not going to meet it */
+    bool hopeless;         /* the target is known to be impossible */
+    size_t classes;
+    const bc_observations *data; /* rows that have the target's moments */
 } bc_fit_options;
 
 /* Where larger coefficients cancel, rounding would decide the probabilities. */
@@ -63,12 +77,6 @@ typedef struct {
     double error; /* a bound on the probability's relative error, where it is estimated */
 } bc_mass;
 
-/* Rows of data, each with a weight. */
-typedef struct {
-    const bc_bits *rows;
-    const double *weights; /* NULL if they are equal */
-} bc_observations;
-
 struct bc_family {
     const char *name;
     const void *variant; /* for families that share their operations, what sets this one apart */
@@ -76,6 +84,8 @@ struct bc_family {
     bc_parameter parameters[BC_MAX_PARAMETERS];
     bool mass_is_estimated;
     bool closed_margins; /* some of its variables make a model too, with their own parameters */
+    /* The default tolerance, if it does not follow from how errors are measured. May be NULL. */
+    double (*tolerance)(size_t dim);
     /* Fills in the parameters, as near to the target as it can. May be NULL. */
     bc_status (*fit)(bc_context *context, const bc_moments *target, const bc_fit_options *options,
                      bc_model *model, bc_fit_log *log);
@@ -100,6 +110,12 @@ struct bc_family {
                          bool *computed);
     /* Every pattern's probability, faster than one at a time. May be NULL. */
     bc_status (*tabulate)(bc_context *context, const bc_model *model, bc_distribution *table);
+    /* Adds the chance of each number of ones, from 0 to dim, to zeros. Sets `computed` to false if
+       this model has no closed form for them. May be NULL. */
+    bc_status (*ones)(bc_context *context, const bc_model *model, double *chances, bool *computed);
+    /* Whether the model can give a pattern no mass, though each of its values has some. May be
+       NULL if it never does. */
+    bool (*has_holes)(const bc_model *model);
 };
 
 /* Ends with NULL. */

@@ -6,6 +6,9 @@
 
 enum { MOST_PATTERNS_UNASKED = 1 << 20 };
 
+/* For a fit on a larger sample, in patterns times dim². */
+static const double MOST_IMPATIENT_WORK = 0x1p32;
+
 bc_status bc_fit_check_size(bc_context *context, const bc_family *family, size_t dim) {
     if (family->fit == NULL)
         return bc_fail(context, BC_BAD_INPUT, "the %s family is not fitted to a target",
@@ -26,10 +29,13 @@ static bc_status measure(bc_context *context, const bc_moments *target,
     const bc_measuring how = options->exact_only ? BC_EXACT_ONLY
                              : estimated         ? BC_ESTIMATE
                                                  : BC_EXACT_IF_POSSIBLE;
-    BC_TRY(bc_measure(
-        context, model, target,
-        (bc_measure_options){how, options->tolerance, options->rows, options->draws_seed},
-        measured));
+    double tolerance = options->tolerance;
+    if (tolerance == 0 && model->family->tolerance != NULL)
+        tolerance = model->family->tolerance(model->dim);
+    BC_TRY(bc_measure(context, model, target,
+                      (bc_measure_options){how, tolerance, options->rows, options->draws_seed,
+                                           options->impatient},
+                      measured));
     report->tau = NAN;
     if (options->exact_only)
         return BC_OK;
@@ -41,7 +47,7 @@ static bc_status fit_once(bc_context *context, const bc_moments *target,
     report->log = (bc_fit_log){.pool = report->log.pool};
     BC_TRY(model->family->fit(context, options->aim != NULL ? options->aim : target, options, model,
                               &report->log));
-    return measure(context, target, options, model, report);
+    return report->log.abandoned ? BC_OK : measure(context, target, options, model, report);
 }
 
 /* The fit met every row on its own sample, and yet the model is visibly off. */
@@ -50,7 +56,7 @@ static bool sample_was_too_small(const bc_report *report) {
     const double noise = measured->allowance * measured->corr.standard_error;
     const bool off = measured->outcome == BC_MISSED ||
                      (measured->outcome == BC_UNDECIDED && noise < measured->tolerance / 2);
-    return off && !report->log.repaired && report->log.patterns > 0 &&
+    return off && !report->log.abandoned && !report->log.repaired && report->log.patterns > 0 &&
            report->log.patterns < MOST_PATTERNS_UNASKED;
 }
 
@@ -65,6 +71,9 @@ bc_status bc_fit(bc_context *context, const bc_moments *target, const bc_fit_opt
            sample_was_too_small(report)) {
         bc_fit_options larger = *options;
         larger.patterns = bc_min(4 * report->log.patterns, MOST_PATTERNS_UNASKED);
+        if (options->impatient &&
+            (double)larger.patterns * bc_square((double)target->dim) > MOST_IMPATIENT_WORK)
+            break;
         BC_TRY(fit_once(context, target, &larger, model, report));
     }
     report->seconds = bc_seconds() - start;

@@ -35,6 +35,7 @@ bc_status bc_log_step(bc_context *context, bc_fit_log *log, const bc_step *step)
     const bc_event event = {.kind = step->accepted ? BC_EVENT_ACCEPTED : BC_EVENT_REFUSED,
                             .variable = step->variable,
                             .step = step->iterations,
+                            .classes = step->classes,
                             .lambda = step->lambda,
                             .epsilon = step->epsilon,
                             .residual = step->residual,

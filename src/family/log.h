@@ -12,13 +12,16 @@ typedef struct {
     size_t iterations;
     double residual; /* the largest distance from the step's goal, on the scale of correlations */
     double largest_coefficient;
+    size_t classes; /* in a fit of latent classes */
 } bc_step;
+
+typedef enum { BC_FACT_NUMBER, BC_FACT_COUNT, BC_FACT_FLAG } bc_fact_kind;
 
 /* Something that one family has to report, under a key of its own. */
 typedef struct {
     const char *key;
     double value;
-    bool is_flag;
+    bc_fact_kind kind;
 } bc_fact;
 
 enum { BC_MOST_FACTS = 4, BC_REASON_SIZE = 512 };
@@ -30,6 +33,7 @@ typedef struct {
     size_t patterns; /* the size of the sample that the fit rests on, or 0 if it is exact */
     bool repaired;   /* the fit found the target beyond the family */
     bool refused;    /* ... and the family's own formula is no distribution there */
+    bool abandoned;  /* an impatient fit gave up, and left no model */
     char reason[BC_REASON_SIZE]; /* why the family misses, if it does and the steps do not say */
     bc_fact facts[BC_MOST_FACTS];
     size_t fact_count;

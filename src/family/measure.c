@@ -14,6 +14,7 @@ enum { MOST_LOOKS = 16 };
 /* In values drawn: what a sharper figure is worth, and what an outcome is worth. */
 static const double POLISH_BUDGET = 0x1p27;
 static const double BUDGET = 0x1p33;
+static const double IMPATIENT_BUDGET = 0x1p31;
 static const uint64_t FIRST_ROWS = 1 << 19;
 static const uint64_t LEAST_ROW_BUDGET = 1 << 21;
 
@@ -88,11 +89,15 @@ static bc_status judge(bc_context *context, const bc_moments *target, const bc_t
 }
 
 /* A met target is measured on while that is cheap, so that its figure is not mostly noise. */
-static bool wants_more_rows(const bc_measurement *result) {
+static bool wants_more_rows(const bc_measurement *result, bool impatient) {
     const double values = (double)result->rows * (double)result->achieved.dim;
+    const double margin = result->allowance * result->corr.standard_error;
+    /* The noise that the whole budget would leave, halved since the padding shrinks faster. */
+    if (result->outcome == BC_UNDECIDED && impatient)
+        return 2 * values <= IMPATIENT_BUDGET &&
+               margin * sqrt(values / IMPATIENT_BUDGET) / 2 < result->tolerance;
     if (result->outcome == BC_UNDECIDED)
         return result->rows < LEAST_ROW_BUDGET || 2 * values <= BUDGET;
-    const double margin = result->allowance * result->corr.standard_error;
     return result->outcome == BC_MET && margin > result->tolerance / 4 &&
            2 * values <= POLISH_BUDGET;
 }
@@ -126,7 +131,7 @@ static bc_status estimate(bc_context *context, const bc_model *model, const bc_m
         BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
         BC_TRY(bc_tally_moments(context, &tally, &result->achieved));
         BC_TRY(judge(context, target, &tally, result));
-    } while (options.rows == 0 && wants_more_rows(result));
+    } while (options.rows == 0 && wants_more_rows(result, options.impatient));
     return BC_OK;
 }
 

@@ -31,6 +31,7 @@ typedef struct {
     double tolerance; /* 0 for the default */
     uint64_t rows;    /* for an estimate; 0 for as many as settle the outcome */
     uint64_t seed;
+    bool impatient; /* an outcome is worth fewer rows, since another family is waiting */
 } bc_measure_options;
 
 /* `result->achieved` is allocated already. */

@@ -10,7 +10,10 @@ size_t bc_parameter_count(const bc_family *family) {
     return count;
 }
 
-size_t bc_parameter_length(bc_shape shape, size_t dim) {
+size_t bc_parameter_length(const bc_model *model, bc_shape shape) {
+    const size_t dim = model->dim;
+    if (shape == BC_SHAPE_WEIGHTS || shape == BC_SHAPE_CLASSES)
+        return model->classes * (shape == BC_SHAPE_CLASSES ? dim : 1);
     if (shape == BC_SHAPE_NUMBER)
         return 1;
     if (shape == BC_SHAPE_TABLE)
@@ -26,8 +29,21 @@ bc_status bc_model_new(bc_context *context, bc_pool *pool, const bc_family *fami
     *model = (bc_model){.family = family, .dim = dim, .pool = pool};
     for (size_t k = 0; k < bc_parameter_count(family); k++)
         model->parameter[k] =
-            BC_NEW(pool, double, bc_parameter_length(family->parameters[k].shape, dim));
+            BC_NEW(pool, double, bc_parameter_length(model, family->parameters[k].shape));
     return bc_pool_check(context, pool);
+}
+
+bc_status bc_model_set_classes(bc_context *context, bc_model *model, size_t classes) {
+    if (classes < 1 || classes > bc_most_classes(model->dim))
+        return bc_fail(context, BC_OVER_LIMIT, "%zu variables can have 1 to %zu classes, not %zu",
+                       model->dim, bc_most_classes(model->dim), classes);
+    model->classes = classes;
+    for (size_t k = 0; k < bc_parameter_count(model->family); k++) {
+        const bc_shape shape = model->family->parameters[k].shape;
+        if (shape == BC_SHAPE_WEIGHTS || shape == BC_SHAPE_CLASSES)
+            model->parameter[k] = BC_NEW(model->pool, double, bc_parameter_length(model, shape));
+    }
+    return bc_pool_check(context, model->pool);
 }
 
 static bool is_order(const double *values, size_t dim) {
@@ -41,9 +57,10 @@ static bool is_order(const double *values, size_t dim) {
     return true;
 }
 
-static bc_status check_parameter(bc_context *context, const bc_parameter *parameter,
-                                 const double *values, size_t dim) {
-    BC_TRY_EACH(context, k, bc_parameter_length(parameter->shape, dim), 1) {
+static bc_status check_parameter(bc_context *context, const bc_model *model,
+                                 const bc_parameter *parameter, const double *values) {
+    const size_t dim = model->dim;
+    BC_TRY_EACH(context, k, bc_parameter_length(model, parameter->shape), 1) {
         if (!(fabs(values[k]) <= BC_LARGEST_PARAMETER))
             return bc_fail(context, BC_BAD_INPUT, "%s holds %g; its numbers must lie within ±%g",
                            parameter->key, values[k], BC_LARGEST_PARAMETER);
@@ -61,6 +78,6 @@ static bc_status check_parameter(bc_context *context, const bc_parameter *parame
 bc_status bc_model_prepare(bc_context *context, bc_model *model) {
     const bc_family *family = model->family;
     for (size_t k = 0; k < bc_parameter_count(family); k++)
-        BC_TRY(check_parameter(context, &family->parameters[k], model->parameter[k], model->dim));
+        BC_TRY(check_parameter(context, model, &family->parameters[k], model->parameter[k]));
     return family->prepare(context, model);
 }

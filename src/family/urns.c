@@ -108,7 +108,7 @@ static bc_status moments(bc_context *context, const bc_model *model, bc_moments 
 #define URN_FAMILY                                                                                 \
     .max_dim = BC_MAX_LONG_DIM,                                                                    \
     .parameters = {{"probability", BC_SHAPE_NUMBER}, {"rho", BC_SHAPE_NUMBER}},                    \
-    .prepare = prepare, .draw = draw, .mass = mass, .moments = moments
+    .prepare = prepare, .draw = draw, .mass = mass, .moments = moments, .ones = bc_urns_ones
 
 const bc_family bc_family_exchangeable = {.name = "exchangeable", URN_FAMILY};
 const bc_family bc_family_markov = {.name = "markov", .variant = &FORGETS, URN_FAMILY};

@@ -2,6 +2,7 @@
 #ifndef BC_KERNEL_KERNEL_H
 #define BC_KERNEL_KERNEL_H
 
+#include "base/alias.h"
 #include "base/bits.h"
 #include "base/random.h"
 #include "kernel/patterns.h"
@@ -79,7 +80,33 @@ typedef struct {
     bc_urn urn[BC_URNS];
 } bc_urns;
 
+enum { BC_MIXTURE_BLOCK = 16 };
+
+/* Latent classes, laid out for drawing. Variables have places, with a group's side by side. */
 typedef struct {
+    size_t dim;
+    bc_alias classes;
+    const size_t *column;        /* by place */
+    const size_t *first;         /* by place, where its group starts; a lone variable is its own */
+    const double *probabilities; /* by class, then column */
+    const int8_t *leading;       /* of each bound, less 128: by block, class, and place in it */
+} bc_mixture;
+
+/* The chance that this member of a group or an earlier one is 1. */
+static inline double bc_mixture_bound(const bc_mixture *mixture, size_t class, size_t place) {
+    double bound = 0;
+    for (size_t member = mixture->first[place]; member <= place; member++)
+        bound += mixture->probabilities[class * mixture->dim + mixture->column[member]];
+    return bound;
+}
+
+/* Of a bound that was multiplied by 256. */
+static inline int bc_leading_byte(double scaled) {
+    return scaled < 255 ? (int)scaled : 255;
+}
+
+typedef struct {
+    void (*draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
     void (*draw_urns)(const bc_urns *urns, const bc_tile *tile);
     void (*draw_chain)(const bc_chain *chain, const bc_tile *tile);
     void (*draw_copula)(const bc_copula *copula, const bc_tile *tile);

@@ -25,7 +25,7 @@ static uint64_t count_common(const uint64_t *a, const uint64_t *b, size_t words)
     return count;
 }
 
-static void uniforms(bc_random *random, size_t count, double *out) {
+void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out) {
     const vword zero = {0};
     for (size_t first = 0; first < count; first += LANES) {
         const uint64_t position = random->position + first;
@@ -46,6 +46,7 @@ static void add_scaled(double *y, double factor, const double *x, size_t count) 
 }
 
 const bc_kernel KERNEL_NAME(bc_kernel) = {
+    .draw_mixture = KERNEL_NAME(bc_draw_mixture),
     .draw_urns = KERNEL_NAME(bc_draw_urns),
     .draw_chain = KERNEL_NAME(bc_draw_chain),
     .draw_copula = KERNEL_NAME(bc_draw_copula),
@@ -53,7 +54,7 @@ const bc_kernel KERNEL_NAME(bc_kernel) = {
     .sum_marked = KERNEL_NAME(bc_sum_marked),
     .logistic_tails = KERNEL_NAME(bc_logistic_tails),
     .probe_logistic = KERNEL_NAME(bc_probe_logistic),
-    .uniforms = uniforms,
+    .uniforms = KERNEL_NAME(bc_uniforms),
     .add_scaled = add_scaled,
     .count_common = count_common,
 };

@@ -14,6 +14,8 @@ enum { TILE_VECTORS = BC_TILE_ROWS / LANES };
 void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group,
                                 vfloat out[TILE_VECTORS * BC_GROUP]);
 
+void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out);
+void KERNEL_NAME(bc_draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_urns)(const bc_urns *urns, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);

@@ -2,6 +2,7 @@
 #ifndef BC_KERNEL_VECTOR_H
 #define BC_KERNEL_VECTOR_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(BC_KERNEL_AVX512)
@@ -114,6 +115,66 @@ VECTOR_INLINE uint64_t mask_bits(vint mask) {
 #else
     const vint bits = mask & (vint){1, 2, 4, 8};
     return (uint64_t)(bits[0] | bits[1] | bits[2] | bits[3]);
+#endif
+}
+
+/* So that the bytes of a word lie in the same order on every processor. */
+VECTOR_INLINE vword in_little_endian(vword x) {
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    return x << 24 | (x & 0xFF00U) << 8 | (x >> 8 & 0xFF00U) | x >> 24;
+#else
+    return x;
+#endif
+}
+
+/* For 64 pairs of bytes, a bit where a is less than b, and one where they are equal. */
+VECTOR_INLINE void compare_bytes(const int8_t *a, const int8_t *b, uint64_t *less,
+                                 uint64_t *equal) {
+    *less = *equal = 0;
+#if defined(BC_KERNEL_AVX512) || defined(BC_KERNEL_AVX2)
+    UNROLLED
+    for (int k = 0; k < 64; k += 32) {
+        const __m256i x = _mm256_loadu_si256((const __m256i *)(a + k));
+        const __m256i y = _mm256_loadu_si256((const __m256i *)(b + k));
+        *less |= (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_cmpgt_epi8(y, x)) << k;
+        *equal |= (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(y, x)) << k;
+    }
+#else
+    for (int k = 0; k < 64; k++) {
+        *less |= (uint64_t)(a[k] < b[k]) << k;
+        *equal |= (uint64_t)(a[k] == b[k]) << k;
+    }
+#endif
+}
+
+/* out[j][r] = table[index[r]][j], for rows of 16 bytes and a `count` that 32 divides. */
+VECTOR_INLINE void gather_columns(const int8_t *table, const uint32_t *index, size_t count,
+                                  int8_t *out) {
+#if defined(BC_KERNEL_AVX512) || defined(BC_KERNEL_AVX2)
+    const __m128i *rows = (const __m128i *)table;
+    for (size_t first = 0; first < count; first += 32) {
+        /* Each half of the vectors holds a square, which four perfect shuffles transpose. */
+        __m256i x[2][16];
+        UNROLLED
+        for (size_t r = 0; r < 16; r++)
+            x[0][r] = _mm256_loadu2_m128i(rows + index[first + 16 + r], rows + index[first + r]);
+        UNROLLED
+        for (size_t pass = 0; pass < 4; pass++) {
+            UNROLLED
+            for (size_t r = 0; r < 8; r++) {
+                x[1 - pass % 2][2 * r] = _mm256_unpacklo_epi8(x[pass % 2][r], x[pass % 2][r + 8]);
+                x[1 - pass % 2][2 * r + 1] =
+                    _mm256_unpackhi_epi8(x[pass % 2][r], x[pass % 2][r + 8]);
+            }
+        }
+        UNROLLED
+        for (size_t j = 0; j < 16; j++)
+            _mm256_storeu_si256((__m256i *)(out + j * count + first), x[0][j]);
+    }
+#else
+    for (size_t r = 0; r < count; r++)
+        for (size_t j = 0; j < 16; j++)
+            out[j * count + r] = table[16 * (size_t)index[r] + j];
 #endif
 }
 

@@ -1,6 +1,6 @@
 #include "target/merit.h"
 
-#include "base/linear.h"
+#include "base/lanczos.h"
 #include "base/numbers.h"
 #include "base/pace.h"
 
@@ -20,7 +20,6 @@ static bc_status distance(bc_context *context, const bc_moments *target, const b
     const size_t dim = target->dim;
     BC_SCRATCH(pool);
     double *gap = BC_NEW(&pool, double, dim *dim);
-    double *values = BC_NEW(&pool, double, dim);
     BC_TRY(bc_pool_check(context, &pool));
     BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         for (size_t j = 0; j < dim; j++) {
@@ -34,9 +33,7 @@ static bc_status distance(bc_context *context, const bc_moments *target, const b
         *result = sqrt(bc_dot(gap, gap, dim * dim));
         return BC_OK;
     }
-    BC_TRY(bc_eigen(context, gap, dim, 0, values));
-    *result = bc_largest_magnitude(values, dim);
-    return BC_OK;
+    return bc_spectral_norm(context, gap, dim, result);
 }
 
 bc_status bc_merit(bc_context *context, const bc_moments *target, const bc_moments *achieved,

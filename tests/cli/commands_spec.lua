@@ -152,7 +152,7 @@ describe("compare", function()
         for _, row in ipairs(rows) do
             by_name[row.family] = row
         end
-        assert.equal(8, #rows)
+        assert.equal(9, #rows)
         assert.is_true(by_name.logistic.met and by_name.linear.exact)
         h.contains(by_name.ising.reason, "at most 24 variables")
         h.near({ 0, 0.5 }, { by_name.product.tau, by_name.product.max_corr_error }, 1e-12)

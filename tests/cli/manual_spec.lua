@@ -10,7 +10,10 @@ end
 
 local function run_console(block, folder)
     for command, expected in (block:gsub("\n%$ ", "\n\0"):gsub("^%$ ", "\0")):gmatch "%z([^\n]*)\n([^%z]*)" do
-        local result = h.shell("exec 2>&1\n" .. command:gsub("scripts/run", "bitcorr"), folder)
+        local typed = command:gsub("scripts/run", "bitcorr"):gsub("scripts/", function(folder_name)
+            return h.quote(root) .. "/" .. folder_name
+        end)
+        local result = h.shell("exec 2>&1\n" .. typed, folder)
         assert(result.out:find(as_pattern(expected)), command .. " printed:\n" .. result.out)
     end
 end

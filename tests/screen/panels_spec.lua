@@ -51,6 +51,12 @@ describe("the workbench", function()
         terminal:expect "row 4: di.*λ 1.000"
     end)
 
+    it("shows the steps of a latent class fit", function()
+        local terminal <close> = start()
+        terminal:enter "m = fit(target{mean = 0.3, dim = 6, corr = 0.2}, {classes = 7})"
+        terminal:expect { "classes, d = 6", "✓ target met", "step %d+  residual", "exact, 7 classes" }
+    end)
+
     it("moves a cursor over the pairs, and switches what they show", function()
         local terminal <close> = Terminal.open ""
         terminal:enter "t = target{mean = {0.5, 0.3, 0.5}, corr = {{1}, {0.3, 1}, {0.1, 0.2, 1}}}"

@@ -74,6 +74,60 @@ describe("auto", function()
     end)
 end)
 
+describe("auto on wide targets", function()
+    local function fit_data(arguments)
+        return select(2, h.capture(function() return bc.fit(bc.target { data = h.wide_data(arguments) }) end))
+    end
+
+    it("takes the Gaussian family for latent correlations, unless no normals have them", function()
+        assert.same({ "gaussian: target met" }, bc.fit(bc.target { mean = 0.2, dim = 4, latent = 0.3 }).report.tried)
+        local m = bc.fit(bc.target { mean = 0.1, dim = 4, latent = -0.4 })
+        assert.is_true(m.report.met and m.family ~= "gaussian")
+    end)
+
+    it("keeps logistic for the pairs of real DNA #large", function()
+        local m = bc.fit(bc.target { moments = h.pair_counts("dna", 3186) })
+        assert.same({ "logistic", true }, { m.family, m.report.met })
+    end)
+
+    it("takes the Gaussian family above 200 variables where it is valid", function()
+        assert.equal("gaussian", bc.fit(bc.target { mean = 0.3, dim = 201, corr = "ma1:0.2" }).family)
+    end)
+
+    it("meets a long-memory series", function()
+        local lags = {}
+        for k = 1, 299 do
+            lags[k] = 0.5 * ((k + 1) ^ 1.8 - 2 * k ^ 1.8 + (k - 1) ^ 1.8)
+        end
+        local t = bc.target { mean = 0.1, dim = 300, corr = "toeplitz:" .. table.concat(lags, ",") }
+        local report = bc.fit(t).report
+        assert.is_true(report.met and report.exact)
+    end)
+
+    for _, arguments in ipairs { "survey 2000 210", "baskets 2000 120", "words 500 210", "markers 60 150" } do
+        it("meets data, and so do its rows: " .. arguments .. " #large", function()
+            local m, rows = fit_data(arguments), 1e6
+            assert.is_true(m.report.met)
+            -- A correlation's variance is at most about 1 / (rows · the least mean).
+            local least = math.min(table.unpack(m.target:mean()))
+            assert.is_true(h.largest_gap(m.target:corr(), m:sample(rows, { seed = 1 }):corr())
+                <= 0.01 + 3 / math.sqrt(rows * math.max(least, 1 / 2000)))
+        end)
+    end
+
+    it("says what it left, and why", function()
+        local tried = fit_data "markers 40 210".report.tried
+        h.contains(tried[1], "gaussian: left, since")
+        assert.equal("classes: target met", tried[2])
+    end)
+
+    it("tries classes before it gives up", function()
+        local report = bc.fit(bc.target { mean = 0.5, dim = 24, corr = -0.2 }, { approximate = true }).report
+        h.contains(table.concat(report.tried, "\n"), "classes: target missed")
+        h.near(0.2 - 1 / 23, report.max_corr_error, 1e-3)
+    end)
+end)
+
 describe("a miss", function()
     local function miss(t, family)
         return bc.fit(t, { family = family, approximate = true }).report.miss

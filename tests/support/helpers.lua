@@ -141,6 +141,15 @@ function helpers.pair_counts(name, rows)
     return moments
 end
 
+local wide_files = {}
+
+-- The path of made-up data, from arguments such as "survey 500 40".
+function helpers.wide_data(arguments)
+    wide_files[arguments] = wide_files[arguments] or helpers.shell(("bitcorr %s %s >data.csv"):format(
+        helpers.quote(helpers.tests .. "/../scripts/studies/wide_data.lua"), arguments)).folder .. "/data.csv"
+    return wide_files[arguments]
+end
+
 -- Seed math.random first. Some patterns are much likelier than others.
 function helpers.random_probabilities(dim)
     local values, total = {}, 0

@@ -32,5 +32,6 @@ int run_reach_tests(void);
 int run_cloud_tests(void);
 int run_sampler_tests(void);
 int run_observer_tests(void);
+int run_wide_tests(void);
 
 #endif

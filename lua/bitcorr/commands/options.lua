@@ -15,7 +15,7 @@ local options = {}
 options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "missing", "header", "pairwise" }
 options.target_keys = { "mean", "corr", "odds_ratio", "latent", "dim", "moments", "data", "names", "flat",
     "separator", table.unpack(options.data_keys) }
-options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order" }
+options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order", "classes" }
 
 --- Words between commas; those that are digits become numbers if `numbers` is set.
 ---@param list string
@@ -138,9 +138,11 @@ function options.add_fit_settings(parser)
         add_option(parser, "--repair", "HOW", "How to miss: nearest (the default) or shrink.",
             fit.checks.repair),
         add_option(parser, "--tolerance", "T",
-            "The largest error that counts as met: 1e-6 if exact, 0.01 if estimated.",
+            "The largest error that counts as met: 1e-6 if exact, 0.01 if estimated or for wide classes.",
             fit.checks.tolerance),
-        add_option(parser, "--order", "LIST|best", "The order in which to fit the variables.")
+        add_option(parser, "--order", "LIST|best", "The order in which to fit the variables."),
+        add_option(parser, "--classes", "K", "The number of latent classes; by default, as many as it takes.",
+            fit.checks.classes)
 end
 
 ---@param parser table
@@ -183,6 +185,7 @@ function options.target_misuse(given)
     if not given.data and (for_data or given.method == "likelihood") then
         return ("--%s needs --data"):format(for_data or "method likelihood")
     end
+    return fit.misuse(given)
 end
 
 ---@param given table

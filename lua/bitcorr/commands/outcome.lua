@@ -4,6 +4,7 @@ local json = require "bitcorr.json"
 local model_file = require "bitcorr.model_file"
 local notes = require "bitcorr.notes"
 local options = require "bitcorr.commands.options"
+local remarks = require "bitcorr.fit.remarks"
 local target = require "bitcorr.target"
 
 local outcome = {}
@@ -41,6 +42,7 @@ function outcome.fit(given)
         return fitted, false
     end
     outcome.warn_of_miss(fitted)
+    remarks.on_fit(fitted, given)
     return fitted, true
 end
 

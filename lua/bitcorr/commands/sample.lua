@@ -5,6 +5,7 @@ local model_file = require "bitcorr.model_file"
 local notes = require "bitcorr.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
+local remarks = require "bitcorr.fit.remarks"
 local status = require "bitcorr.commands.status"
 local text = require "bitcorr.text"
 local work = require "bitcorr.work"
@@ -75,6 +76,7 @@ local function obtain_model(given)
     end
     local loaded = model_file.load(given.model)
     outcome.warn_of_miss(loaded)
+    remarks.on_copies(loaded)
     return loaded, true
 end
 

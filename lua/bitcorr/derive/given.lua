@@ -1,5 +1,6 @@
 --- Drawing the other variables, given the values of some.
 local check = require "bitcorr.check"
+local classes = require "bitcorr.theory.classes"
 local core = require "bitcorr.core"
 local families = require "bitcorr.families"
 local fit = require "bitcorr.fit"
@@ -92,6 +93,19 @@ local function by_order(asked)
         "exactly, as they come first in the model"
 end
 
+---@param asked Condition
+---@return userdata?, string?
+local function by_classes(asked)
+    local self = asked.model
+    if self.family ~= "classes" then
+        return nil
+    end
+    local parameters = classes.given(self._raw:parameters(), asked.value_of)
+    check_possible(parameters and 1 or 0)
+    return core.model(self.family, self.dim, parameters):sample(asked.count, asked.seed, false, asked.run),
+        "exactly, from the classes as those values weigh them"
+end
+
 ---@param most_dim integer
 ---@return fun(asked: Condition): userdata?, string?
 local function by_table(most_dim)
@@ -171,8 +185,8 @@ local function by_stand_in(asked)
 end
 
 --- Each gives the rows and its method, or nil where it does not apply.
-local METHODS = { by_order, by_table(SMALL_TABLE), by_rejection(1 << 15), by_table(core.max_table_dim),
-    by_metropolis, by_rejection(1 << 22), by_stand_in }
+local METHODS = { by_order, by_classes, by_table(SMALL_TABLE), by_rejection(1 << 15),
+    by_table(core.max_table_dim), by_metropolis, by_rejection(1 << 22), by_stand_in }
 
 --- An inexact method is a warning.
 ---@param self Model

@@ -9,12 +9,17 @@ local work = require "bitcorr.work"
 
 local family = {}
 
+---@class Abandoned
+---@field reason string
+---@field steps table[] up to the one at which it gave up
+
 --- `options.order` is a list of numbers, or nil. With `options.aim`, the fit is to those moments,
 --- and is still judged against the target. `options.draws_seed` varies the noise of an estimate.
 ---@param wanted Target
 ---@param name string
 ---@param options table
----@return Model
+---@return Model? model nil if `options.impatient` let the fit give up
+---@return Abandoned?
 function family.fit(wanted, name, options)
     local by_likelihood = options.method == "likelihood"
     if by_likelihood and not wanted.data then
@@ -26,9 +31,12 @@ function family.fit(wanted, name, options)
     work.announce("fitting", wanted, name)
     local paused = work.paused_seconds
     local raw, achieved, fields = work.run(options, function(run)
-        return core.fit(wanted._moments, name, run, by_likelihood and wanted.data._bits or nil,
-            wanted.weights)
+        run.by_likelihood = by_likelihood
+        return core.fit(wanted._moments, name, run, wanted.data and wanted.data._bits, wanted.weights)
     end)
+    if not raw then
+        return nil, achieved
+    end
     local fitted = model.wrap(raw, name, wanted.names)
     fitted.target, fitted._achieved = wanted, achieved
     fitted.report = report.wrap(fields, wanted.names)

@@ -9,6 +9,7 @@ local family = require "bitcorr.fit.family"
 local names = require "bitcorr.names"
 local notes = require "bitcorr.notes"
 local order = require "bitcorr.fit.order"
+local remarks = require "bitcorr.fit.remarks"
 local report = require "bitcorr.report"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
@@ -33,6 +34,7 @@ fit.checks = check.declare("fit", check.merge(work.checks, {
     end),
     min_step = check.number(1e-12, 0.5),
     patterns = check.integer(16, 1 << 26),
+    classes = check.integer(1, 1 << 20),
     plain = check.boolean,
     rows = check.integer(1000, 1 << 40),
 }))
@@ -82,14 +84,36 @@ local function diagnose(fitted, options)
     end
 end
 
+---@param wanted Target
+---@param options table
+---@return string
+local function family_for(wanted, options)
+    local name = options.family or options.classes and "classes" or "auto"
+    if name ~= "auto" or not target.is_long(wanted) then
+        return name
+    elseif wanted._is_latent and wanted.dim <= core.max_dim and wanted._uniform.rho > 0 then
+        return "gaussian"
+    end
+    return wanted._uniform.family
+end
+
+--- Why the options do not go together, if they do not.
+---@param options table
+---@return string?
+function fit.misuse(options)
+    local name = options.family
+    if options.classes and name and name ~= "auto" and name ~= "classes" then
+        return ("only the classes family has a number of classes, and not %s; leave one out"):format(name)
+    end
+end
+
 --- The closest model that the options allow. It neither warns nor refuses.
 ---@param wanted Target
 ---@param options table checked already
 ---@return Model
 function fit.closest(wanted, options)
     local start, run = core.seconds() - work.paused_seconds, check.merge(options)
-    local name = options.family or "auto"
-    name = name == "auto" and target.is_long(wanted) and wanted._uniform.family or name
+    local name = family_for(wanted, options)
     run.order = fit.read_order(wanted, options.order)
     local _ <close> = work.task "fit"
     local fitted = name == "auto" and auto(wanted, run) or family.fit(wanted, name, run)
@@ -126,6 +150,9 @@ function fit.fit(wanted, options)
     end
     target.check(wanted, "the first argument of fit")
     options = check.options(options, fit.checks, "fit")
+    if fit.misuse(options) then
+        check.fail("%s", fit.misuse(options))
+    end
     local impossible = not options.approximate and target.impossible_pair(wanted)
     if impossible then
         check.fail("the target is impossible: %s. For the closest model, set approximate = true",
@@ -137,6 +164,7 @@ function fit.fit(wanted, options)
     elseif not fitted.report.met and not options.approximate then
         notes.warn("%s. To accept that, set approximate = true", fit.describe_miss(fitted))
     end
+    remarks.on_fit(fitted, options)
     return fitted
 end
 

@@ -38,12 +38,43 @@ end
 
 ---@param wanted Target
 ---@return integer[]
-local function rarest_first(wanted)
+function order.rarest_first(wanted)
     local scores = wanted._moments:means()
     for i, mean in ipairs(scores) do
         scores[i] = math.abs(mean - 0.5)
     end
     return highest_first(scores)
+end
+
+---@param wanted Target
+---@return integer[]
+function order.as_given(wanted)
+    local variables = {}
+    for i = 1, wanted.dim do
+        variables[i] = i
+    end
+    return variables
+end
+
+---@param variable integer
+---@param variables integer[]
+---@return integer?
+function order.place_of(variable, variables)
+    for place, other in ipairs(variables) do
+        if other == variable then
+            return place
+        end
+    end
+end
+
+--- A copy, with the variable at this place moved to the first.
+---@param variables integer[]
+---@param place integer
+---@return integer[]
+function order.to_front(variables, place)
+    local moved = table.move(variables, 1, #variables, 1, {})
+    table.insert(moved, 1, table.remove(moved, place))
+    return moved
 end
 
 ---@param fitted Model
@@ -78,7 +109,7 @@ function order.improve(first, options, hopeless)
         end
         return seen[key]
     end
-    local rarest = try(rarest_first(wanted))
+    local rarest = try(order.rarest_first(wanted))
     try(order.most_correlated_first(wanted))
     for retry = 1, hopeless and 0 or wanted.dim <= MOST_SMALL_DIM and SMALL_RETRIES or LARGE_RETRIES do
         try(short_rows_first(retry == 1 and best or last))

@@ -26,7 +26,7 @@ experiment.checks = check.declare("experiment", check.merge(study.running_checks
 }))
 
 --- The paper's way: plain draws above 10 variables, the homotopy, and the eigenvalue shift. `auto` gets
---- as many patterns as the others get draws. A copula's moments need no rows.
+--- as many patterns as the others get draws. A copula's moments need no rows, and the paper has no classes.
 ---@param wanted Target
 ---@param name string
 ---@param seed integer
@@ -35,6 +35,8 @@ local function fit_by(wanted, name, seed)
     if name == "auto" then
         return fit.closest(wanted, { patterns = DRAWS, rows = JUDGING_ROWS, approximate = true,
             draws_seed = seed })
+    elseif name == "classes" then
+        return family.fit(wanted, name, {})
     end
     return family.fit(wanted, name, { repair = "shrink", plain = wanted.dim > MOST_EXACT_DIM,
         patterns = DRAWS, rows = name ~= "gaussian" and JUDGING_ROWS or nil, draws_seed = seed })

@@ -24,6 +24,7 @@ local PAIRS_SHOWN = 45
 ---@field weights? number[] of those rows
 ---@field seed? integer of a random target
 ---@field _remark? string printed below it
+---@field _is_latent? boolean it was given by the correlations of latent normals
 ---@field _moments userdata
 ---@field _uniform? Uniform
 ---@field _recipe? table the options that make the moments, if they are left until they are needed
@@ -120,7 +121,7 @@ local function new_uniform(options, family)
     local dim, pair = options.dim or #options.names, build.mean(check.merge(options, { dim = 2 }))
     local self = setmetatable({ dim = dim, names = names.complete(options.names, dim),
         _uniform = { family = family, mean = pair:means()[1], rho = pair:corr(1, 2) },
-        _recipe = check.merge(options, { dim = dim }) }, meta)
+        _is_latent = options.latent ~= nil, _recipe = check.merge(options, { dim = dim }) }, meta)
     if self._uniform.mean % 1 == 0 then
         note_degenerate_columns(self)
     end
@@ -145,7 +146,7 @@ function target.new(options)
         check.fail("dim is %d, but the target has %s; leave dim out", options.dim,
             text.plural(self.dim, "variable"))
     end
-    self.data, self.weights = rows, weights
+    self.data, self.weights, self._is_latent = rows, weights, options.latent ~= nil
     note_degenerate_columns(self)
     return self
 end

@@ -4,17 +4,13 @@ local check = require "bitcorr.check"
 local class = require "bitcorr.class"
 local core = require "bitcorr.core"
 local distances = require "bitcorr.theory.distances"
-local families = require "bitcorr.families"
+local holes = require "bitcorr.theory.holes"
 local log_mass = require "bitcorr.theory.log_mass"
 local model = require "bitcorr.model"
 local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
 local sample = require "bitcorr.sample"
-local tables = require "bitcorr.theory.tables"
 local text = require "bitcorr.text"
 local work = require "bitcorr.work"
-
-local MOST_CHECKED_DIM = 16
 
 ---@class Chain
 ---@field states Sample
@@ -59,26 +55,6 @@ local function new_chain(states, accepted, proposal)
         ess = arrays.vector(ess, states.names), proposal = proposal and proposal.family or "walk" }, meta)
 end
 
---- The chain would never visit such patterns, and nothing in it would show that.
----@param wanted Model|LogMass
----@param proposal Model
-local function warn_of_unreachable_patterns(wanted, proposal)
-    if proposal.dim > MOST_CHECKED_DIM or families.by_name[proposal.family].mass_is_estimated then
-        return
-    end
-    local holes = {}
-    for k, probability in ipairs(tables.of(proposal):probabilities()) do
-        holes[#holes + 1] = probability == 0 and tables.pattern(k - 1, proposal.dim) or nil
-    end
-    for _, pattern in ipairs(holes) do
-        if (type(wanted) == "function" and wanted(pattern) or wanted:log_mass(pattern)) > -math.huge then
-            notes.warn("the proposal never gives {%s}, which the target allows, so the chain leaves "
-                .. "out part of the target; use a logistic proposal", table.concat(pattern, ", "))
-            return
-        end
-    end
-end
-
 local CHECKS = check.declare("metropolis", check.merge(work.checks, {
     proposal = check.that('a model, or "walk"', function(value)
         return (value == "walk" or class.of(value) == "model") and value or nil
@@ -116,7 +92,7 @@ return function(wanted, options)
     local start = options.start and sample.from_rows { options.start }._bits
     wanted = type(wanted) == "function" and log_mass.checked(wanted) or wanted
     if proposal then
-        warn_of_unreachable_patterns(wanted, proposal)
+        holes.warn(wanted, proposal)
     end
     local bits, accepted = work.run(check.merge({ burn_in = steps // 10 }, options), function(run)
         return core.metropolis(type(wanted) == "function" and wanted or wanted._raw,

@@ -3,15 +3,18 @@
 local arrays = require "bitcorr.arrays"
 local check = require "bitcorr.check"
 local class = require "bitcorr.class"
+local classes = require "bitcorr.theory.classes"
 local core = require "bitcorr.core"
 local families = require "bitcorr.families"
 local model = require "bitcorr.model"
 local names = require "bitcorr.names"
 local notes = require "bitcorr.notes"
+local ones = require "bitcorr.ones"
 local sample = require "bitcorr.sample"
 local tables = require "bitcorr.theory.tables"
 local target = require "bitcorr.target"
 local text = require "bitcorr.text"
+local work = require "bitcorr.work"
 
 local ROWS, COSTLY_ROWS = 1 << 20, 1 << 16
 local MOST_INTEGRATED_DIM = 8 -- beyond this, rows beat an integral for each pattern
@@ -78,6 +81,9 @@ function shared.marginal(self, variables)
     elseif class.of(self) == "model" and self.family == "exchangeable" then
         return model.new(check.merge(self._raw:parameters(),
             { family = self.family, names = pick(self.names, indices) }))
+    elseif class.of(self) == "model" and self.family == "classes" then
+        return model.new(check.merge(classes.margin(self._raw:parameters(), indices),
+            { family = self.family, names = pick(self.names, indices) }))
     elseif class.of(self) == "model" and families.by_name[self.family].closed_margins then
         return closed_margin(self, indices)
     elseif class.of(self) == "model" and can_list(self) then
@@ -104,11 +110,14 @@ end
 ---@return number
 ---@return number? error for a Gaussian copula
 function shared.cross_moment(self, variables)
-    local margin, ones = self:marginal(variables), {}
-    for j = 1, margin.dim do
-        ones[j] = 1
+    local margin = self:marginal(variables)
+    local all_ones = core.bits(1, margin.dim):inverse()
+    local logs, errors = work.run({}, function(run) return margin._raw:log_probs(all_ones, run) end)
+    local chance = math.exp(logs[1])
+    if errors then
+        return chance, errors[1] * chance
     end
-    return margin:prob(ones)
+    return chance
 end
 
 --- The mean of the product of the variables' standardised values.
@@ -183,17 +192,22 @@ local COUNT_CHECKS = check.declare("event",
 ---@return integer? rows if they were drawn
 local function chance_by_count(self, range)
     range = check.options(range, COUNT_CHECKS, "event")
-    local rows, drawn
-    if class.of(self) == "sample" or not can_list(self) then
-        rows, drawn = rows_of(self, ROWS)
+    local counts, total = ones.of(self, { rows = ROWS }), 0.0
+    for count = range.at_least or 0, math.min(range.at_most or self.dim, self.dim) do
+        total = total + (count == (range.exactly or count) and counts[count] or 0)
     end
-    local total = 0.0
-    for k, share in ipairs(rows and rows._bits:counts() or tables.of(self):counts()) do
-        local ones = k - 1
-        local inside = ones >= (range.at_least or 0) and ones <= (range.at_most or ones)
-        total = total + (inside and ones == (range.exactly or ones) and share or 0)
-    end
-    return total / (rows and rows.rows or 1), drawn and rows.rows or nil
+    return total, counts.rows
+end
+
+local ONES_CHECKS = check.declare("ones",
+    check.merge(work.checks, { rows = check.integer(1, 1 << 53), seed = check.seed }))
+
+--- The distribution of the number of ones in a row.
+---@param self Model|Sample
+---@param options? {rows: integer?, seed: integer?} for an estimate, where nothing exact serves
+---@return Ones
+function shared.ones(self, options)
+    return ones.of(self, check.options(options, ONES_CHECKS, "ones"))
 end
 
 --- The probability of an event: a function of the pattern, or limits on its number of ones.

@@ -112,6 +112,18 @@ static bc_status add_variable(bc_context *context, fitter *fit, size_t k) {
     return bc_cloud_extend(context, &fit->cloud, fit->row.link, fit->row.predictor);
 }
 
+/* No later row changes this one's correlations. */
+static void abandon_if_short(const fitter *fit, size_t k, bc_fit_log *log) {
+    const double given = fit->homotopy.options->tolerance;
+    for (size_t j = 0; j < k; j++) {
+        const double error = fit->homotopy.attained[j] - bc_moments_corr(&fit->target, k, j);
+        log->abandoned |= fabs(error) > (given > 0 ? given : BC_ESTIMATED_TOLERANCE);
+    }
+    if (log->abandoned)
+        bc_log_reason(log,
+                      "its regression on the variables before it cannot have the correlations");
+}
+
 bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
                               const bc_fit_options *options, bc_model *model, bc_fit_log *log) {
     BC_SCRATCH(pool);
@@ -119,9 +131,11 @@ bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
     BC_TRY(bc_conditionals_order(context, &pool, target, options, model, &fit.target));
     BC_TRY(set_up(context, &pool, bc_conditionals_link(model), cloud_budget(model->dim, options),
                   options, log, &fit));
-    for (size_t k = 0; k < model->dim; k++) {
+    for (size_t k = 0; k < model->dim && !log->abandoned; k++) {
         BC_TRY(fit_row(context, &fit, k, bc_conditionals_variable(model, k),
                        bc_conditionals_row(model, k)));
+        if (options->impatient)
+            abandon_if_short(&fit, k, log);
         if (k + 1 < model->dim)
             BC_TRY(add_variable(context, &fit, k));
     }

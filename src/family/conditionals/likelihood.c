@@ -172,7 +172,7 @@ bc_status bc_conditionals_fit_data(bc_context *context, const bc_observations *d
         }
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)(next - busy), (double)model->dim));
     }
-    bc_log_fact(log, (bc_fact){"log_likelihood", bc_sum(likelihood, model->dim), false});
+    bc_log_fact(log, (bc_fact){"log_likelihood", bc_sum(likelihood, model->dim), BC_FACT_NUMBER});
     bc_log_reason(log, "a fit by likelihood does not aim at the data's moments");
     return BC_OK;
 }

@@ -55,7 +55,8 @@ static bc_status fit(bc_context *context, const bc_moments *target, const bc_fit
         bc_known_add(&known, ordered.corr + k * model->dim, bc_moments_constant(&ordered, k));
     }
     const double outside = overshoot(model);
-    bc_log_fact(log, (bc_fact){"never_truncated", outside <= SLACK, true});
+    bc_log_fact(log, (bc_fact){"never_truncated", outside <= SLACK, BC_FACT_FLAG});
+    log->abandoned = options->impatient && outside > SLACK;
     if (outside > SLACK)
         bc_log_reason(log,
                       "the linear family predicts probabilities up to %.3g outside [0, 1], and "

@@ -1,23 +1,52 @@
 /* Fits a Gaussian copula a pair at a time, then mends the latent matrix if it needs it. */
+#include <string.h>
+
 #include "base/linear.h"
 #include "base/normal.h"
 #include "base/pace.h"
 #include "family/gaussian/gaussian.h"
 #include "target/nearest_corr.h"
-#include "target/scales.h"
+#include "target/tetrachoric.h"
 
 /* An eigenvalue this little below 0 is rounding. It is shifted away, and is no repair. */
 static const double ROUNDING = 1e-9;
 
-static bc_status solve_pairs(bc_context *context, const bc_moments *target, double *latent) {
+enum { FIRST_TESTED_SIZE = 16 };
+
+/* Whether the first `size` variables' latent matrix has no eigenvalue that is really negative. */
+static bc_status is_valid_so_far(bc_context *context, const double *latent, size_t dim, size_t size,
+                                 bool *valid) {
+    BC_SCRATCH(pool);
+    double *corner = BC_NEW(&pool, double, size *size);
+    BC_TRY(bc_pool_check(context, &pool));
+    BC_TRY_EACH(context, i, size, size * BC_COST_PASS) {
+        memcpy(corner + i * size, latent + i * dim, i * sizeof *corner);
+        corner[i * size + i] = 1 + ROUNDING;
+    }
+    return bc_paced_cholesky(context, corner, size, valid);
+}
+
+/* An impatient fit looks at the corner that it has, whenever that has grown by half. */
+static bc_status solve_pairs(bc_context *context, const bc_moments *target, bool impatient,
+                             double *latent, bc_fit_log *log) {
     const size_t dim = target->dim;
-    for (size_t i = 0; i < dim; i++) {
+    BC_SCRATCH(pool);
+    bc_tetrachoric series;
+    BC_TRY(bc_tetrachoric_new(context, &pool, target, &series));
+    size_t next_test = FIRST_TESTED_SIZE;
+    bool valid = true;
+    for (size_t i = 0; i < dim && valid; i++) {
         latent[i * dim + i] = 1;
 #pragma omp parallel for schedule(dynamic, 8) num_threads(context->threads) if (i > 32)
         for (size_t j = 0; j < i; j++)
-            latent[i * dim + j] = latent[j * dim + i] = bc_latent(target, i, j);
+            latent[i * dim + j] = latent[j * dim + i] = bc_tetrachoric_latent(&series, i, j);
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)i + 1, (double)dim));
+        if (impatient && i + 1 == bc_min(next_test, dim)) {
+            BC_TRY(is_valid_so_far(context, latent, dim, i + 1, &valid));
+            next_test += next_test / 2;
+        }
     }
+    log->abandoned = !valid;
     return BC_OK;
 }
 
@@ -41,7 +70,7 @@ static bc_status negative_eigenvalue(bc_context *context, const double *latent, 
 
 static void log_repair(bc_fit_log *log, double least) {
     log->repaired = true;
-    bc_log_fact(log, (bc_fact){"least_eigenvalue", least, false});
+    bc_log_fact(log, (bc_fact){"least_eigenvalue", least, BC_FACT_NUMBER});
     bc_log_reason(log,
                   "no normals have the latent correlations that the pairs need: their matrix "
                   "has the eigenvalue %.6g",
@@ -55,7 +84,11 @@ bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
     double *latent = BC_NEW(&pool, double, dim *dim);
     double least = 0;
     BC_TRY(bc_pool_check(context, &pool));
-    BC_TRY(solve_pairs(context, target, latent));
+    BC_TRY(solve_pairs(context, target, options->impatient, latent, log));
+    if (log->abandoned) {
+        bc_log_reason(log, "no normals have the latent correlations that the pairs need");
+        return BC_OK;
+    }
     BC_TRY(negative_eigenvalue(context, latent, dim, &least));
     if (least < -ROUNDING)
         log_repair(log, least);

@@ -3,6 +3,7 @@
 
 #include "base/normal.h"
 #include "base/pace.h"
+#include "target/tetrachoric.h"
 
 /* What rounding may leave unexplained in a matrix that is only just semidefinite. */
 static const double LEFT_OVER = 1e-6;
@@ -104,16 +105,30 @@ static void draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *
     kernel->draw_copula(model->prepared, tile);
 }
 
+static void set_pair(const bc_model *model, const bc_tetrachoric *series, size_t i, size_t j,
+                     bc_moments *result) {
+    const double *threshold = model->parameter[BC_GAUSSIAN_THRESHOLDS];
+    const double latent = bc_gaussian_latent(model, i, j);
+    double corr = 0;
+    if (bc_tetrachoric_corr(series, i, j, latent, &corr))
+        bc_moments_set_corr(result, i, j, corr);
+    else
+        bc_moments_set_covariance(result, i, j,
+                                  bc_bivariate_covariance(threshold[i], threshold[j], latent));
+}
+
 static bc_status moments(bc_context *context, const bc_model *model, bc_moments *result,
                          bool *computed) {
     const double *threshold = model->parameter[BC_GAUSSIAN_THRESHOLDS];
-    for (size_t i = 0; i < model->dim; i++) {
+    BC_SCRATCH(pool);
+    bc_tetrachoric series;
+    for (size_t i = 0; i < model->dim; i++)
         bc_moments_set_mean(result, i, bc_normal_cdf(threshold[i]));
+    BC_TRY(bc_tetrachoric_new(context, &pool, result, &series));
+    for (size_t i = 0; i < model->dim; i++) {
 #pragma omp parallel for schedule(static) num_threads(context->threads) if (i > 64)
         for (size_t j = 0; j < i; j++)
-            bc_moments_set_covariance(result, i, j,
-                                      bc_bivariate_covariance(threshold[i], threshold[j],
-                                                              bc_gaussian_latent(model, i, j)));
+            set_pair(model, &series, i, j, result);
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)i + 1, (double)model->dim));
     }
     *computed = true;
@@ -132,4 +147,5 @@ const bc_family bc_family_gaussian = {
     .draw = draw,
     .estimate_mass = bc_gaussian_mass,
     .moments = moments,
+    .ones = bc_gaussian_ones,
 };

@@ -21,4 +21,7 @@ bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
 bool bc_gaussian_mass(const bc_model *model, const uint8_t *pattern, bool begin, double *scratch,
                       bc_mass *mass);
 
+bc_status bc_gaussian_ones(bc_context *context, const bc_model *model, double *chances,
+                           bool *computed);
+
 #endif

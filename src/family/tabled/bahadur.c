@@ -102,7 +102,7 @@ static bc_status prepare(bc_context *context, bc_model *model) {
     BC_TRY_EACH(context, pattern, bc_distribution_size(&tabled->table), BC_COST_PASS) {
         tabled->table.probability[pattern] *= fmax(whole.factor[pattern], 0);
     }
-    return bc_tabled_finish(context, tabled);
+    return bc_tabled_finish(context, model, tabled);
 }
 
 const bc_family bc_family_bahadur = {

@@ -65,7 +65,7 @@ static bc_status prepare(bc_context *context, bc_model *model) {
     double *table = tabled->table.probability;
     BC_TRY(bc_quadratic_table(context, model->parameter[BC_ISING_COEFFICIENTS], model->dim, table));
     BC_TRY(bc_normalise_logs(context, table, model->dim, &tabled->log_normaliser, &top));
-    return bc_tabled_finish(context, tabled);
+    return bc_tabled_finish(context, model, tabled);
 }
 
 /* From the energy, since the table holds 0 for what is too small for it. */

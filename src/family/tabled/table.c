@@ -25,7 +25,7 @@ static bc_status prepare(bc_context *context, bc_model *model) {
     BC_TRY_EACH(context, pattern, size, BC_COST_PASS) {
         tabled->table.probability[pattern] = given[pattern] / total;
     }
-    return bc_tabled_finish(context, tabled);
+    return bc_tabled_finish(context, model, tabled);
 }
 
 const bc_family bc_family_table = {

@@ -9,36 +9,13 @@ bc_status bc_tabled_start(bc_context *context, bc_model *model, bc_tabled **tabl
     *tabled = BC_NEW(model->pool, bc_tabled, 1);
     BC_TRY(bc_pool_check(context, model->pool));
     BC_TRY(bc_distribution_new(context, model->pool, model->dim, &(*tabled)->table));
-    (*tabled)->keep = BC_NEW(model->pool, double, (size_t)1 << model->dim);
-    (*tabled)->alias = BC_NEW(model->pool, uint32_t, (size_t)1 << model->dim);
     model->prepared = *tabled;
-    return bc_pool_check(context, model->pool);
+    return BC_OK;
 }
 
-/* Vose's construction: each light pattern is topped up from a heavy one. The light ones are stacked
-   from the front of `waiting`, and the heavy ones from its end. */
-bc_status bc_tabled_finish(bc_context *context, bc_tabled *tabled) {
-    const size_t size = bc_distribution_size(&tabled->table);
-    BC_SCRATCH(pool);
-    uint32_t *waiting = BC_NEW(&pool, uint32_t, size);
-    BC_TRY(bc_pool_check(context, &pool));
-    size_t light = 0;
-    size_t heavy = size;
-    BC_TRY_EACH(context, pattern, size, 2 * BC_COST_PASS) {
-        tabled->keep[pattern] = tabled->table.probability[pattern] * (double)size;
-        tabled->alias[pattern] = (uint32_t)pattern;
-        waiting[tabled->keep[pattern] < 1 ? light++ : --heavy] = (uint32_t)pattern;
-    }
-    while (light > 0 && heavy < size) {
-        const uint32_t taker = waiting[--light];
-        const uint32_t giver = waiting[heavy];
-        tabled->alias[taker] = giver;
-        tabled->keep[giver] -= 1 - tabled->keep[taker];
-        if (tabled->keep[giver] < 1)
-            waiting[light++] = waiting[heavy++];
-        BC_TRY(bc_pace(context, BC_COST_PASS));
-    }
-    return BC_OK;
+bc_status bc_tabled_finish(bc_context *context, const bc_model *model, bc_tabled *tabled) {
+    return bc_alias_new(context, model->pool, tabled->table.probability,
+                        bc_distribution_size(&tabled->table), &tabled->alias);
 }
 
 static uint32_t draw_pattern(const bc_tabled *tabled, const bc_key *key, uint64_t row) {
@@ -46,7 +23,7 @@ static uint32_t draw_pattern(const bc_tabled *tabled, const bc_key *key, uint64_
     bc_random_at(key, row, bits);
     const uint32_t first = (uint32_t)(bits[0] >> (64 - tabled->table.dim));
     const double uniform = ((double)(bits[1] >> 12) + 0.5) * 0x1p-52;
-    return uniform < tabled->keep[first] ? first : tabled->alias[first];
+    return uniform < tabled->alias.keep[first] ? first : tabled->alias.other[first];
 }
 
 void bc_tabled_draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile) {

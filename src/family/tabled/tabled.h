@@ -9,13 +9,12 @@
 typedef struct {
     bc_distribution table;
     double log_normaliser; /* for a family that has one */
-    double *keep;          /* the chance that a pattern drawn uniformly stands ... */
-    uint32_t *alias;       /* ... and what takes its place otherwise */
+    bc_alias alias;
 } bc_tabled;
 
 /* Sets `prepared`, with a table of zeros. Fill it in, then finish. */
 bc_status bc_tabled_start(bc_context *context, bc_model *model, bc_tabled **tabled);
-bc_status bc_tabled_finish(bc_context *context, bc_tabled *tabled);
+bc_status bc_tabled_finish(bc_context *context, const bc_model *model, bc_tabled *tabled);
 
 void bc_tabled_draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
 bc_mass bc_tabled_mass(const bc_model *model, const uint8_t *pattern, double *scratch);

@@ -75,8 +75,8 @@ local function draw_solver(area, story)
         area:text(1, 1, story.model and "no Newton steps on record" or "", "faint")
         return
     end
-    local x = area:text(1, 1, ("%s %d  residual %.1e"):format(event.quasi and "L-BFGS" or "Newton",
-        event.step, event.residual))
+    local method = event.classes and "step" or event.quasi and "L-BFGS" or "Newton"
+    local x = area:text(1, 1, ("%s %d  residual %.1e"):format(method, event.step, event.residual))
     gauge.sparkline(area:part(x + 1, 1, nil, 1), story.residuals, log_scale)
 end
 
@@ -89,6 +89,10 @@ local function basis(story)
         exact = found.exact
     elseif not event then
         return ""
+    end
+    local classes = found and found.classes or event and event.classes
+    if classes then
+        return (exact and "exact, " or "estimated, ") .. text.plural(classes, "class", "classes")
     end
     local patterns = found and found.patterns or event and event.patterns > 0 and event.patterns
     return (exact and "exact" or "estimated") .. (patterns and ", " .. text.plural(patterns, "pattern") or "")

@@ -1,0 +1,304 @@
+/* Accelerated projected gradient (Beck and Teboulle) for latent classes. With U the standardised
+   probabilities and W the weights, the residuals are UᵀWU - T outside the groups, and the gradient
+   is U times the weighed residuals. Momentum is applied to the residuals too, so they are only ever
+   computed for valid classes. A step that raises the loss is undone, and the momentum dropped.
+
+   Least squares would leave a few pairs far out. So what lies beyond a band is counted
+   again, with a fading memory, much as in an augmented Lagrangian.
+
+   A step costs two products of O(classes dim²), in single precision until the errors are small. */
+#include "family/classes/descent.h"
+
+#include <string.h>
+
+#include "base/pace.h"
+#include "base/products.h"
+#include "base/share.h"
+
+/* Rates are in units of 1 / curvature. */
+static const double FIRST_RATE = 1;
+static const double TIMID_RATE = 0.5;
+static const double MOST_RATE = 100;
+static const double GROWTH = 1.01;
+static const double BOLD_GROWTH = 1.1;
+static const double SHRINKAGE = 0.6;
+
+/* A few pairs can swing ever wider while the loss still falls. Their excess shows it sooner. */
+static const double SWING = 1.25;
+static const double CALMING = 0.8;
+
+/* The push fades fast at first, when the worst pairs change from step to step, and later slowly. */
+static const float PRESSURE = 1.5F;
+static const double LEAST_KEPT = 0.5;
+static const double FADING_STEPS = 8;
+
+/* Classes that are nearly alike have next to no gradient. */
+static const double LEAST_SOFTENED = 0.4;
+
+/* Single precision leaves errors of about a hundredth of this. */
+static const double LEAST_ROUNDED_ERROR = 1e-4;
+
+enum { LEAST_SHARED_VALUES = 1 << 13, ALWAYS_PRECISE_DIM = 32, BOLD_RUN = 12 };
+
+/* Runs the statement for each variable `i`, on as many threads as are worth it. */
+#define EACH_VARIABLE(context, descent, i, length, statement)                                      \
+    BC_TRY_BATCHES(context, batch, (descent)->dim, 2 * (length)) {                                 \
+        BC_SHARE((descent)->dim *(length) < LEAST_SHARED_VALUES ? 1 : (context)->threads, i,       \
+                 batch.first, batch.end, statement);                                               \
+    }
+
+double bc_descent_cost(size_t dim, size_t classes) {
+    const double size = (double)dim;
+    return (3 * size + 1500) * size * (double)classes + 2000 * size * size + 1e6;
+}
+
+static void standardise(const bc_descent *descent, const double *probability, size_t i) {
+    const size_t first = i * descent->count;
+    const double mean = descent->target->moments.mean[i];
+    const double inverse = 1 / descent->scale[i];
+    if (descent->precise != NULL) {
+#pragma omp simd
+        for (size_t k = 0; k < descent->count; k++)
+            descent->precise[first + k] =
+                (probability[first + k] - mean) * inverse * descent->root[k];
+        return;
+    }
+#pragma omp simd
+    for (size_t k = 0; k < descent->count; k++)
+        descent->standard[first + k] =
+            (float)((probability[first + k] - mean) * inverse * descent->root[k]);
+}
+
+static void clear_own_group(const bc_descent *descent, size_t i, float *matrix) {
+    const bc_exclusive *group = &descent->target->groups[descent->target->group_of[i]];
+    memset(matrix + i * descent->dim + group->first, 0, group->count * sizeof *matrix);
+}
+
+static void subtract_target(const bc_descent *descent, size_t i, float *residuals) {
+    const size_t first = i * descent->dim;
+    const double *corr = descent->target->moments.corr + first;
+    const double *relative = descent->relative_scale;
+    for (size_t j = 0; j < descent->dim; j++) {
+        const double attained =
+            descent->precise != NULL ? descent->products[first + j] : (double)residuals[first + j];
+        residuals[first + j] = (float)(attained - corr[j] / (relative[i] * relative[j]));
+    }
+    clear_own_group(descent, i, residuals);
+}
+
+static bc_status find_residuals(bc_context *context, const bc_descent *descent,
+                                const double *probability, float *residuals) {
+    const size_t dim = descent->dim;
+    EACH_VARIABLE(context, descent, i, descent->count, standardise(descent, probability, i))
+    if (descent->precise != NULL)
+        BC_TRY(bc_row_products(context, descent->precise, dim, descent->count, descent->products));
+    else
+        BC_TRY(bc_row_products_single(context, descent->standard, dim, descent->count, residuals));
+    EACH_VARIABLE(context, descent, i, dim, subtract_target(descent, i, residuals))
+    return BC_OK;
+}
+
+/* weighed = residuals + momentum (residuals - the other ones) + push */
+static void combine(const bc_descent *descent, const float *residuals, float momentum, size_t i) {
+#pragma omp simd
+    for (size_t k = i * descent->dim; k < (i + 1) * descent->dim; k++)
+        descent->weighed[k] = residuals[k] + descent->push[k] +
+                              momentum * (residuals[k] - descent->other_residual[k]);
+}
+
+static bc_status find_loss(bc_context *context, const bc_descent *descent, const float *residuals,
+                           double *loss) {
+    EACH_VARIABLE(context, descent, i, descent->dim, combine(descent, residuals, 0, i))
+    return bc_metric_loss(context, &descent->metric, descent->weighed, loss);
+}
+
+static void review_row(const bc_descent *descent, size_t i) {
+    const float *residual = descent->residual + i * descent->dim;
+    float *push = descent->push + i * descent->dim;
+    const double taken = (double)descent->taken;
+    const float kept = (float)fmax(taken / (taken + FADING_STEPS), LEAST_KEPT);
+    const float pressure = descent->presses ? PRESSURE : 0;
+    double worst = 0;
+    double excess = 0;
+    for (size_t j = 0; j < descent->dim; j++) {
+        const double error =
+            fabs((double)residual[j]) * descent->relative_scale[i] * descent->relative_scale[j];
+        const double beyond = error > descent->band ? error - descent->band : 0;
+        worst = error > worst ? error : worst;
+        excess += beyond * beyond;
+        push[j] = kept * push[j] + pressure * copysignf((float)beyond, residual[j]);
+    }
+    descent->row_worst[i] = worst;
+    descent->row_excess[i] = excess;
+}
+
+/* Takes stock of the present residuals, and presses on the worst. */
+static bc_status review(bc_context *context, bc_descent *descent) {
+    EACH_VARIABLE(context, descent, i, descent->dim, review_row(descent, i))
+    descent->worst = bc_largest_magnitude(descent->row_worst, descent->dim);
+    descent->excess = sqrt(bc_sum(descent->row_excess, descent->dim));
+    return descent->presses ? find_loss(context, descent, descent->residual, &descent->loss)
+                            : BC_OK;
+}
+
+static bc_status start_afresh(bc_context *context, bc_descent *descent, bool precise) {
+    if (precise) {
+        descent->precise = BC_NEW(descent->pool, double, descent->dim * descent->count);
+        descent->products = BC_NEW(descent->pool, double, descent->dim * descent->dim);
+        BC_TRY(bc_pool_check(context, descent->pool));
+    }
+    BC_TRY(find_residuals(context, descent, descent->now, descent->residual));
+    BC_TRY(find_loss(context, descent, descent->residual, &descent->loss));
+    return review(context, descent);
+}
+
+/* Classes from a weak target are mostly noise. Softening them all alike scales their correlations,
+   and the best scale is a ratio of two sums. */
+bc_status bc_descent_soften(bc_context *context, bc_descent *descent) {
+    const bc_class_target *target = descent->target;
+    const double *relative = descent->relative_scale;
+    double along = 0;
+    double squares = 0;
+    BC_TRY_EACH(context, i, descent->dim, 2 * descent->dim) {
+        for (size_t j = 0; j < target->groups[target->group_of[i]].first; j++) {
+            const double goal = bc_moments_corr(&target->moments, i, j) / relative[i] / relative[j];
+            const double attained = goal + (double)descent->residual[i * descent->dim + j];
+            along += attained * goal;
+            squares += attained * attained;
+        }
+    }
+    if (along >= squares)
+        return BC_OK;
+    const double share = fmax(sqrt(fmax(along, 0) / squares), along == 0 ? 0 : LEAST_SOFTENED);
+    BC_TRY_EACH(context, i, descent->dim, descent->count) {
+        for (size_t k = i * descent->count; k < (i + 1) * descent->count; k++)
+            descent->now[k] = share * descent->now[k] + (1 - share) * target->moments.mean[i];
+    }
+    return start_afresh(context, descent, false);
+}
+
+static void look_ahead(const bc_descent *descent, double momentum, size_t i) {
+    const size_t first = i * descent->count;
+    const double mean = descent->target->moments.mean[i];
+    const double inverse = 1 / descent->scale[i];
+#pragma omp simd
+    for (size_t k = 0; k < descent->count; k++) {
+        const double now = descent->now[first + k];
+        const double ahead = now + momentum * (now - descent->other[first + k]);
+        descent->other[first + k] = ahead;
+        descent->standard[first + k] = (float)((ahead - mean) * inverse * descent->root[k]);
+    }
+}
+
+static void move(const bc_descent *descent, size_t i) {
+    const size_t first = i * descent->count;
+    const double length = descent->rate * descent->scale[i];
+#pragma omp simd
+    for (size_t k = 0; k < descent->count; k++)
+        descent->other[first + k] -=
+            length * descent->inverse_root[k] * (double)descent->gradient[first + k];
+}
+
+/* Leaves the next probabilities, and their residuals, as the other ones. */
+static bc_status propose(bc_context *context, const bc_descent *descent, double momentum) {
+    const size_t dim = descent->dim;
+    const size_t count = descent->count;
+    EACH_VARIABLE(context, descent, i, dim, combine(descent, descent->residual, (float)momentum, i))
+    BC_TRY(bc_metric_apply(context, &descent->metric, descent->weighed));
+    for (size_t i = 0; i < dim; i++)
+        clear_own_group(descent, i, descent->weighed);
+    EACH_VARIABLE(context, descent, i, count, look_ahead(descent, momentum, i))
+    BC_TRY(
+        bc_multiply(context, &(bc_product){dim, count, dim, .left = {descent->weighed, dim, false},
+                                           .right = {descent->standard, count, false},
+                                           .out = descent->gradient}));
+    EACH_VARIABLE(context, descent, i, count, move(descent, i))
+    BC_TRY(bc_project(context, &descent->projection, descent->other));
+    return find_residuals(context, descent, descent->other, descent->other_residual);
+}
+
+static void accept(bc_descent *descent, double loss) {
+    double *probability = descent->other;
+    float *residual = descent->other_residual;
+    descent->other = descent->now;
+    descent->other_residual = descent->residual;
+    descent->now = probability;
+    descent->residual = residual;
+    descent->loss = loss;
+    /* Soft classes leave the loss much flatter than the target's eigenvalues suggest. */
+    const bool timid = descent->rate * descent->metric.curvature < TIMID_RATE;
+    const bool bold = timid || (descent->taken == descent->run && descent->run > BOLD_RUN);
+    descent->rate =
+        fmin(descent->rate * (bold ? BOLD_GROWTH : GROWTH), MOST_RATE / descent->metric.curvature);
+    descent->run++;
+    descent->taken++;
+}
+
+bc_status bc_descent_step(bc_context *context, bc_descent *descent) {
+    if (descent->precise == NULL && descent->worst < LEAST_ROUNDED_ERROR)
+        BC_TRY(start_afresh(context, descent, true));
+    const double run = (double)descent->run;
+    double loss = 0;
+    BC_TRY(propose(context, descent, run / (run + 2)));
+    BC_TRY(find_loss(context, descent, descent->other_residual, &loss));
+    if (loss <= descent->loss) {
+        const double excess = descent->excess;
+        accept(descent, loss);
+        BC_TRY(review(context, descent));
+        if (descent->presses && descent->taken > 1 && descent->excess > SWING * excess)
+            descent->rate *= CALMING;
+        return BC_OK;
+    }
+    descent->rate *= SHRINKAGE;
+    descent->run = 0;
+    return BC_OK;
+}
+
+bc_status bc_descent_stop_pressing(bc_context *context, bc_descent *descent) {
+    descent->presses = false;
+    memset(descent->push, 0, descent->dim * descent->dim * sizeof *descent->push);
+    return find_loss(context, descent, descent->residual, &descent->loss);
+}
+
+static bc_status allocate(bc_context *context, bc_pool *pool, size_t dim, size_t count,
+                          bc_descent *descent) {
+    *descent = (bc_descent){.dim = dim,
+                            .count = count,
+                            .scale = BC_NEW(pool, double, dim),
+                            .relative_scale = BC_NEW(pool, double, dim),
+                            .root = BC_NEW(pool, double, count),
+                            .inverse_root = BC_NEW(pool, double, count),
+                            .now = BC_NEW(pool, double, dim *count),
+                            .other = BC_NEW(pool, double, dim *count),
+                            .residual = BC_NEW(pool, float, dim *dim),
+                            .other_residual = BC_NEW(pool, float, dim *dim),
+                            .push = BC_NEW(pool, float, dim *dim),
+                            .standard = BC_NEW(pool, float, dim *count),
+                            .gradient = BC_NEW(pool, float, dim *count),
+                            .weighed = BC_NEW(pool, float, dim *dim),
+                            .row_worst = BC_NEW(pool, double, dim),
+                            .row_excess = BC_NEW(pool, double, dim),
+                            .pool = pool};
+    return bc_pool_check(context, pool);
+}
+
+bc_status bc_descent_new(bc_context *context, bc_pool *pool, const bc_class_target *target,
+                         const bc_classes *classes, bool nearest, bc_descent *descent) {
+    const size_t dim = target->moments.dim;
+    BC_TRY(allocate(context, pool, dim, classes->count, descent));
+    descent->target = target;
+    for (size_t i = 0; i < dim; i++) {
+        descent->scale[i] = bc_class_scale(target, nearest, i);
+        descent->relative_scale[i] = descent->scale[i] / target->moments.sd[i];
+    }
+    for (size_t k = 0; k < classes->count; k++) {
+        descent->root[k] = sqrt(classes->weight[k]);
+        descent->inverse_root[k] = 1 / descent->root[k];
+    }
+    BC_TRY(bc_metric_new(context, pool, target, classes->count, nearest, &descent->metric));
+    descent->rate = FIRST_RATE / descent->metric.curvature;
+    BC_TRY(bc_projection_new(context, pool, target, classes, nearest, &descent->projection));
+    BC_TRY(bc_paced_copy(context, descent->now, classes->probability, dim * classes->count));
+    BC_TRY(bc_project(context, &descent->projection, descent->now));
+    return start_afresh(context, descent, dim <= ALWAYS_PRECISE_DIM);
+}

@@ -1,0 +1,50 @@
+#include "family/classes/fitting.h"
+
+#include <string.h>
+
+#include "base/pace.h"
+
+bc_status bc_classes_new(bc_context *context, bc_pool *pool, size_t dim, size_t count,
+                         bc_classes *classes) {
+    *classes = (bc_classes){.count = count,
+                            .weight = BC_NEW(pool, double, count),
+                            .probability = bc_pool_take(pool, dim, count * sizeof(double)),
+                            .error = INFINITY};
+    return bc_pool_check(context, pool);
+}
+
+/* Each round halves every class that is more than half as heavy as the heaviest. */
+static void halve_heavy_classes(size_t count, size_t *parent, bc_classes *classes) {
+    while (count < classes->count) {
+        const double heaviest = bc_largest_magnitude(classes->weight, count);
+        for (size_t k = 0, end = count; k < end && count < classes->count; k++) {
+            if (classes->weight[k] > heaviest / 2) {
+                classes->weight[k] /= 2;
+                classes->weight[count] = classes->weight[k];
+                parent[count++] = parent[k];
+            }
+        }
+    }
+}
+
+bc_status bc_classes_spread(bc_context *context, size_t dim, const bc_classes *from,
+                            bc_classes *to) {
+    BC_SCRATCH(pool);
+    size_t *parent = BC_NEW(&pool, size_t, to->count);
+    BC_TRY(bc_pool_check(context, &pool));
+    memcpy(to->weight, from->weight, from->count * sizeof(double));
+    for (size_t k = 0; k < from->count; k++)
+        parent[k] = k;
+    halve_heavy_classes(from->count, parent, to);
+    BC_TRY_EACH(context, i, dim, to->count * BC_COST_PASS) {
+        for (size_t k = 0; k < to->count; k++)
+            to->probability[i * to->count + k] = from->probability[i * from->count + parent[k]];
+    }
+    to->error = from->error;
+    return BC_OK;
+}
+
+double bc_class_scale(const bc_class_target *target, bool nearest, size_t i) {
+    const bc_moments *moments = &target->moments;
+    return nearest ? bc_largest_magnitude(moments->sd, moments->dim) : moments->sd[i];
+}

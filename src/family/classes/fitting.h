@@ -1,0 +1,50 @@
+/* What the parts of a latent class fit share. fit.c says how they work together. */
+#ifndef BC_FAMILY_CLASSES_FITTING_H
+#define BC_FAMILY_CLASSES_FITTING_H
+
+#include "family/family.h"
+
+/* Neighbouring variables of which at most one is 1. A lone variable is a group of one. */
+typedef struct {
+    size_t first, count;
+    bool complete; /* one of them is always 1 */
+} bc_exclusive;
+
+/* The target's variables that vary, with each group's side by side. */
+typedef struct {
+    bc_moments moments;
+    size_t model_dim;
+    size_t *column; /* each variable's number in the model */
+    bc_exclusive *groups;
+    size_t group_count;
+    size_t *group_of;
+} bc_class_target;
+
+/* Classes while they are fitted. */
+typedef struct {
+    size_t count;
+    double *weight;
+    double *probability; /* by variable, then class */
+    double error;        /* the worst, in correlations */
+    double distance;     /* what a course towards the nearest target makes least */
+} bc_classes;
+
+/* As a slack. */
+#define BC_NO_GROUPS (-1.0)
+
+/* A pair that comes within `slack` of never being 1 together counts as exclusive. */
+bc_status bc_class_target_new(bc_context *context, bc_pool *pool, const bc_moments *target,
+                              double slack, bc_class_target *result);
+
+/* All zeros. */
+bc_status bc_classes_new(bc_context *context, bc_pool *pool, size_t dim, size_t count,
+                         bc_classes *classes);
+
+/* Copies `from` into `to`, which has at least as many classes, halving the heaviest to fill it. */
+bc_status bc_classes_spread(bc_context *context, size_t dim, const bc_classes *from,
+                            bc_classes *to);
+
+/* What a variable is divided by: its sd, or for the nearest target one number for all. */
+double bc_class_scale(const bc_class_target *target, bool nearest, size_t i);
+
+#endif

@@ -1,0 +1,13 @@
+/* The last resort for a narrow target: new weights for the classes, and patterns as new classes. */
+#ifndef BC_FAMILY_CLASSES_REWEIGH_H
+#define BC_FAMILY_CLASSES_REWEIGH_H
+
+#include "family/classes/fitting.h"
+
+enum { BC_MOST_REWEIGHED_DIM = 32 };
+
+/* The result has at most dim (dim + 1) / 2 + 1 classes, and its means are only nearly right. */
+bc_status bc_classes_reweigh(bc_context *context, bc_pool *pool, const bc_class_target *target,
+                             const bc_classes *classes, bool nearest, bc_classes *result);
+
+#endif

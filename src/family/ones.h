@@ -1,0 +1,29 @@
+/* The distribution of a row's number of ones. Each `chances` is dim + 1 zeros at first. */
+#ifndef BC_FAMILY_ONES_H
+#define BC_FAMILY_ONES_H
+
+#include "family/family.h"
+
+/* Independent coins, each with its own chance of heads. */
+typedef struct {
+    size_t count;
+    double *heads;
+    double *now, *next; /* workspace */
+} bc_coins;
+
+/* With room for `most` coins, and none yet. */
+bc_status bc_coins_new(bc_context *context, bc_pool *pool, size_t most, bc_coins *coins);
+
+/* Adds `weight` times the distribution of their number of heads. O(count^1.5). */
+bc_status bc_coins_add(bc_context *context, const bc_coins *coins, double weight, double *chances);
+
+/* By the family's closed form, or by listing every pattern. If neither serves, `computed` is false.
+ */
+bc_status bc_ones_exactly(bc_context *context, const bc_model *model, double *chances,
+                          bool *computed);
+
+/* The shares among so many rows, which are not kept. */
+bc_status bc_ones_by_drawing(bc_context *context, const bc_model *model, size_t rows, uint64_t seed,
+                             double *chances);
+
+#endif

@@ -1,0 +1,97 @@
+/* Pearson's tetrachoric series: a pair's correlation is Σ a_n b_n ρⁿ, where ρ is the latent one and
+   a and b are the two standardised variables' coefficients in the Hermite polynomials. Their
+   squares sum to 1, so stopping after n terms leaves out less than |ρ|ⁿ⁺¹. A pair then costs a few
+   dozen products, where its integral costs hundreds of exponentials. It is no use near ρ = ±1, and
+   its error is absolute, which does not do for very rare variables. */
+#include "target/tetrachoric.h"
+
+#include "base/normal.h"
+#include "base/pace.h"
+#include "target/scales.h"
+
+enum { LEAST_DIM = 65, TERMS = 224, MOST_STEPS = 12 };
+
+/* To the power of TERMS, this is below the accuracy. */
+static const double LARGEST_LATENT = 0.85;
+static const double ACCURACY = 2e-16;
+
+static const double LEAST_SD = 0.01;
+
+/* Where the correlation moves less than this with ρ, its rounding would decide ρ. */
+static const double LEAST_SLOPE = 1e-3;
+
+static void fill_terms(double mean, double sd, double *terms) {
+    const double threshold = bc_normal_quantile(mean);
+    double before = 0;
+    double hermite = bc_normal_density(threshold) / sd;
+    for (size_t n = 0; n < TERMS; n++) {
+        const double root = sqrt((double)n + 1);
+        const double next = (threshold * hermite - sqrt((double)n) * before) / root;
+        terms[n] = hermite / root;
+        before = hermite;
+        hermite = next;
+    }
+}
+
+bc_status bc_tetrachoric_new(bc_context *context, bc_pool *pool, const bc_moments *moments,
+                             bc_tetrachoric *series) {
+    *series = (bc_tetrachoric){.moments = moments};
+    if (moments->dim < LEAST_DIM)
+        return BC_OK;
+    series->terms = BC_NEW(pool, double, moments->dim *TERMS);
+    BC_TRY(bc_pool_check(context, pool));
+    BC_TRY_EACH(context, i, moments->dim, TERMS * BC_COST_MATH) {
+        if (moments->sd[i] >= LEAST_SD)
+            fill_terms(moments->mean[i], moments->sd[i], series->terms + i * TERMS);
+    }
+    return BC_OK;
+}
+
+static bool serves(const bc_tetrachoric *series, size_t i, size_t j, double latent) {
+    return series->terms != NULL && fabs(latent) <= LARGEST_LATENT &&
+           series->moments->sd[i] >= LEAST_SD && series->moments->sd[j] >= LEAST_SD;
+}
+
+static double add_up(const bc_tetrachoric *series, size_t i, size_t j, double latent,
+                     double *slope) {
+    const double *a = series->terms + i * TERMS;
+    const double *b = series->terms + j * TERMS;
+    double sum = 0;
+    double power = 1;
+    *slope = 0;
+    for (size_t n = 0; n < TERMS && fabs(power) > ACCURACY; n++) {
+        const double term = a[n] * b[n] * power;
+        sum += term;
+        *slope += term * (double)(n + 1);
+        power *= latent;
+    }
+    return sum * latent;
+}
+
+bool bc_tetrachoric_corr(const bc_tetrachoric *series, size_t i, size_t j, double latent,
+                         double *corr) {
+    double slope = 0;
+    if (!serves(series, i, j, latent))
+        return false;
+    *corr = add_up(series, i, j, latent, &slope);
+    return true;
+}
+
+/* Newton's method from 0. A step that would leave the series' range is cut short. */
+double bc_tetrachoric_latent(const bc_tetrachoric *series, size_t i, size_t j) {
+    const double wanted = bc_moments_corr(series->moments, i, j);
+    double latent = 0;
+    for (int step = 0; step < MOST_STEPS && serves(series, i, j, latent); step++) {
+        double slope = 0;
+        const double excess = add_up(series, i, j, latent, &slope) - wanted;
+        if (slope < LEAST_SLOPE)
+            break;
+        const double next = latent - excess / slope;
+        if (fabs(next - latent) < 1e-8)
+            return next;
+        if (fabs(latent) == LARGEST_LATENT && fabs(next) > LARGEST_LATENT)
+            break;
+        latent = bc_clamp(next, -LARGEST_LATENT, LARGEST_LATENT);
+    }
+    return bc_latent(series->moments, i, j);
+}
