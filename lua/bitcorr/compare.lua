@@ -69,7 +69,8 @@ function meta.__tostring(self)
             tail_cell(row) }
         estimated = estimated or mark ~= "" or row.ones_exact == false
     end
-    return text.table(rows, { [2] = true }) .. "\nones: the 99%, 99.9% and 99.99% points of a row's number of ones"
+    return text.table(rows, { [2] = true })
+        .. "\nones: the 99%, 99.9% and 99.99% points of a row's number of ones"
         .. (estimated and "\n~ estimated from fresh rows" or "") .. reasons_of(self)
 end
 

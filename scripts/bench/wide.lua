@@ -16,10 +16,12 @@ local function job(options)
     return seconds, core.decode_json(file:read "a")
 end
 
-local lines = { { "data", "rows", "columns", "family", "worst error", "copied", "seconds", "baseline", "ratio" } }
+local lines = { { "data", "rows", "columns", "family", "worst error", "copied", "seconds",
+    "baseline", "ratio" } }
 for _, case in ipairs {
     { "survey", 5000, 300 }, { "baskets", 10000, 200 }, { "words", 2000, 500 }, { "markers", 200, 1000 },
-    { "survey", 20000, 1600 }, { "baskets", 20000, 1600 }, { "words", 20000, 1600 }, { "markers", 20000, 1600 },
+    { "survey", 20000, 1600 }, { "baskets", 20000, 1600 }, { "words", 20000, 1600 },
+    { "markers", 20000, 1600 },
 } do
     timing.seconds(("%s %s %s >data.csv"):format(timing.quote(program),
         timing.quote(bench .. "/../studies/wide_data.lua"), table.concat(case, " ")))

@@ -50,7 +50,8 @@ function kinds.survey()
     local questions, before = {}, 0
     while before < columns do
         local answers = math.min(math.random(2, 9), columns - before)
-        questions[#questions + 1], before = { before = before, tastes = tastes(answers, 0.7) }, before + answers
+        questions[#questions + 1] = { before = before, tastes = tastes(answers, 0.7) }
+        before = before + answers
     end
     return function(row)
         local main, other = math.random(TYPES), math.random(TYPES)

@@ -115,7 +115,8 @@ local function narrow_logistic(search)
     search.first = family.fit(search.wanted, "logistic", search.options)
     enter(search, "logistic", search.first)
     if not is_met(search) then
-        note_certificate(search, verdict.quick(search.wanted, search.options).certificate, core.exact_tolerance)
+        local finding = verdict.quick(search.wanted, search.options)
+        note_certificate(search, finding.certificate, core.exact_tolerance)
     end
 end
 

@@ -38,7 +38,8 @@ local function far_mode(counts, direction)
         end
         if chance < valley then
             valley, valley_at = chance, edge
-        elseif chance >= math.max(LEAST_CHANCE, VALLEY * valley) and math.abs(edge - mean) >= least_distance then
+        elseif chance >= math.max(LEAST_CHANCE, VALLEY * valley)
+            and math.abs(edge - mean) >= least_distance then
             local likeliest, beyond = edge, 0
             for count = valley_at + direction * (width // 2), last, direction do
                 likeliest = counts[count] > counts[likeliest] and count or likeliest

@@ -21,7 +21,7 @@ view.names = { "progress", "homotopy", "residuals", "families", "figure" }
 view.layout = view.all
 
 local LEAST_WIDTH, LEAST_HEIGHT, GRID_WIDTH, GRID_HEIGHT = 40, 14, 72, 22
-local ZOOMED_CONSOLE, LEAST_CONSOLE = 3, 6
+local ZOOMED_CONSOLE, LEAST_CONSOLE = 3, 5
 
 ---@param width integer
 ---@param height integer
@@ -105,7 +105,8 @@ end
 function view.arrange(width, height, has_path)
     local lone = not view.has_room(width, height) and "console" or lone_panel(width, height)
     local console = lone == "console" and height - 1
-        or (view.zoomed or height < GRID_HEIGHT) and ZOOMED_CONSOLE or math.max(LEAST_CONSOLE, height // 4)
+        or (view.zoomed or height < GRID_HEIGHT) and ZOOMED_CONSOLE
+        or math.max(LEAST_CONSOLE, (height - 1) // 4)
     local above = height - 1 - console
     local rows = lone and { { lone } } or rows_of_panels()
     local places = above > 0 and share_out(rows, width, above, has_path) or {}
