@@ -89,7 +89,7 @@ bc_status bc_project(bc_context *context, const bc_projection *projection, doubl
 bc_status bc_projection_new(bc_context *context, bc_pool *pool, const bc_class_target *target,
                             const bc_classes *classes, bool nearest, bc_projection *projection) {
     const size_t dim = target->moments.dim;
-    size_t largest = 0;
+    size_t largest = 1;
     for (size_t g = 0; g < target->group_count; g++)
         largest = bc_max(largest, target->groups[g].count);
     const size_t callers = bc_min((size_t)bc_blas_callers(context->threads), dim / largest);

@@ -100,7 +100,7 @@ static size_t flip(const reweigher *job, size_t pattern, size_t i, double *field
 /* Steepest ascent by single flips, from a row drawn from one of the columns in use. */
 static size_t climb(reweigher *job) {
     const size_t label = job->problem.label[bc_random_below(&job->random, job->problem.count)];
-    double field[BC_MOST_REWEIGHED_DIM];
+    double field[BC_MOST_REWEIGHED_DIM] = {0};
     size_t pattern = 0;
     for (size_t i = 0; i < job->dim; i++)
         field[i] = job->quadratic[bc_triangle(i) + i];
