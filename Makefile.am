@@ -91,58 +91,60 @@ nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
 lua_sources = \
-    lua/bitcorr/add_option.lua lua/bitcorr/arrays.lua lua/bitcorr/check.lua lua/bitcorr/class.lua \
     lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
     lua/bitcorr/commands/convert.lua lua/bitcorr/commands/demo.lua lua/bitcorr/commands/extend.lua \
     lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua lua/bitcorr/commands/merge.lua \
     lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
     lua/bitcorr/commands/prob.lua lua/bitcorr/commands/random.lua lua/bitcorr/commands/sample.lua \
-    lua/bitcorr/commands/status.lua lua/bitcorr/commands/study.lua lua/bitcorr/compare.lua \
+    lua/bitcorr/commands/status.lua lua/bitcorr/commands/study.lua \
     lua/bitcorr/console/complete.lua lua/bitcorr/console/echo.lua lua/bitcorr/console/entry.lua \
-    lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/data.lua \
-    lua/bitcorr/delimited.lua lua/bitcorr/derive/counts.lua lua/bitcorr/derive/extend.lua \
-    lua/bitcorr/derive/given.lua lua/bitcorr/design/clusters.lua lua/bitcorr/design/columns.lua \
-    lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua lua/bitcorr/design/model.lua \
-    lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua lua/bitcorr/draw/canvas.lua \
-    lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua lua/bitcorr/draw/gauge.lua \
-    lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua lua/bitcorr/draw/steps.lua \
-    lua/bitcorr/draw/style.lua lua/bitcorr/families.lua lua/bitcorr/figure/curves.lua \
+    lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/derive/counts.lua \
+    lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua lua/bitcorr/design/clusters.lua \
+    lua/bitcorr/design/columns.lua lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua \
+    lua/bitcorr/design/model.lua lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua \
+    lua/bitcorr/draw/canvas.lua lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua \
+    lua/bitcorr/draw/gauge.lua lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua \
+    lua/bitcorr/draw/steps.lua lua/bitcorr/draw/style.lua lua/bitcorr/figure/curves.lua \
     lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua \
-    lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/trellis.lua lua/bitcorr/fit/auto.lua \
-    lua/bitcorr/fit/family.lua lua/bitcorr/fit/init.lua lua/bitcorr/fit/order.lua \
-    lua/bitcorr/fit/remarks.lua lua/bitcorr/fit/uniform.lua lua/bitcorr/help/init.lua \
+    lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/trellis.lua lua/bitcorr/help/init.lua \
     lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua \
-    lua/bitcorr/json.lua lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
-    lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
-    lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
-    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
-    lua/bitcorr/model.lua lua/bitcorr/model_file.lua lua/bitcorr/moments.lua lua/bitcorr/names.lua \
-    lua/bitcorr/notes.lua lua/bitcorr/ones.lua lua/bitcorr/reach/check.lua \
-    lua/bitcorr/reach/explain.lua lua/bitcorr/reach/limits.lua lua/bitcorr/reach/nearest.lua \
-    lua/bitcorr/reach/path.lua lua/bitcorr/reach/uniform.lua lua/bitcorr/reach/verdict.lua \
-    lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/long.lua \
-    lua/bitcorr/read/matrix.lua lua/bitcorr/read/means.lua lua/bitcorr/read/pairs.lua \
-    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/wide.lua \
-    lua/bitcorr/report.lua lua/bitcorr/row_file.lua lua/bitcorr/sample.lua lua/bitcorr/script.lua \
+    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
+    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/three_coins.lua \
+    lua/bitcorr/lessons/two_coins.lua lua/bitcorr/lessons/uncorrelated.lua \
+    lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua lua/bitcorr/object/arrays.lua \
+    lua/bitcorr/object/families.lua lua/bitcorr/object/model.lua lua/bitcorr/object/moments.lua \
+    lua/bitcorr/object/ones.lua lua/bitcorr/object/report.lua lua/bitcorr/object/sample.lua \
+    lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua lua/bitcorr/object/uniform.lua \
+    lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/data.lua \
+    lua/bitcorr/read/entries.lua lua/bitcorr/read/long.lua lua/bitcorr/read/matrix.lua \
+    lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua lua/bitcorr/read/pairs.lua \
+    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua \
+    lua/bitcorr/read/target_moments.lua lua/bitcorr/read/wide.lua lua/bitcorr/solve/auto.lua \
+    lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua \
+    lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua lua/bitcorr/solve/nearest.lua \
+    lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua \
+    lua/bitcorr/solve/random.lua lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/uniform_fit.lua \
+    lua/bitcorr/solve/uniform_verdict.lua lua/bitcorr/solve/verdict.lua \
     lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua \
     lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua \
     lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua lua/bitcorr/study/plan.lua \
     lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
-    lua/bitcorr/target/build.lua lua/bitcorr/target/init.lua lua/bitcorr/target/matrix.lua \
-    lua/bitcorr/target/random.lua lua/bitcorr/target/structure.lua lua/bitcorr/target/uniform.lua \
     lua/bitcorr/terminal/display.lua lua/bitcorr/terminal/editing.lua \
     lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
-    lua/bitcorr/terminal/transcript.lua lua/bitcorr/text.lua lua/bitcorr/theory/classes.lua \
+    lua/bitcorr/terminal/transcript.lua lua/bitcorr/theory/classes.lua \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
     lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
-    lua/bitcorr/theory/tables.lua lua/bitcorr/work.lua lua/bitcorr/workbench/console.lua \
-    lua/bitcorr/workbench/frame.lua lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
+    lua/bitcorr/util/add_option.lua lua/bitcorr/util/checks.lua lua/bitcorr/util/class.lua \
+    lua/bitcorr/util/delimited.lua lua/bitcorr/util/json.lua lua/bitcorr/util/names.lua \
+    lua/bitcorr/util/notes.lua lua/bitcorr/util/script.lua lua/bitcorr/util/text.lua \
+    lua/bitcorr/util/work.lua lua/bitcorr/workbench/console.lua lua/bitcorr/workbench/frame.lua \
+    lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
     lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
     lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
     lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \
     lua/bitcorr/workbench/state.lua lua/bitcorr/workbench/stepping.lua \
-    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/view.lua
+    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/view.lua lua/bitcorr/write/rows.lua
 
 # `help` shows the manual's own pages.
 manual_pages = \
@@ -213,5 +215,5 @@ tests_fuzz_fuzzer_LDFLAGS = -XCClinker -fsanitize=fuzzer
 tests_fuzz_fuzzer_LDADD = libbind.la $(LUA_LIBS)
 
 CLEANFILES = embedded_lua.c bitcorr.1 $(EXTRA_PROGRAMS)
-EXTRA_DIST = autogen.sh $(lua_sources) scripts tests/run tests/cli tests/data tests/fuzz/api.lua \
-    tests/fuzz/readers.lua tests/fuzz/seeds tests/fuzz/words.dict tests/screen tests/spec tests/support
+EXTRA_DIST = autogen.sh $(lua_sources) scripts tests/run tests/data tests/fuzz/api.lua \
+    tests/fuzz/readers.lua tests/fuzz/seeds tests/fuzz/words.dict tests/spec tests/support

@@ -1,15 +1,15 @@
 --- bitcorr: correlated yes/no data. docs/lua.md is the reference.
 local core = require "bitcorr.core"
-local data = require "bitcorr.data"
+local data = require "bitcorr.read.data"
 local distances = require "bitcorr.theory.distances"
-local families = require "bitcorr.families"
-local tables = require "bitcorr.theory.tables"
+local families = require "bitcorr.object.families"
+local tables = require "bitcorr.object.tables"
 
 -- These add methods to models, samples and targets.
 require "bitcorr.derive.extend"
-require "bitcorr.reach.check"
-require "bitcorr.reach.limits"
-require "bitcorr.reach.nearest"
+require "bitcorr.solve.possible"
+require "bitcorr.solve.limits"
+require "bitcorr.solve.nearest"
 require "bitcorr.theory.ising"
 require "bitcorr.theory.properties"
 
@@ -28,15 +28,15 @@ return {
     version = core.version,
     kernel = core.kernel,
     families = table.move(families.fitted, 1, #families.fitted, 1, {}),
-    target = require("bitcorr.target").new,
-    random = require "bitcorr.target.random",
+    target = require("bitcorr.object.target").new,
+    random = require "bitcorr.solve.random",
     data = data.new,
     design = require("bitcorr.design").new,
     means = on_demand "design.means",
-    fit = require("bitcorr.fit").fit,
-    compare = require("bitcorr.compare").compare,
-    model = require("bitcorr.model").new,
-    load = require("bitcorr.model_file").load,
+    fit = require("bitcorr.solve.fit").fit,
+    compare = require("bitcorr.solve.compare").compare,
+    model = require("bitcorr.object.model").new,
+    load = require("bitcorr.read.model").load,
     maximum_entropy = tables.maximum_entropy,
     patterns = tables.patterns,
     total_variation = distances.total_variation,
@@ -50,7 +50,7 @@ return {
     experiment = on_demand("study.experiment", "run"),
     load_study = on_demand("study.results", "load"),
     merge_shards = on_demand "study.merge",
-    path = on_demand "reach.path",
+    path = on_demand "solve.path",
     plot = on_demand("figure", "plot"),
     show = on_demand("workbench", "show"),
     layout = on_demand("workbench", "layout"),

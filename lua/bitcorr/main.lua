@@ -1,12 +1,12 @@
 --- The program: picks a command, a script or the prompt.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local commands = require "bitcorr.commands"
 local core = require "bitcorr.core"
 local device = require "bitcorr.device"
-local notes = require "bitcorr.notes"
-local script = require "bitcorr.script"
+local notes = require "bitcorr.util.notes"
+local script = require "bitcorr.util.script"
 local status = require "bitcorr.commands.status"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local USAGE = [[
 bitcorr draws correlated yes/no data from means and correlations.

@@ -1,7 +1,7 @@
 -- The time of `check`, beside that of an exact logistic fit of 20 variables in the same run.
 local bc = require "bitcorr"
 local core = require "bitcorr.core"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@param dim integer
 ---@return Target

@@ -1,6 +1,6 @@
 -- The median figure of merit on fresh random targets, most of them impossible.
 local bc = require "bitcorr"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local DIFFICULTIES, EACH = { 0.6, 0.8, 1 }, 5
 local METHODS = {

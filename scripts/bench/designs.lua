@@ -1,6 +1,6 @@
 -- Whole commands on large designs, data and long vectors, beside the time to draw as many
 -- independent values and write them as CSV.
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local timing = require "timing"
 
 local program = ...

@@ -3,7 +3,7 @@ local bc = require "bitcorr"
 local core = require "bitcorr.core"
 local session = require "bitcorr.workbench.session"
 local state = require "bitcorr.workbench.state"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local spent = { drawing = 0, listening = 0 }
 

@@ -2,8 +2,8 @@
 -- event arrives and no function returns to Lua.
 local bc = require "bitcorr"
 local core = require "bitcorr.core"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local MOST_SECONDS = 6
 

@@ -1,7 +1,7 @@
 -- bitcorr beside its baselines, on dense targets. It runs in a scratch folder.
 local bc = require "bitcorr"
 local dense = require "dense"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local timing = require "timing"
 
 local program, bench, python = ...

@@ -1,7 +1,7 @@
 -- The main job on wide data: read it, fit with default options, and write 100,000 rows. The baseline
 -- reads the same data, and writes as many rows of independent columns.
 local core = require "bitcorr.core"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local timing = require "timing"
 
 local program, bench = ...

@@ -1,13 +1,13 @@
 -- Calls every function and method with seeded wrong arguments. Each call must return, or raise an error
 -- of ours. Usage: bitcorr api.lua SEED CALLS_EACH, in a scratch folder. The call in hand is in `call`.
 local bc = require "bitcorr"
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local faults = require "support.faults"
 
 local seed, calls_each = math.tointeger(tonumber(arg[1])), tonumber(arg[2])
 local report = print
-require("bitcorr.notes").say = function() end
-require("bitcorr.work").threads = 1
+require("bitcorr.util.notes").say = function() end
+require("bitcorr.util.work").threads = 1
 rawset(_G, "print", function() end)
 io.output "/dev/null"
 

@@ -2,8 +2,8 @@
 local bc = require "bitcorr"
 local faults = require "support.faults"
 
-require("bitcorr.work").threads = 1
-require("bitcorr.notes").say = function() end
+require("bitcorr.util.work").threads = 1
+require("bitcorr.util.notes").say = function() end
 
 local path = os.getenv "BITCORR_SCRATCH" .. "/input"
 

@@ -1,8 +1,8 @@
-local json = require "bitcorr.json"
+local json = require "bitcorr.util.json"
 local options = require "bitcorr.commands.options"
 local status = require "bitcorr.commands.status"
 
-require "bitcorr.reach.check"
+require "bitcorr.solve.possible"
 
 ---@type Command
 local command = {

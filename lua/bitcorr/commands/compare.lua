@@ -1,7 +1,7 @@
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
-local compare = require "bitcorr.compare"
-local json = require "bitcorr.json"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
+local compare = require "bitcorr.solve.compare"
+local json = require "bitcorr.util.json"
 local options = require "bitcorr.commands.options"
 local status = require "bitcorr.commands.status"
 

@@ -1,12 +1,12 @@
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local json = require "bitcorr.json"
-local moments = require "bitcorr.moments"
-local notes = require "bitcorr.notes"
+local json = require "bitcorr.util.json"
+local moments = require "bitcorr.object.moments"
+local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local status = require "bitcorr.commands.status"
-local target = require "bitcorr.target"
+local target = require "bitcorr.object.target"
 
 ---@type Command
 local command = {

@@ -1,16 +1,16 @@
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local data = require "bitcorr.data"
+local data = require "bitcorr.read.data"
 local extend = require "bitcorr.derive.extend"
-local notes = require "bitcorr.notes"
+local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
-local row_file = require "bitcorr.row_file"
-local sample = require "bitcorr.sample"
+local row_file = require "bitcorr.write.rows"
+local sample = require "bitcorr.object.sample"
 local source = require "bitcorr.read.source"
 local status = require "bitcorr.commands.status"
-local structure = require "bitcorr.target.structure"
+local structure = require "bitcorr.read.structure"
 
 ---@type Command
 local command = {

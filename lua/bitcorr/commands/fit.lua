@@ -1,4 +1,4 @@
-local add_option = require "bitcorr.add_option"
+local add_option = require "bitcorr.util.add_option"
 local core = require "bitcorr.core"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"

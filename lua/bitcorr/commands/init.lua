@@ -1,9 +1,9 @@
 --- The commands. Each is a module with a `summary`, a parser to `configure`, and a `run`.
 local core = require "bitcorr.core"
-local notes = require "bitcorr.notes"
+local notes = require "bitcorr.util.notes"
 local status = require "bitcorr.commands.status"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local commands = {
     names = { "check", "fit", "sample", "prob", "compare", "convert", "extend", "random", "study", "merge",
@@ -21,7 +21,7 @@ local commands = {
 ---@param name? string
 ---@return boolean
 function commands.exists(name)
-    return require("bitcorr.names").positions(commands.names)[name] ~= nil
+    return require("bitcorr.util.names").positions(commands.names)[name] ~= nil
 end
 
 ---@return string

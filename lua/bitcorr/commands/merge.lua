@@ -1,9 +1,9 @@
-local add_option = require "bitcorr.add_option"
+local add_option = require "bitcorr.util.add_option"
 local merge = require "bitcorr.study.merge"
-local notes = require "bitcorr.notes"
+local notes = require "bitcorr.util.notes"
 local results = require "bitcorr.study.results"
 local status = require "bitcorr.commands.status"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@type Command
 local command = {

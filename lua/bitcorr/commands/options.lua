@@ -1,14 +1,14 @@
 --- The options that several commands share.
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local data = require "bitcorr.data"
-local fit = require "bitcorr.fit"
-local row_file = require "bitcorr.row_file"
-local structure = require "bitcorr.target.structure"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local data = require "bitcorr.read.data"
+local fit = require "bitcorr.solve.fit"
+local row_file = require "bitcorr.write.rows"
+local structure = require "bitcorr.read.structure"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local options = {}
 

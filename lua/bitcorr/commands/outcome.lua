@@ -1,11 +1,11 @@
 --- Fitting for a command, which refuses a miss unless --approximate is given.
-local fit = require "bitcorr.fit"
-local json = require "bitcorr.json"
-local model_file = require "bitcorr.model_file"
-local notes = require "bitcorr.notes"
+local fit = require "bitcorr.solve.fit"
+local json = require "bitcorr.util.json"
+local model_file = require "bitcorr.read.model"
+local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
-local remarks = require "bitcorr.fit.remarks"
-local target = require "bitcorr.target"
+local remarks = require "bitcorr.solve.remarks"
+local target = require "bitcorr.object.target"
 
 local outcome = {}
 

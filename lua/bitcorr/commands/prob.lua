@@ -1,12 +1,12 @@
-local add_option = require "bitcorr.add_option"
+local add_option = require "bitcorr.util.add_option"
 local core = require "bitcorr.core"
-local data = require "bitcorr.data"
-local model_file = require "bitcorr.model_file"
-local notes = require "bitcorr.notes"
+local data = require "bitcorr.read.data"
+local model_file = require "bitcorr.read.model"
+local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
 local status = require "bitcorr.commands.status"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@type Command
 local command = {

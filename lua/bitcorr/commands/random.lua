@@ -1,11 +1,11 @@
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local delimited = require "bitcorr.delimited"
-local json = require "bitcorr.json"
-local notes = require "bitcorr.notes"
+local delimited = require "bitcorr.util.delimited"
+local json = require "bitcorr.util.json"
+local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
-local random = require "bitcorr.target.random"
+local random = require "bitcorr.solve.random"
 local status = require "bitcorr.commands.status"
 
 ---@type Command

@@ -1,14 +1,14 @@
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local model_file = require "bitcorr.model_file"
-local notes = require "bitcorr.notes"
+local model_file = require "bitcorr.read.model"
+local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
-local remarks = require "bitcorr.fit.remarks"
+local remarks = require "bitcorr.solve.remarks"
 local status = require "bitcorr.commands.status"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 ---@type Command
 local command = {

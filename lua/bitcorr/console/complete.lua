@@ -1,10 +1,10 @@
 --- Completion, from the live tables and from the options that functions declare.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 
 -- These declare their options when they load.
 require "bitcorr.figure"
-require "bitcorr.reach.path"
+require "bitcorr.solve.path"
 
 local KEYWORDS = { "function", "local", "return", "while", "repeat", "until", "then", "true", "false",
     "else" }
@@ -16,7 +16,7 @@ local ARGUMENTS = {
     help = function() return require("bitcorr.help").topics() end,
     demo = function() return require("bitcorr.lessons").names end,
     layout = function() return require("bitcorr.workbench").layouts end,
-    family_reach = function() return require("bitcorr.families").fitted end,
+    family_reach = function() return require("bitcorr.object.families").fitted end,
 }
 
 --- The brackets that are open at the end of the code, each with the code before it; and the

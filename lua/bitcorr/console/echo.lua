@@ -1,9 +1,9 @@
 --- Showing the value of an expression.
-local class = require "bitcorr.class"
+local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local help = require "bitcorr.help"
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local workbench = require "bitcorr.workbench"
 
 local ENTRIES_SHOWN, DEPTH_SHOWN = 20, 2

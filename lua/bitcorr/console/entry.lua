@@ -1,9 +1,9 @@
 --- What happens to an entry at the prompt, and the script that would do the same again.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local echo = require "bitcorr.console.echo"
-local notes = require "bitcorr.notes"
-local script = require "bitcorr.script"
+local notes = require "bitcorr.util.notes"
+local script = require "bitcorr.util.script"
 local style = require "bitcorr.draw.style"
 
 local entry = {}

@@ -9,7 +9,7 @@ local input = require "bitcorr.terminal.input"
 local keys = require "bitcorr.workbench.keys"
 local session = require "bitcorr.workbench.session"
 local state = require "bitcorr.workbench.state"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local transcript = require "bitcorr.terminal.transcript"
 local view = require "bitcorr.workbench.view"
 

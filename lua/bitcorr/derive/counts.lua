@@ -1,10 +1,10 @@
 --- Samples with exact counts, whose own moments are as near the target as their size permits.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local model = require "bitcorr.model"
-local notes = require "bitcorr.notes"
-local tables = require "bitcorr.theory.tables"
-local text = require "bitcorr.text"
+local model = require "bitcorr.object.model"
+local notes = require "bitcorr.util.notes"
+local tables = require "bitcorr.object.tables"
+local text = require "bitcorr.util.text"
 
 --- In the words of a miss, for the mean or the correlation that is furthest off.
 ---@param self Model

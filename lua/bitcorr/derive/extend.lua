@@ -1,14 +1,14 @@
 --- A new column for data that stay as they are.
-local arrays = require "bitcorr.arrays"
-local build = require "bitcorr.target.build"
-local check = require "bitcorr.check"
+local arrays = require "bitcorr.object.arrays"
+local build = require "bitcorr.read.target_moments"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
-local sample = require "bitcorr.sample"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local sample = require "bitcorr.object.sample"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local extend = {}
 

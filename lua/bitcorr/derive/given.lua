@@ -1,15 +1,15 @@
 --- Drawing the other variables, given the values of some.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local classes = require "bitcorr.theory.classes"
 local core = require "bitcorr.core"
-local families = require "bitcorr.families"
-local fit = require "bitcorr.fit"
-local model = require "bitcorr.model"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
-local tables = require "bitcorr.theory.tables"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
+local families = require "bitcorr.object.families"
+local fit = require "bitcorr.solve.fit"
+local model = require "bitcorr.object.model"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local tables = require "bitcorr.object.tables"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
 
 local BIT_OF = { [0] = 0, [1] = 1, [false] = 0, [true] = 1 }
 local SURE = 1000 -- a predictor at which every link is 0 or 1

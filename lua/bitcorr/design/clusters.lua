@@ -1,13 +1,13 @@
 --- Fitting the clusters that have no closed form, once for each that is distinct.
-local build = require "bitcorr.target.build"
-local check = require "bitcorr.check"
+local build = require "bitcorr.read.target_moments"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local explain = require "bitcorr.reach.explain"
-local family = require "bitcorr.fit.family"
-local fit = require "bitcorr.fit"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
-local verdict = require "bitcorr.reach.verdict"
+local explain = require "bitcorr.solve.explain"
+local family = require "bitcorr.solve.family"
+local fit = require "bitcorr.solve.fit"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local verdict = require "bitcorr.solve.verdict"
 
 local clusters = {}
 

@@ -1,10 +1,10 @@
 --- The columns of a design, from a file or from lists, checked and numbered.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local delimited = require "bitcorr.delimited"
-local notes = require "bitcorr.notes"
+local delimited = require "bitcorr.util.delimited"
+local notes = require "bitcorr.util.notes"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local columns = {}
 

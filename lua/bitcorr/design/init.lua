@@ -1,11 +1,11 @@
 --- A design: observations in independent clusters, each with a mean of its own.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local columns = require "bitcorr.design.columns"
 local core = require "bitcorr.core"
 local source = require "bitcorr.read.source"
 local structure = require "bitcorr.design.structure"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local design = {}
 

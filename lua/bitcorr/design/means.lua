@@ -1,8 +1,8 @@
 --- `bc.means`: a mean for each row, from its covariates through a link.
-local arrays = require "bitcorr.arrays"
-local check = require "bitcorr.check"
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local LINKS = {
     logit = function(predictor) return 1 / (1 + math.exp(-predictor)) end,

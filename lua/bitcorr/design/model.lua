@@ -1,15 +1,15 @@
 --- The model of a whole design, which draws any number of replicates.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local clusters = require "bitcorr.design.clusters"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
-local row_file = require "bitcorr.row_file"
-local sample = require "bitcorr.sample"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local row_file = require "bitcorr.write.rows"
+local sample = require "bitcorr.object.sample"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local design_model = {}
 

@@ -1,7 +1,7 @@
 --- The correlations within a cluster.
-local check = require "bitcorr.check"
-local numbers = require("bitcorr.target.structure").numbers
-local text = require "bitcorr.text"
+local check = require "bitcorr.util.checks"
+local numbers = require("bitcorr.read.structure").numbers
+local text = require "bitcorr.util.text"
 
 local structure = {}
 

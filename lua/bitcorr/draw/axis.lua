@@ -1,5 +1,5 @@
 --- The scale of one axis of a chart.
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local axis = {}
 

@@ -2,7 +2,7 @@
 --- the screen or is printed. It takes no control characters, so no text can become an escape.
 local core = require "bitcorr.core"
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local canvas = {}
 

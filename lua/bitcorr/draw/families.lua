@@ -1,7 +1,7 @@
 --- The families side by side: τ, the worst error and the time, each with a bar.
 local gauge = require "bitcorr.draw.gauge"
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local families = {}
 

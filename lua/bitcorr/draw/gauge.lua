@@ -1,6 +1,6 @@
 --- Quantities in little room: bars, sparklines and short numbers.
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local gauge = {}
 

@@ -2,7 +2,7 @@
 local canvas = require "bitcorr.draw.canvas"
 local gauge = require "bitcorr.draw.gauge"
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local heat = {}
 

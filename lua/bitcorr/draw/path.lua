@@ -1,7 +1,7 @@
 --- A path: how far each family follows a target from λ = 0 to 1.
 local chart = require "bitcorr.draw.chart"
 local gauge = require "bitcorr.draw.gauge"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local picture = {}
 

@@ -1,6 +1,6 @@
 --- The steps of one row's homotopy.
 local chart = require "bitcorr.draw.chart"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local steps = {}
 

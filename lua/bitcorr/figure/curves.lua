@@ -1,5 +1,5 @@
 --- From a user's description of curves to a chart.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 
 local SAMPLES = 200
 

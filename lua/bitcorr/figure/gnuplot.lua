@@ -1,5 +1,5 @@
 --- Running gnuplot. Scripts are made of our own words, numbers and `quote`d text, and nothing else.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 
 local gnuplot = {}

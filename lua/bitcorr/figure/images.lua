@@ -3,7 +3,7 @@ local chart = require "bitcorr.draw.chart"
 local families = require "bitcorr.draw.families"
 local gnuplot = require "bitcorr.figure.gnuplot"
 local heat = require "bitcorr.draw.heat"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local images = {}
 

@@ -1,8 +1,8 @@
 --- A figure: a picture that prints as text, goes in a panel, and saves as an image.
 local canvas = require "bitcorr.draw.canvas"
 local chart = require "bitcorr.draw.chart"
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local curves = require "bitcorr.figure.curves"
 local families = require "bitcorr.draw.families"
 local gnuplot = require "bitcorr.figure.gnuplot"
@@ -10,7 +10,7 @@ local heat = require "bitcorr.draw.heat"
 local images = require "bitcorr.figure.images"
 local maps = require "bitcorr.figure.pairs"
 local path_picture = require "bitcorr.draw.path"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local trellis = require "bitcorr.figure.trellis"
 
 local figure = {}

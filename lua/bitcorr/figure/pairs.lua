@@ -1,10 +1,10 @@
 --- The heat maps that a target, a fit, a sample or a matrix can give.
-local arrays = require "bitcorr.arrays"
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
-local model = require "bitcorr.model"
-local sample = require "bitcorr.sample"
+local model = require "bitcorr.object.model"
+local sample = require "bitcorr.object.sample"
 
 local maps = {}
 

@@ -1,9 +1,9 @@
 --- A study's results as a grid of small charts, each with the median and its quantile bands.
 local chart = require "bitcorr.draw.chart"
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local fields = require "bitcorr.study.fields"
 local summary = require "bitcorr.study.summary"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local trellis = {}
 

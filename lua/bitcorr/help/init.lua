@@ -1,11 +1,11 @@
 --- `help`, from the manual's own pages.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local manual = require "bitcorr.help.manual"
 local markdown = require "bitcorr.help.markdown"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local view = require "bitcorr.workbench.view"
 local workbench = require "bitcorr.workbench"
 

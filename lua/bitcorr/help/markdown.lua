@@ -1,5 +1,5 @@
 --- The manual's Markdown, as lines for a terminal.
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@param markdown string
 ---@return string

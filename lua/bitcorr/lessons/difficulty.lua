@@ -1,7 +1,7 @@
 local bc = require "bitcorr"
 local chart = require "bitcorr.draw.chart"
 local families = require "bitcorr.draw.families"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@type Lesson
 local lesson = {

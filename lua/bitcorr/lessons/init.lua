@@ -1,9 +1,9 @@
 --- Lessons on the limits of correlation: finding one, and showing it on the screen or as text.
 local canvas = require "bitcorr.draw.canvas"
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local gauge = require "bitcorr.draw.gauge"
-local names = require "bitcorr.names"
-local text = require "bitcorr.text"
+local names = require "bitcorr.util.names"
+local text = require "bitcorr.util.text"
 local workbench = require "bitcorr.workbench"
 
 local lessons = {

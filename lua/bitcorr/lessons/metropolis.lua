@@ -1,6 +1,6 @@
 local bc = require "bitcorr"
 local chart = require "bitcorr.draw.chart"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@type Lesson
 local lesson = {

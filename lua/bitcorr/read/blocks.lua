@@ -1,10 +1,10 @@
 --- From a printed table of numbers to blocks: each a header, and the labelled rows beneath it. A wide
 --- matrix is printed as several blocks, and statistics packages add rows and blocks of their own.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
+local names = require "bitcorr.util.names"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local blocks = {}
 

@@ -1,8 +1,8 @@
 --- Which of a column's values mean 1, 0 and missing.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local coding = { MISSING = 2 }
 

@@ -1,10 +1,10 @@
 --- Data in long form: a line for each id and variable.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local coding = require "bitcorr.read.coding"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
+local names = require "bitcorr.util.names"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 --- The distinct values in order of appearance, and each one's place among them.
 ---@param values string[]

@@ -1,12 +1,12 @@
 --- Reading a matrix from a file: whole, as a triangle, in blocks, or as a list.
 local blocks = require "bitcorr.read.blocks"
-local check = require "bitcorr.check"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
+local check = require "bitcorr.util.checks"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
 local pair_list = require "bitcorr.read.pairs"
 local source = require "bitcorr.read.source"
 local statistics = require "bitcorr.read.statistics"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local matrix_file = {}
 

@@ -1,7 +1,7 @@
 --- Reading means from a file: one row, one column, or the means of a table of statistics.
 local blocks = require "bitcorr.read.blocks"
-local check = require "bitcorr.check"
-local names = require "bitcorr.names"
+local check = require "bitcorr.util.checks"
+local names = require "bitcorr.util.names"
 local source = require "bitcorr.read.source"
 local statistics = require "bitcorr.read.statistics"
 

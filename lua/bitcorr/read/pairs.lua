@@ -1,9 +1,9 @@
 --- A matrix given as a list of pairs.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
+local names = require "bitcorr.util.names"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local pair_list = {}
 

@@ -1,9 +1,9 @@
 --- A table in a file: opening it, and finding its header and its rows among titles and notes.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
-local text = require "bitcorr.text"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local text = require "bitcorr.util.text"
 
 local source = {}
 

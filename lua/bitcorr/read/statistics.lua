@@ -1,5 +1,5 @@
 --- Taking the means, and other statistics, out of the blocks of a printed matrix.
-local names = require "bitcorr.names"
+local names = require "bitcorr.util.names"
 local source = require "bitcorr.read.source"
 
 local statistics = {}

@@ -1,11 +1,11 @@
 --- Data with a column for each variable, among columns of ids, counts and text.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local coding = require "bitcorr.read.coding"
 local core = require "bitcorr.core"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local COUNT_NAMES = names.positions { "count", "counts", "freq", "frequency", "fweight" }
 local ID_NAMES = names.positions { "id", "#", "row", "rownames", "index", "obs", "case", "subject", "patient",

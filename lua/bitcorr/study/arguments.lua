@@ -1,7 +1,7 @@
 --- The options of a study on a command line, for `bitcorr study` and for users' scripts alike.
-local add_option = require "bitcorr.add_option"
-local check = require "bitcorr.check"
-local notes = require "bitcorr.notes"
+local add_option = require "bitcorr.util.add_option"
+local check = require "bitcorr.util.checks"
+local notes = require "bitcorr.util.notes"
 
 local arguments = {}
 

@@ -1,10 +1,10 @@
 --- One case, from the call of the study's function in a worker to its rows in the parent.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local fields = require "bitcorr.study.fields"
 local plan = require "bitcorr.study.plan"
-local script = require "bitcorr.script"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local script = require "bitcorr.util.script"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local case = {}
 

@@ -1,14 +1,14 @@
 --- The experiment of the source paper's section 6, with `auto` beside its three families.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local families = require "bitcorr.families"
-local family = require "bitcorr.fit.family"
-local fit = require "bitcorr.fit"
-local random = require "bitcorr.target.random"
+local families = require "bitcorr.object.families"
+local family = require "bitcorr.solve.family"
+local fit = require "bitcorr.solve.fit"
+local random = require "bitcorr.solve.random"
 local study = require "bitcorr.study"
 local summary = require "bitcorr.study.summary"
-local text = require "bitcorr.text"
-local verdict = require "bitcorr.reach.verdict"
+local text = require "bitcorr.util.text"
+local verdict = require "bitcorr.solve.verdict"
 
 local experiment = {}
 

@@ -1,8 +1,8 @@
 --- A line of a results file. Unlike a user's table, it has to keep text and numbers apart.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local delimited = require "bitcorr.delimited"
-local names = require "bitcorr.names"
+local delimited = require "bitcorr.util.delimited"
+local names = require "bitcorr.util.names"
 
 local fields = {}
 

@@ -1,10 +1,10 @@
 --- A study on disk: its results, and its settings beside them. docs/files.md describes both.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local json = require "bitcorr.json"
+local json = require "bitcorr.util.json"
 local ledger = require "bitcorr.study.ledger"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
 local plan = require "bitcorr.study.plan"
 
 local file = {}

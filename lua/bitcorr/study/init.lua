@@ -1,15 +1,15 @@
 --- Running a study: a function, on every case of a grid. docs/studies.md is the guide.
 local case = require "bitcorr.study.case"
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local file = require "bitcorr.study.file"
 local ledger = require "bitcorr.study.ledger"
-local notes = require "bitcorr.notes"
+local notes = require "bitcorr.util.notes"
 local plan = require "bitcorr.study.plan"
 local results = require "bitcorr.study.results"
 local share = require "bitcorr.study.workers"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local study = {}
 

@@ -1,7 +1,7 @@
 --- The finished cases of a study, and their text as CSV.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local fields = require "bitcorr.study.fields"
-local names = require "bitcorr.names"
+local names = require "bitcorr.util.names"
 local own_columns = require("bitcorr.study.plan").own_columns
 
 local ledger = {}

@@ -1,11 +1,11 @@
 --- Joining the shards of a study.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local file = require "bitcorr.study.file"
 local ledger = require "bitcorr.study.ledger"
 local plan = require "bitcorr.study.plan"
 local results = require "bitcorr.study.results"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@param whole Ledger
 ---@param shards? integer

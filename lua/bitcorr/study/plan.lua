@@ -1,9 +1,9 @@
 --- The cases of a study: their numbers, their values and their seeds.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local fields = require "bitcorr.study.fields"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
-local text = require "bitcorr.text"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local text = require "bitcorr.util.text"
 
 local plan = {}
 

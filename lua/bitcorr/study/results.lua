@@ -1,9 +1,9 @@
 --- A study's results as the user sees them: a list of rows.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local file = require "bitcorr.study.file"
 local summary = require "bitcorr.study.summary"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 local results = {}
 

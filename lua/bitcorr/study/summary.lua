@@ -1,10 +1,10 @@
 --- One column of a study's results, summarised by groups.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local fields = require "bitcorr.study.fields"
-local names = require "bitcorr.names"
-local text = require "bitcorr.text"
+local names = require "bitcorr.util.names"
+local text = require "bitcorr.util.text"
 
 local summary = {}
 

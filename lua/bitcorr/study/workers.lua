@@ -1,7 +1,7 @@
 --- Sharing numbered tasks among worker processes.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local work = require "bitcorr.work"
+local work = require "bitcorr.util.work"
 
 ---@class Tasks
 ---@field numbers integer[]

@@ -1,12 +1,12 @@
 --- How far apart two distributions are. Each is a model or a sample.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
-local model = require "bitcorr.model"
-local names = require "bitcorr.names"
-local sample = require "bitcorr.sample"
-local tables = require "bitcorr.theory.tables"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local model = require "bitcorr.object.model"
+local names = require "bitcorr.util.names"
+local sample = require "bitcorr.object.sample"
+local tables = require "bitcorr.object.tables"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
 
 local distances = {}
 

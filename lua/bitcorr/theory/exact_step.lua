@@ -1,10 +1,10 @@
 --- One step of the independence sampler, worked out exactly.
-local arrays = require "bitcorr.arrays"
+local arrays = require "bitcorr.object.arrays"
 local core = require "bitcorr.core"
 local distances = require "bitcorr.theory.distances"
 local log_mass = require "bitcorr.theory.log_mass"
-local model = require "bitcorr.model"
-local text = require "bitcorr.text"
+local model = require "bitcorr.object.model"
+local text = require "bitcorr.util.text"
 
 ---@class ExactStep
 ---@field acceptance number

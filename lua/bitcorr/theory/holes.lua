@@ -1,12 +1,12 @@
 --- Patterns that a proposal never gives, though the target allows them. A chain would never visit
 --- them, and nothing in it would show that.
 local core = require "bitcorr.core"
-local families = require "bitcorr.families"
-local notes = require "bitcorr.notes"
-local sample = require "bitcorr.sample"
-local tables = require "bitcorr.theory.tables"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local families = require "bitcorr.object.families"
+local notes = require "bitcorr.util.notes"
+local sample = require "bitcorr.object.sample"
+local tables = require "bitcorr.object.tables"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local holes = {}
 

@@ -1,8 +1,8 @@
 --- What needs no normalising constant, and so serves an Ising model of any size.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local model = require "bitcorr.model"
-local names = require "bitcorr.names"
+local model = require "bitcorr.object.model"
+local names = require "bitcorr.util.names"
 
 local Model = model.methods
 

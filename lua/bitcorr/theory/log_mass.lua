@@ -1,9 +1,9 @@
 --- A target of Metropolis-Hastings that is given as a Lua function.
-local check = require "bitcorr.check"
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local model = require "bitcorr.model"
-local tables = require "bitcorr.theory.tables"
-local text = require "bitcorr.text"
+local model = require "bitcorr.object.model"
+local tables = require "bitcorr.object.tables"
+local text = require "bitcorr.util.text"
 
 local log_mass = {}
 

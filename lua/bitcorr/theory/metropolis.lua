@@ -1,16 +1,16 @@
 --- Metropolis-Hastings: the independence sampler, and a random walk to compare it with.
-local arrays = require "bitcorr.arrays"
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local distances = require "bitcorr.theory.distances"
 local holes = require "bitcorr.theory.holes"
 local log_mass = require "bitcorr.theory.log_mass"
-local model = require "bitcorr.model"
-local names = require "bitcorr.names"
-local sample = require "bitcorr.sample"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local model = require "bitcorr.object.model"
+local names = require "bitcorr.util.names"
+local sample = require "bitcorr.object.sample"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 ---@class Chain
 ---@field states Sample

@@ -1,20 +1,20 @@
 --- Properties of models and samples beyond their pairs. They are exact where every pattern can be
 --- listed. Beyond that a model's are estimated from rows, and come with a standard error.
-local arrays = require "bitcorr.arrays"
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local classes = require "bitcorr.theory.classes"
 local core = require "bitcorr.core"
-local families = require "bitcorr.families"
-local model = require "bitcorr.model"
-local names = require "bitcorr.names"
-local notes = require "bitcorr.notes"
-local ones = require "bitcorr.ones"
-local sample = require "bitcorr.sample"
-local tables = require "bitcorr.theory.tables"
-local target = require "bitcorr.target"
-local text = require "bitcorr.text"
-local work = require "bitcorr.work"
+local families = require "bitcorr.object.families"
+local model = require "bitcorr.object.model"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local ones = require "bitcorr.object.ones"
+local sample = require "bitcorr.object.sample"
+local tables = require "bitcorr.object.tables"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
 
 local ROWS, COSTLY_ROWS = 1 << 20, 1 << 16
 local MOST_INTEGRATED_DIM = 8 -- beyond this, rows beat an integral for each pattern

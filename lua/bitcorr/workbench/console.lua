@@ -1,7 +1,7 @@
 --- Draws the console beneath the panels: the end of the transcript, and the entry being edited.
 local canvas = require "bitcorr.draw.canvas"
 local gauge = require "bitcorr.draw.gauge"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local transcript = require "bitcorr.terminal.transcript"
 
 local console = { prompt = "bitcorr> ", continuation = "     ... ", scrolled = 0 }

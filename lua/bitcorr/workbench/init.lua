@@ -1,16 +1,16 @@
 --- The workbench as Lua sees it. Without a terminal, each function falls back on plain text.
-local check = require "bitcorr.check"
-local class = require "bitcorr.class"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local figure = require "bitcorr.figure"
 local maps = require "bitcorr.figure.pairs"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
-local text = require "bitcorr.text"
-local uniform = require "bitcorr.target.uniform"
+local text = require "bitcorr.util.text"
+local uniform = require "bitcorr.object.uniform"
 local view = require "bitcorr.workbench.view"
 
-check.declare("step", require("bitcorr.fit").checks)
+check.declare("step", require("bitcorr.solve.fit").checks)
 
 local workbench = { layouts = { "all", "plain", "console", table.unpack(view.names) } }
 
@@ -152,7 +152,7 @@ function workbench.step(wanted, options)
     end
     stepping.arm(true)
     local _ <close> = setmetatable({}, { __close = function() stepping.arm(false) end })
-    return (require("bitcorr.fit").fit(wanted, options))
+    return (require("bitcorr.solve.fit").fit(wanted, options))
 end
 
 return workbench

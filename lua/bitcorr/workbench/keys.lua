@@ -4,10 +4,10 @@ local canvas = require "bitcorr.draw.canvas"
 local console = require "bitcorr.workbench.console"
 local core = require "bitcorr.core"
 local frame = require "bitcorr.workbench.frame"
-local names = require "bitcorr.names"
+local names = require "bitcorr.util.names"
 local panels = require "bitcorr.workbench.panels"
 local stepping = require "bitcorr.workbench.stepping"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local view = require "bitcorr.workbench.view"
 
 local keys = {}

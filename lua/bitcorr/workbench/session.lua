@@ -6,13 +6,13 @@ local editing = require "bitcorr.terminal.editing"
 local frame = require "bitcorr.workbench.frame"
 local input = require "bitcorr.terminal.input"
 local keys = require "bitcorr.workbench.keys"
-local notes = require "bitcorr.notes"
+local notes = require "bitcorr.util.notes"
 local state = require "bitcorr.workbench.state"
 local stdio = require "bitcorr.terminal.stdio"
 local stepping = require "bitcorr.workbench.stepping"
 local transcript = require "bitcorr.terminal.transcript"
 local view = require "bitcorr.workbench.view"
-local work = require "bitcorr.work"
+local work = require "bitcorr.util.work"
 
 local session = { started = false }
 

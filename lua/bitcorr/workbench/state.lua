@@ -1,14 +1,14 @@
 --- What the panels show. The solver's events and the library's announcements fill it in, and
 --- nothing here draws.
-local class = require "bitcorr.class"
-local compare = require "bitcorr.compare"
+local class = require "bitcorr.util.class"
+local compare = require "bitcorr.solve.compare"
 local core = require "bitcorr.core"
-local families = require "bitcorr.families"
-local family = require "bitcorr.fit.family"
+local families = require "bitcorr.object.families"
+local family = require "bitcorr.solve.family"
 local figure = require "bitcorr.figure"
 local trace = require "bitcorr.workbench.trace"
 local view = require "bitcorr.workbench.view"
-local work = require "bitcorr.work"
+local work = require "bitcorr.util.work"
 
 local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sample
 

@@ -3,7 +3,7 @@ local chart = require "bitcorr.draw.chart"
 local gauge = require "bitcorr.draw.gauge"
 local path_picture = require "bitcorr.draw.path"
 local steps = require "bitcorr.draw.steps"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 
 ---@type Panel
 local panel = { title = "Homotopy" }

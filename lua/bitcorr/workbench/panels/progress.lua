@@ -3,8 +3,8 @@ local canvas = require "bitcorr.draw.canvas"
 local chart = require "bitcorr.draw.chart"
 local core = require "bitcorr.core"
 local gauge = require "bitcorr.draw.gauge"
-local report = require "bitcorr.report"
-local text = require "bitcorr.text"
+local report = require "bitcorr.object.report"
+local text = require "bitcorr.util.text"
 local trace = require "bitcorr.workbench.trace"
 
 ---@type Panel

@@ -3,7 +3,7 @@ local canvas = require "bitcorr.draw.canvas"
 local gauge = require "bitcorr.draw.gauge"
 local heat = require "bitcorr.draw.heat"
 local maps = require "bitcorr.figure.pairs"
-local text = require "bitcorr.text"
+local text = require "bitcorr.util.text"
 local trace = require "bitcorr.workbench.trace"
 
 ---@type Panel

@@ -1,0 +1,190 @@
+--- Vectors and matrices: plain Lua lists that can also be indexed by name, and print readably.
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local core = require "bitcorr.core"
+local delimited = require "bitcorr.util.delimited"
+local text = require "bitcorr.util.text"
+
+local arrays = {}
+
+local MOST_ROWS, LINE_WIDTH, NAME_WIDTH, HEADING_WIDTH = 40, 100, 24, 9
+
+-- Kept outside the lists, so that `pairs` and `#` see only the numbers.
+local names_of = setmetatable({}, { __mode = "k" })
+local title_of = setmetatable({}, { __mode = "k" })
+
+---@param array table
+---@param key any
+---@return any
+local function by_name(array, key)
+    for i, name in ipairs(type(key) == "string" and names_of[array] or {}) do
+        if name == key then
+            return array[i]
+        end
+    end
+end
+
+---@param array table
+---@param i integer
+---@return string
+local function label(array, i)
+    return names_of[array] and names_of[array][i] or tostring(i)
+end
+
+---@class Vector: number[]
+local Vector = {}
+local vector_meta = class.new("vector", Vector, by_name)
+
+---@param self Vector
+---@return string
+function vector_meta.__tostring(self)
+    local rows = {}
+    for i = 1, math.min(#self, MOST_ROWS) do
+        rows[i] = { text.shorten(label(self, i), NAME_WIDTH), text.number(self[i]) }
+    end
+    local rest = #self > #rows and ("\n… %s in all"):format(text.count(#self)) or ""
+    return text.table(rows, { [2] = true }) .. rest
+end
+
+---@param values number[] becomes the vector
+---@param names? string[]
+---@return Vector
+function arrays.vector(values, names)
+    names_of[values] = names
+    return setmetatable(values, vector_meta)
+end
+
+---@class Matrix: Vector[]
+local Matrix = {}
+local matrix_meta = class.new("matrix", Matrix, by_name)
+
+--- The largest absolute value, and its row and column.
+---@return number, integer, integer
+function Matrix:max_abs()
+    local largest, at_row, at_column = 0.0, 1, 1
+    for i, row in ipairs(self) do
+        for j, value in ipairs(row) do
+            if math.abs(value) > largest then
+                largest, at_row, at_column = math.abs(value), i, j
+            end
+        end
+    end
+    return largest, at_row, at_column
+end
+
+--- As CSV with names and every digit, which `corr` and `moments` read back.
+---@param path string
+function Matrix:save(path)
+    local headings = names_of[self[1]]
+    local lines = { delimited.line(table.move(headings, 1, #headings, 2, { "" })) }
+    for i, row in ipairs(self) do
+        lines[i + 1] = delimited.line(table.move(row, 1, #row, 2, { label(self, i) }))
+    end
+    core.write_text(check.path(path, "the path"), table.concat(lines))
+end
+
+--- One notation for the whole matrix, so that its columns can be compared by eye.
+---@param matrix Matrix
+---@return fun(value: number): string
+local function cell_format(matrix)
+    local largest = 0
+    for _, row in ipairs(matrix) do
+        for _, value in ipairs(row) do
+            largest = math.max(largest, value < math.huge and math.abs(value) or 0)
+        end
+    end
+    local plain = largest >= 0.01 and largest < 1e5 or largest == 0
+    return function(value)
+        return plain and text.fixed(value, 4) or ("%.1e"):format(value)
+    end
+end
+
+---@param self Matrix
+---@return string
+function matrix_meta.__tostring(self)
+    local format = cell_format(self)
+    local height = math.min(#self, MOST_ROWS)
+    local columns = #self[#self]
+    local width = math.min(columns, (LINE_WIDTH - NAME_WIDTH // 2) // (HEADING_WIDTH + 1))
+    local rows = { { "" } }
+    for j = 1, width do
+        rows[1][j + 1] = text.shorten(label(self[1], j), HEADING_WIDTH)
+    end
+    for i = 1, height do
+        rows[i + 1] = { text.shorten(label(self, i), NAME_WIDTH) }
+        for j = 1, math.min(width, #self[i]) do
+            rows[i + 1][j + 1] = format(self[i][j])
+        end
+    end
+    local rest = "\n… %d by %d in all; index it as m[i][j], or write it out with m:save(path)"
+    return (title_of[self] and title_of[self] .. "\n" or "") .. text.table(rows)
+        .. ((width < columns or height < #self) and rest:format(#self, columns) or "")
+end
+
+--- A matrix whose rows have numbers, and no names.
+---@param rows number[][] becomes the matrix
+---@param names string[] of the columns
+---@return Matrix
+function arrays.rectangle(rows, names)
+    for _, row in ipairs(rows) do
+        arrays.vector(row, names)
+    end
+    return setmetatable(rows, matrix_meta)
+end
+
+--- A square matrix or a triangle.
+---@param rows number[][] becomes the matrix
+---@param names string[]
+---@return Matrix
+function arrays.matrix(rows, names)
+    names_of[rows] = names
+    return arrays.rectangle(rows, names)
+end
+
+---@param names string[]
+---@param entry fun(i: integer, j: integer): number
+---@return Matrix
+function arrays.square(names, entry)
+    local rows = {}
+    for i = 1, #names do
+        rows[i] = {}
+        for j = 1, #names do
+            rows[i][j] = entry(i, j)
+        end
+    end
+    return arrays.matrix(rows, names)
+end
+
+---@param names string[]
+---@param entry fun(i: integer, j: integer): number asked for j <= i
+---@return Matrix
+function arrays.symmetric(names, entry)
+    local rows = {}
+    for i = 1, #names do
+        rows[i] = {}
+        for j = 1, i do
+            rows[i][j] = entry(i, j)
+            rows[j][i] = rows[i][j]
+        end
+    end
+    return arrays.matrix(rows, names)
+end
+
+--- Gives a matrix a line that says what it shows.
+---@param title string
+---@param matrix Matrix
+---@return Matrix
+function arrays.entitle(title, matrix)
+    title_of[matrix] = title
+    return matrix
+end
+
+---@param array table
+---@return string[]?
+function arrays.names(array)
+    return names_of[array]
+end
+
+vector_meta.fields, matrix_meta.fields = arrays.names, arrays.names
+
+return arrays

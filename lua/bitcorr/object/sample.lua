@@ -1,0 +1,177 @@
+--- Rows of 0/1 values, drawn from a model or read from data. They stay bit-packed.
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local core = require "bitcorr.core"
+local moments = require "bitcorr.object.moments"
+local names = require "bitcorr.util.names"
+local row_file = require "bitcorr.write.rows"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
+
+local sample = {}
+
+local ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
+
+---@class Sample
+---@field rows integer
+---@field dim integer
+---@field names string[]
+---@field named boolean the names were given, not made up
+---@field seed? integer
+---@field method? string how rows with given values or exact counts were drawn
+---@field _bits userdata
+local Sample = {}
+sample.methods = Sample
+local meta = class.new("sample", Sample, function(self, key)
+    return math.type(key) == "integer" and key >= 1 and key <= self.rows and self:row(key) or nil
+end)
+
+---@param bits userdata
+---@param given_names? string[]
+---@param seed? integer
+---@return Sample
+function sample.wrap(bits, given_names, seed)
+    local rows, dim = bits:shape()
+    return setmetatable({ _bits = bits, rows = rows, dim = dim, seed = seed, named = given_names ~= nil,
+        names = dim > core.max_dim and given_names or names.complete(given_names, dim) }, meta)
+end
+
+local BIT_OF = { [0] = 0, [1] = 1, [false] = 0, [true] = 1 }
+
+---@param rows (integer|boolean)[][]
+---@param given_names? string[]
+---@return Sample
+function sample.from_rows(rows, given_names)
+    local dim = type(rows[1]) == "table" and #rows[1] or 0
+    if dim < 1 or dim > core.max_dim then
+        check.fail("give a list of rows, each a list of 1 to %d zeros and ones", core.max_dim)
+    end
+    local bits = core.bits(#rows, dim)
+    for r = 1, #rows do
+        local row = check.table(rows[r], "row " .. r)
+        if #row ~= dim then
+            check.fail("row %d has %s, and row 1 has %d", r, text.plural(#row, "value"), dim)
+        end
+        for j = 1, dim do
+            if not BIT_OF[row[j]] then
+                check.fail("row %d, column %d is %s; it must be 0 or 1", r, j, text.quote(row[j]))
+            elseif BIT_OF[row[j]] == 1 then
+                bits:set(r, j)
+            end
+        end
+    end
+    return sample.wrap(bits, given_names)
+end
+
+---@param self Sample
+---@return userdata
+function sample.raw_moments(self)
+    self._moments = self._moments or work.run({}, function(options)
+        return self._bits:moments(options)
+    end)
+    return self._moments
+end
+
+moments.add_methods(Sample, sample.raw_moments)
+
+---@param self Sample
+---@param row any
+---@return integer
+local function row_number(self, row)
+    return check.integer(1, self.rows)(row, "the row")
+end
+
+---@param row integer
+---@param variable string|integer
+---@return integer
+function Sample:get(row, variable)
+    return self._bits:get(row_number(self, row), names.index(self.names, variable))
+end
+
+---@param row integer
+---@return Vector
+function Sample:row(row)
+    local values = {}
+    row = row_number(self, row)
+    for j = 1, self.dim do
+        values[j] = self._bits:get(row, j)
+    end
+    return arrays.vector(values, self.names)
+end
+
+local check_weight = check.number(-1e300, 1e300)
+
+--- For each row, its number of ones, or their total weight.
+---@param weights? number[] one for each variable
+---@return Vector
+function Sample:sums(weights)
+    local checked = {}
+    if weights ~= nil and #check.table(weights, "weights") ~= self.dim then
+        check.fail("there are %s, so give as many weights, not %d", text.plural(self.dim, "variable"),
+            #weights)
+    end
+    for j = 1, self.dim do
+        checked[j] = weights and check_weight(weights[j], "each weight") or 1
+    end
+    return arrays.vector(self._bits:sums(checked))
+end
+
+--- The same rows, with only these variables.
+---@param variables (string|integer)[]
+---@return Sample
+function Sample:columns(variables)
+    local indices, kept = names.indices(self.names, variables, "the list of columns"), {}
+    for k, index in ipairs(indices) do
+        kept[k] = self.names[index]
+    end
+    if #kept == 0 then
+        check.fail "the list of columns is empty; name at least one"
+    end
+    return sample.wrap(self._bits:columns(indices), kept, self.seed)
+end
+
+---@param self Sample
+---@param file table from row_file.describe
+---@param options table
+function sample.write(self, file, options)
+    work.run(options, function(run)
+        self._bits:write(file, run)
+    end)
+end
+
+local SAVE_CHECKS = check.declare("save", check.merge(row_file.checks, work.checks))
+
+---@param path string
+---@param options? {format: string?, threads: integer?, on_progress: function?}
+function Sample:save(path, options)
+    options = check.options(options, SAVE_CHECKS, "save")
+    sample.write(self, row_file.describe(path, options.format, self.names), options)
+end
+
+---@param self Sample
+---@return integer
+function meta.__len(self)
+    return self.rows
+end
+
+---@param self Sample
+---@return string
+function meta.__tostring(self)
+    local lines = { { "" } }
+    for r = 1, math.min(self.rows, ROWS_SHOWN) do
+        lines[r + 1] = { tostring(r) }
+    end
+    for j = 1, math.min(self.dim, COLUMNS_SHOWN + 1) do
+        local cut = j > COLUMNS_SHOWN
+        lines[1][j + 1] = cut and "…" or text.shorten(self.names[j], self.dim > 6 and 5 or 12)
+        for r = 1, #lines - 1 do
+            lines[r + 1][j + 1] = cut and "" or tostring(self._bits:get(r, j))
+        end
+    end
+    return ("sample of %s of %s%s\n%s%s"):format(text.plural(self.rows, "row"),
+        text.plural(self.dim, "variable"), self.seed and ", seed " .. self.seed or "",
+        text.table(lines), self.rows > ROWS_SHOWN and "\n…" or "")
+end
+
+return sample

@@ -1,0 +1,172 @@
+--- 0/1 data, from a file, a list of rows or a sample.
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local coding = require "bitcorr.read.coding"
+local core = require "bitcorr.core"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local read_long = require "bitcorr.read.long"
+local read_wide = require "bitcorr.read.wide"
+local sample = require "bitcorr.object.sample"
+local source = require "bitcorr.read.source"
+local text = require "bitcorr.util.text"
+
+local data = {}
+
+local OUR_LONG_FORM = { "id", "variable", "value" }
+local MOST_BITS_FROM_COUNTS = 1 << 34
+
+--- How to read a file.
+data.checks = check.declare("data", check.merge(source.checks, coding.checks, {
+    columns = check.table, ignore = check.table, weights = check.any,
+    long = check.that("three columns: the id, the variable and the value", function(value)
+        return type(value) == "table" and #value == 3 and value or nil
+    end),
+}))
+
+--- A file's values, with the missing ones marked. `options.prefer` are columns to choose if it has them.
+---@param path string
+---@param options table
+---@return Cells
+---@return Source
+---@return Layout
+function data.read_cells(path, options)
+    local file = source.open(path, options)
+    local layout = source.layout(file, options)
+    local header = table.concat(layout.names or {}, "\0"):lower()
+    if not options.columns and not options.long then
+        options = check.merge(options, { long = header == table.concat(OUR_LONG_FORM, "\0") and OUR_LONG_FORM
+            or nil,
+            columns = options.prefer and names.match(options.prefer, layout.names or {}) and options.prefer
+                or nil })
+    end
+    return (options.long and read_long or read_wide)(file, layout, options), file, layout
+end
+
+--- Where the first missing value is, and how many rows have one.
+---@param cells Cells
+---@return string?
+---@return integer[] rows
+local function gaps_of(cells)
+    local rows, variable = cells.missing:rows_with_ones(), 1
+    while rows[1] and cells.missing:get(rows[1], variable) == 0 do
+        variable = variable + 1
+    end
+    return rows[1] and cells.place(rows[1], variable), rows
+end
+
+---@param cells Cells
+---@return Sample
+function data.every_row(cells)
+    local gap = gaps_of(cells)
+    if gap then
+        check.fail("%s: a value is missing; fill it in or remove the line", gap)
+    end
+    return sample.wrap(cells.ones, cells.names)
+end
+
+local check_weight = check.number(0, 1e100)
+
+---@param given number[]
+---@param rows integer
+---@return number[]
+local function check_weights(given, rows)
+    if #check.table(given, "weights") ~= rows then
+        check.fail("the list has %s for %s; give one for each", text.plural(#given, "weight"),
+            text.plural(rows, "row"))
+    end
+    local weights, total = {}, 0
+    for r = 1, rows do
+        weights[r] = check_weight(given[r], "each weight")
+        total = total + weights[r]
+    end
+    if total == 0 and rows > 0 then
+        check.fail "the weights are all 0; give some rows a weight"
+    end
+    return weights
+end
+
+---@param cells Cells
+---@return Sample
+---@return number[]? weights
+function data.complete_rows(cells)
+    local gap, dropped = gaps_of(cells)
+    if not gap then
+        return cells.sample or sample.wrap(cells.ones, cells.names), cells.weights
+    end
+    local times, weights, is_dropped, rows = {}, {}, names.positions(dropped), cells.ones:shape()
+    if #dropped == rows then
+        check.fail("%s: a value is missing, and no row is complete; leave the column out with --ignore, or "
+            .. "use --pairwise", gap)
+    end
+    for row = 1, rows do
+        times[row] = is_dropped[row] and 0 or 1
+        weights[#weights + 1] = cells.weights and not is_dropped[row] and cells.weights[row] or nil
+    end
+    notes.note("dropped %s with a missing value, and kept %s; the first is at %s",
+        text.plural(#dropped, "row"),
+        text.count(rows - #dropped), gap)
+    return sample.wrap(cells.ones:repeated(times), cells.names),
+        cells.weights and check_weights(weights, #weights)
+end
+
+--- Each row as often as its weight says.
+---@param bits userdata
+---@param weights? number[]
+---@return userdata
+function data.unfold(bits, weights)
+    local total = 0
+    for _, weight in ipairs(weights or {}) do
+        total = total + weight
+        if weight % 1 ~= 0 or total * select(2, bits:shape()) > MOST_BITS_FROM_COUNTS then
+            check.fail("a weight of %s cannot become so many rows; a target made from the complete rows "
+                .. "takes any weights", text.number(weight))
+        end
+    end
+    return weights and bits:repeated(weights) or bits
+end
+
+---@param given string|Sample|integer[][]
+---@param options table checked already
+---@return Cells
+function data.cells(given, options)
+    local cells
+    if type(given) == "string" then
+        cells = data.read_cells(given, options)
+    elseif type(given) == "table" then
+        local rows = class.of(given) == "sample" and given or sample.from_rows(given)
+        for key in pairs(options) do
+            if data.checks[key] and key ~= "columns" and key ~= "weights" then
+                check.fail("%s says how to read a file, and these data are in none; leave it out", key)
+            end
+        end
+        rows = options.columns and rows:columns(options.columns) or rows
+        cells = { sample = rows, ones = rows._bits, missing = core.bits(0, 1) }
+    else
+        check.fail("data must be a file's name, a sample or a list of rows, not %s", text.quote(given))
+    end
+    local weights = cells.weights or options.weights
+    cells.weights = weights and check_weights(weights, (cells.ones:shape()))
+    return cells
+end
+
+--- A row for each line, as `prob` needs.
+---@param given string|Sample|integer[][]
+---@param prefer string[]
+---@param options? table checked already
+---@return Sample
+function data.patterns(given, prefer, options)
+    local cells = data.cells(given, check.merge({ prefer = prefer }, options))
+    return cells.sample or data.every_row(cells)
+end
+
+--- A row for each observation, so counts are unfolded.
+---@param given string|Sample|integer[][]
+---@param options? table see docs/inputs.md
+---@return Sample
+function data.new(given, options)
+    local rows, weights = data.complete_rows(data.cells(given, check.options(options, data.checks, "data")))
+    return weights and sample.wrap(data.unfold(rows._bits, weights), rows.named and rows.names or nil) or rows
+end
+
+return data

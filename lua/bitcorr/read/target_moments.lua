@@ -1,0 +1,231 @@
+--- From what a user gives to the moments of a target.
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
+local data = require "bitcorr.read.data"
+local matrix = require "bitcorr.read.entries"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local read_means_file = require "bitcorr.read.means"
+local sample = require "bitcorr.object.sample"
+local source = require "bitcorr.read.source"
+local structure = require "bitcorr.read.structure"
+local text = require "bitcorr.util.text"
+
+local build = {}
+
+local PROBABILITY = { low = 0, high = 1, noun = "a cross-moment" }
+local check_mean = check.number(0, 1)
+
+---@param options table
+---@return NamedNumbers?
+local function read_means(options)
+    local given = options.mean
+    if given == nil or type(given) == "number" then
+        return given and { given }
+    elseif type(given) == "table" and #given > 0 then
+        return table.move(given, 1, #given, 1, { names = arrays.names(given) })
+    elseif type(given) ~= "string" then
+        check.fail("mean must be a number, a list of numbers or a file's name, not %s",
+            type(given) == "table" and "a table with no list in it (names go in names)" or text.quote(given))
+    end
+    local list = structure.numbers(given)
+    if not list and not core.exists(given) then
+        check.fail("the mean %s is neither numbers between commas, such as 0.2,0.5, nor a file that "
+            .. "exists", text.quote(given))
+    end
+    return list or read_means_file(given, options)
+end
+
+---@param labels string[]
+---@return boolean
+local function are_placeholders(labels)
+    for k, label in ipairs(labels) do
+        local number = tonumber(label:match "^[VvXx]?(%d+)$")
+        if number ~= k and number ~= k - 1 then
+            return false
+        end
+    end
+    return true
+end
+
+--- Which mean belongs to each variable of the matrix, and their names. Named means follow a named
+--- matrix, whatever their own order.
+---@param means NamedNumbers
+---@param input? MatrixInput
+---@return integer[]? nil if they are in order
+---@return string[]?
+local function align(means, input)
+    local labels = input and input.names
+    if not labels or not means.names or #means == 1 and #labels > 1 then
+        if labels and input.is_pair_list and #means > 1 then
+            notes.note("the means are taken in the order %s", text.list(labels, "and", 8))
+        end
+        return nil, labels or means.names
+    end
+    local order, missing = names.match(labels, means.names, source.fold)
+    if not order and not are_placeholders(labels) and not are_placeholders(means.names) then
+        check.fail("%s has the variable %s, and the means do not; use the same names in both",
+            input.source, text.quote(missing))
+    end
+    return order, not order and are_placeholders(labels) and means.names or labels
+end
+
+---@param options table
+---@param means number[]
+---@param input? MatrixInput
+---@return integer
+local function settle_size(options, means, input)
+    local dim = input and #input.rows or #means > 1 and #means or options.dim
+        or options.names and #options.names or not options.scale and 1
+    if not dim then
+        check.fail "one mean and no matrix leave the number of variables open; give dim (--dim)"
+    elseif #means > 1 and #means ~= dim then
+        check.fail("there are %d means, but %s has %s; give one mean for each, or one for all",
+            #means, input.source, text.plural(dim, "variable"))
+    elseif not options.scale and dim > 1 then
+        check.fail "the correlations are missing; give corr (--corr), which is 0 for independence"
+    end
+    return dim
+end
+
+---@param options table
+---@param given? NamedNumbers
+---@param input? MatrixInput
+---@return number[] means
+---@return string[]? names
+local function settle_means(options, given, input)
+    given = given or input and input.means or check.fail "the means are missing; give mean (--mean)"
+    local means, dim = {}, settle_size(options, given, input)
+    local order, labels = align(given, input)
+    for i = 1, dim do
+        local k = #given > 1 and (order and order[i] or i) or 1
+        local what = (given.lines and ("%s, line %d: "):format(given.source or input.source, given.lines[k])
+            or "")
+            .. (#given > 1 and "mean " .. k or "the mean")
+        means[i] = check_mean(given[k] == false and check.fail("%s is missing; fill it in", what)
+            or given[k], what)
+    end
+    return means, labels and #labels == dim and labels or nil
+end
+
+--- Pairs with a constant have no correlation, so none is asked for.
+---@param means number[]
+---@param at fun(i: integer, j: integer): number
+---@param scale? string corr by default
+---@return userdata
+function build.from_pairs(means, at, scale)
+    local raw = core.moments(means)
+    local set = raw["set_" .. (scale or "corr")]
+    for i = 2, #means do
+        for j = 1, means[i] % 1 > 0 and i - 1 or 0 do
+            if means[j] % 1 > 0 then
+                set(raw, i, j, at(i, j))
+            end
+        end
+    end
+    raw:snap_to_bounds()
+    return raw
+end
+
+---@param options table
+---@return userdata moments
+---@return string[]? names
+function build.mean(options)
+    options = check.merge(options)
+    for _, scale in ipairs(check.sorted_keys(structure.scales)) do
+        if options.scale and options[scale] ~= nil then
+            check.fail("give %s or %s, not both", options.scale, scale)
+        end
+        options.scale = options[scale] ~= nil and scale or options.scale
+    end
+    local given_means = read_means(options)
+    local expected = { flat = options.flat, separator = options.separator,
+        names = given_means and given_means.names or options.names,
+        dim = given_means and #given_means > 1 and #given_means or options.dim }
+    local given = options.scale and structure.pairs(options[options.scale], options.scale, expected) or {}
+    local means, found = settle_means(options, given_means, given.input)
+    local raw = build.from_pairs(means, given.at, options.scale)
+    matrix.note_assumptions(given.input or {})
+    return raw, found
+end
+
+--- Beside a constant there is no correlation to carry a fault, so it is caught here.
+---@param input MatrixInput
+---@param means number[]
+---@param i integer
+---@param j integer
+local function check_beside_constant(input, means, i, j)
+    local cross, product = matrix.entry(input, i, j, PROBABILITY), means[i] * means[j]
+    if math.abs(cross - product) > 1e-9 then
+        check.fail("%s is %s, but one of its variables is constant, so it can only be %s",
+            matrix.place(input, i, j), text.exact(cross), text.exact(product))
+    end
+end
+
+---@param options table
+---@return userdata moments
+---@return string[]? names
+function build.moments(options)
+    local input, means = matrix.from(options.moments, "moments", { separator = options.separator }), {}
+    for i = 1, #input.rows do
+        means[i] = math.max(0, math.min(1, matrix.entry(input, i, i, PROBABILITY)))
+        for j = 1, i - 1 do
+            if means[i] % 1 == 0 or means[j] % 1 == 0 then
+                check_beside_constant(input, means, i, j)
+            end
+        end
+    end
+    local raw = build.from_pairs(means, function(i, j)
+        local covariance = matrix.entry(input, i, j, PROBABILITY) - means[i] * means[j]
+        return covariance / math.sqrt(means[i] * (1 - means[i])) / math.sqrt(means[j] * (1 - means[j]))
+    end)
+    matrix.note_assumptions(input)
+    return raw, input.names
+end
+
+--- Each mean from the rows that have the variable, and each correlation from those that have both.
+---@param cells Cells
+---@return userdata
+local function pairwise_moments(cells)
+    local ones = data.unfold(cells.ones, cells.weights)
+    local present, means = data.unfold(cells.missing:inverse(), cells.weights), {}
+    for i = 1, select(2, ones:shape()) do
+        if present:common(i, present, i) == 0 then
+            check.fail("%s: this variable has no values; leave it out with --ignore", cells.place(1, i))
+        end
+        means[i] = ones:common(i, ones, i) / present:common(i, present, i)
+    end
+    return build.from_pairs(means, function(i, j)
+        local rows = present:common(i, present, j)
+        local a, b = ones:common(i, present, j) / rows, ones:common(j, present, i) / rows
+        if rows == 0 or a * (1 - a) * b * (1 - b) == 0 then
+            check.fail("variables %s and %s do not both vary in the %s that have both, so they have no "
+                .. "correlation; leave one out with --ignore", cells.names and cells.names[j] or j,
+                cells.names and cells.names[i] or i, text.plural(rows, "row"))
+        end
+        return (ones:common(i, ones, j) / rows - a * b) / math.sqrt(a * (1 - a) * b * (1 - b))
+    end)
+end
+
+---@param options table
+---@return userdata moments
+---@return string[]? names
+---@return Sample? nil where pairs have rows of their own
+---@return number[]? weights
+function build.data(options)
+    local cells = data.cells(options.data, options)
+    if options.pairwise and cells.missing:rows_with_ones()[1] then
+        notes.note("%s with a missing value: each pair uses the rows that have both",
+            text.plural(#cells.missing:rows_with_ones(), "row"))
+        return pairwise_moments(cells), cells.names
+    end
+    local rows, weights = data.complete_rows(cells)
+    if rows.rows == 0 then
+        check.fail("%s has no complete rows of 0s and 1s",
+            type(options.data) == "string" and options.data ~= "-" and options.data or "the data")
+    end
+    return weights and rows._bits:moments({}, weights) or sample.raw_moments(rows), rows.names, rows, weights
+end
+
+return build

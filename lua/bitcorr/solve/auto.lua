@@ -1,0 +1,252 @@
+--- The default family. A plan lists the fits to try, by the target's width, and the first that meets
+--- the target is taken; or else the closest. Every limit counts steps, and none reads a clock.
+local build = require "bitcorr.read.target_moments"
+local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
+local family = require "bitcorr.solve.family"
+local order = require "bitcorr.solve.order"
+local report = require "bitcorr.object.report"
+local verdict = require "bitcorr.solve.verdict"
+local work = require "bitcorr.util.work"
+
+local MOST_LOGISTIC_DIM = 200
+
+-- A logistic fit that gave up at its kth variable has cost about k². Another order is tried while
+-- the budget would still pay for all of it.
+local ORDERS_BUDGET, MOST_ORDERS = 100 ^ 2, 4
+
+---@class Search
+---@field wanted Target
+---@field options table
+---@field tried string[]
+---@field best? Model
+---@field first? Model of a narrow target, the logistic fit in the given order
+---@field rarest? Model ... and with the rarest variables first
+---@field stuck? {order: integer[], place: integer} where the last logistic fit gave up
+---@field hopeless? boolean a certificate shows that no model can come within the tolerance
+
+---@alias Stage fun(search: Search)
+
+---@param search Search
+---@return boolean
+local function is_met(search)
+    return search.best ~= nil and search.best.report.met
+end
+
+---@param search Search
+---@param label string
+---@param fitted Model
+local function enter(search, label, fitted)
+    table.insert(search.tried, label .. ": " .. report.headline(fitted.report))
+    search.best = search.best and family.better(search.best, fitted) or fitted
+end
+
+--- A fit that gives up as soon as it clearly cannot meet the target.
+---@param search Search
+---@param name string
+---@param label? string
+---@param variables? integer[] their order
+---@return integer? variable at which it gave up, in a family that takes them in turn
+local function try_briefly(search, name, label, variables)
+    local options = check.merge(search.options, { impatient = true, order = variables })
+    local fitted, left = family.fit(search.wanted, name, options)
+    if fitted then
+        enter(search, label or name, fitted)
+        return nil
+    end
+    local variable = left.steps[1] and left.steps[#left.steps].variable
+    local where = variable and " at " .. search.wanted.names[variable] or ""
+    table.insert(search.tried, ("%s: left%s, since %s"):format(label or name, where, left.reason))
+    return variable
+end
+
+---@param search Search
+---@param certificate? table
+---@param usual number the default tolerance
+local function note_certificate(search, certificate, usual)
+    search.hopeless = certificate and certificate.least_miss > 2 * (search.options.tolerance or usual)
+end
+
+--- Its errors are exact, so they are never estimated from rows.
+---@param search Search
+---@return Model
+local function fit_classes(search)
+    local options = check.merge(search.options, { hopeless = search.hopeless })
+    options.rows = nil
+    return family.fit(search.wanted, "classes", options)
+end
+
+--- Whoever gives latent correlations has asked for that model's tails.
+---@type Stage
+local function gaussian_if_asked(search)
+    if search.wanted._is_latent then
+        try_briefly(search, "gaussian")
+    end
+end
+
+---@type Stage
+local function gaussian_unless_tried(search)
+    if not search.wanted._is_latent then
+        try_briefly(search, "gaussian")
+    end
+end
+
+--- A target that is proved impossible is worth more fits only if the closest is wanted.
+---@param stage Stage
+---@return Stage
+local function if_wanted(stage)
+    return function(search)
+        if search.options.approximate or not search.hopeless then
+            stage(search)
+        end
+    end
+end
+
+---@param name string
+---@return Stage
+local function in_full(name)
+    return if_wanted(function(search)
+        enter(search, name, family.fit(search.wanted, name, search.options))
+    end)
+end
+
+---@type Stage
+local function narrow_logistic(search)
+    search.first = family.fit(search.wanted, "logistic", search.options)
+    enter(search, "logistic", search.first)
+    if not is_met(search) then
+        local finding = verdict.quick(search.wanted, search.options)
+        note_certificate(search, finding.certificate, core.exact_tolerance)
+    end
+end
+
+---@type Stage
+local function narrow_orders(search)
+    if search.first.report.repaired and not search.options.order and not search.hopeless then
+        local best
+        best, search.rarest = order.improve(search.first, search.options)
+        enter(search, "logistic in a better order", best)
+    end
+end
+
+--- Fitted to the target moved half way to what a model attained, the early variables give way too,
+--- which leaves the late ones more room.
+---@type Stage
+local function moved_target(search)
+    if not search.rarest or not search.options.approximate or search.options.repair == "shrink" then
+        return
+    end
+    local wanted, attained = search.wanted._moments, search.rarest._achieved
+    local aim = build.from_pairs(wanted:means(), function(i, j)
+        return (wanted:corr(i, j) + attained:corr(i, j)) / 2
+    end)
+    enter(search, "logistic on a moved target", family.fit(search.wanted, "logistic",
+        check.merge(search.options, { aim = aim, order = order.most_correlated_first(search.wanted) })))
+end
+
+--- Ising comes as near to a narrow target as anything can, and is smoother, so classes must meet it.
+---@type Stage
+local function narrow_classes(search)
+    local best, fitted = search.best, fit_classes(search)
+    enter(search, "classes", fitted)
+    search.best = fitted.report.met and fitted or best
+end
+
+---@type Stage
+local function logistic(search)
+    local variables = search.options.order or order.as_given(search.wanted)
+    local variable = try_briefly(search, "logistic", nil, variables)
+    search.stuck = variable and { order = variables, place = order.place_of(variable, variables) }
+end
+
+---@type Stage
+local function other_orders(search)
+    local wanted, spent = search.wanted, 0
+    if search.options.order or search.hopeless then
+        return
+    end
+    for attempt = 1, MOST_ORDERS do
+        local stuck = search.stuck
+        spent = spent + (stuck and stuck.place ^ 2 or 0)
+        if not stuck or spent + wanted.dim ^ 2 > ORDERS_BUDGET then
+            return
+        end
+        local fresh = ({ order.rarest_first, order.most_correlated_first })[attempt]
+        local variables = fresh and fresh(wanted) or order.to_front(stuck.order, stuck.place)
+        local variable = try_briefly(search, "logistic", "logistic in another order", variables)
+        search.stuck = variable and { order = variables, place = order.place_of(variable, variables) }
+    end
+end
+
+--- The triples are quick to check up to a few hundred variables, and beyond that the pairs are.
+---@type Stage
+local function look_for_certificate(search)
+    local wanted = search.wanted
+    if not wanted.data and (wanted.dim <= MOST_LOGISTIC_DIM or wanted._moments:out_of_bounds() > 0) then
+        note_certificate(search, work.run(search.options, function(run)
+            return core.refute(wanted._moments, "triples", run)
+        end), core.estimated_tolerance)
+    end
+end
+
+---@type Stage
+local function classes(search)
+    enter(search, "classes", fit_classes(search))
+end
+
+--- Other families can still meet a target that classes missed, above all to a tight tolerance.
+---@param stage Stage
+---@return Stage
+local function last_resort(stage)
+    return function(search)
+        if not search.hopeless then
+            stage(search)
+        end
+    end
+end
+
+---@type Stage
+local function ising(search)
+    if search.wanted.dim <= core.max_table_dim then
+        enter(search, "ising", family.fit(search.wanted, "ising", search.options))
+    end
+end
+
+---@type Stage
+local function linear(search)
+    try_briefly(search, "linear")
+end
+
+local NARROW = { gaussian_if_asked, narrow_logistic, narrow_orders, in_full "ising", in_full "gaussian",
+    in_full "linear", moved_target, narrow_classes }
+local MIDDLING = { gaussian_if_asked, logistic, look_for_certificate, other_orders, classes,
+    last_resort(gaussian_unless_tried), last_resort(linear), last_resort(ising) }
+local WIDE = { gaussian_if_asked, gaussian_unless_tried, look_for_certificate, classes, last_resort(linear),
+    last_resort(logistic) }
+local BY_LIKELIHOOD = { in_full "logistic" }
+
+---@param wanted Target
+---@param options table
+---@return Stage[]
+local function plan_for(wanted, options)
+    if options.method == "likelihood" then
+        return BY_LIKELIHOOD
+    elseif wanted.dim <= core.max_program_dim then
+        return NARROW
+    end
+    return wanted.dim <= MOST_LOGISTIC_DIM and MIDDLING or WIDE
+end
+
+---@param wanted Target
+---@param options table
+---@return Model
+return function(wanted, options)
+    local search = { wanted = wanted, options = options, tried = {} }
+    for _, stage in ipairs(plan_for(wanted, options)) do
+        if not is_met(search) then
+            stage(search)
+        end
+    end
+    search.best.report.tried = search.tried
+    return search.best
+end

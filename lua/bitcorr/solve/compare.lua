@@ -1,0 +1,138 @@
+--- Every family, fitted to one target.
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local families = require "bitcorr.object.families"
+local fit = require "bitcorr.solve.fit"
+local ones = require "bitcorr.object.ones"
+local tables = require "bitcorr.object.tables"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local work = require "bitcorr.util.work"
+
+local compare = {}
+
+local MOST_ENTROPY_DIM = 20
+
+--- The keys of a row, but for its `model`.
+compare.keys = {
+    "family", "met", "exact", "tau", "max_corr_error", "max_mean_error", "entropy", "seconds", "reason",
+    "ones_quantiles", "ones_exact",
+}
+
+---@class Comparison: table[] a row for each family, also under its name
+local meta = class.new("comparison", {}, families.row_named)
+
+---@param value? number
+---@param format string
+---@return string
+local function cell(value, format)
+    return value and format:format(value) or "-"
+end
+
+--- A paragraph for each reason, under all the families that share it.
+---@param self Comparison
+---@return string
+local function reasons_of(self)
+    local reasons, sharing = {}, {}
+    for _, row in ipairs(self) do
+        if row.reason then
+            reasons[#reasons + 1] = not sharing[row.reason] and row.reason or nil
+            sharing[row.reason] = sharing[row.reason] or {}
+            table.insert(sharing[row.reason], row.family)
+        end
+    end
+    for k, reason in ipairs(reasons) do
+        reasons[k] = text.wrap(table.concat(sharing[reason], ", ") .. ": " .. reason, "  ")
+    end
+    return #reasons > 0 and "\n\n" .. table.concat(reasons, "\n") or ""
+end
+
+---@param row table
+---@return string
+local function tail_cell(row)
+    if not row.ones_quantiles then
+        return "-"
+    end
+    return (row.ones_exact and "" or "~") .. table.concat(row.ones_quantiles, " ")
+end
+
+---@param self Comparison
+---@return string
+function meta.__tostring(self)
+    local rows = { { "family", "target", "τ", "worst corr", "worst mean", "entropy", "seconds", "ones" } }
+    local estimated = false
+    for _, row in ipairs(self) do
+        local mark = row.exact == false and "~" or ""
+        rows[#rows + 1] = { row.family, row.model and row.model.report.outcome or "no fit",
+            row.tau and mark .. text.fixed(row.tau, 4) or "-", cell(row.max_corr_error, mark .. "%.2g"),
+            cell(row.max_mean_error, mark .. "%.2g"), cell(row.entropy, "%.4f"), cell(row.seconds, "%.3f"),
+            tail_cell(row) }
+        estimated = estimated or mark ~= "" or row.ones_exact == false
+    end
+    return text.table(rows, { [2] = true })
+        .. "\nones: the 99%, 99.9% and 99.99% points of a row's number of ones"
+        .. (estimated and "\n~ estimated from fresh rows" or "") .. reasons_of(self)
+end
+
+--- A model's row, without the entropy and the tail.
+---@param fitted Model
+---@return table
+function compare.row(fitted)
+    local row = { model = fitted }
+    for _, key in ipairs(compare.keys) do
+        row[key] = fitted.report[key]
+    end
+    return row
+end
+
+--- A model that has no rows has no tail either.
+---@param row table
+---@param options table
+local function add_tail(row, options)
+    local counts = work.attempt(check.pick(options, { "threads", "on_progress" }), function(run)
+        return ones.of(row.model, run)
+    end)
+    if counts then
+        row.ones_quantiles, row.ones_exact = ones.tail(counts), counts.exact
+    end
+end
+
+---@param wanted Target
+---@param options table
+---@return table
+local function try_family(wanted, options)
+    local fitted, reason = work.attempt(options, function(run)
+        return fit.closest(wanted, run)
+    end)
+    local row = fitted and compare.row(fitted) or { family = options.family, met = false, reason = reason }
+    if fitted and fitted.dim <= MOST_ENTROPY_DIM and not families.by_name[row.family].mass_is_estimated then
+        row.entropy = tables.of(fitted):entropy()
+    end
+    if fitted then
+        add_tail(row, options)
+    end
+    return row
+end
+
+local CHECKS = check.merge(fit.checks, { families = families.check_list(fit.families) })
+CHECKS.family, CHECKS.approximate = nil, nil
+check.declare("compare", CHECKS)
+
+---@param wanted Target
+---@param options? table those of `fit`, and `families`, a list
+---@return Comparison
+function compare.compare(wanted, options)
+    target.check(wanted, "the first argument of compare")
+    options = check.options(options, CHECKS, "compare")
+    fit.read_order(wanted, options.order)
+    local rows, chosen = {}, options.families or families.fitted
+    local _ <close> = work.task "compare"
+    for k, family in ipairs(chosen) do
+        work.announce("comparing", wanted, rows, chosen)
+        rows[k] = try_family(wanted, check.merge(options, { family = family }))
+    end
+    work.announce("compared", rows)
+    return setmetatable(rows, meta)
+end
+
+return compare

@@ -1,0 +1,189 @@
+--- A certificate in words that a student can follow.
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+
+local explain = {}
+
+local MOST_TERMS = 12
+
+--- "2 a - b + 1", from {coefficient, label} pairs.
+---@param terms table[]
+---@return string
+local function formula(terms)
+    local parts = {}
+    for _, term in ipairs(terms) do
+        local size, label = math.abs(term[1]), term[2]
+        if size > 0 then
+            local sign = term[1] < 0 and (#parts > 0 and "- " or "-") or (#parts > 0 and "+ " or "")
+            parts[#parts + 1] = sign .. (label == "" and text.exact(size)
+                or size == 1 and label or text.exact(size) .. " " .. label)
+        end
+    end
+    if #parts > MOST_TERMS then
+        return ("%s … (%d terms)"):format(table.concat(parts, " ", 1, MOST_TERMS), #parts)
+    end
+    return table.concat(parts, " ")
+end
+
+---@param wanted Target
+---@param certificate Certificate
+---@return string[]
+local function labels_of(wanted, certificate)
+    local labels = {}
+    for k, variable in ipairs(certificate.variables) do
+        labels[k] = wanted.names[variable]
+    end
+    return labels
+end
+
+---@param wanted Target
+---@param certificate Certificate
+---@return string
+function explain.quadratic(wanted, certificate)
+    local labels, terms = labels_of(wanted, certificate), { { certificate.constant, "" } }
+    for k, row in ipairs(certificate.coefficients) do
+        terms[#terms + 1] = { row[k], labels[k] }
+    end
+    for k, row in ipairs(certificate.coefficients) do
+        for l = 1, k - 1 do
+            terms[#terms + 1] = { row[l], labels[l] .. "·" .. labels[k] }
+        end
+    end
+    return formula(terms)
+end
+
+--- Enough digits to show that two numbers differ.
+---@param a number
+---@param b number
+---@return string
+---@return string
+local function apart(a, b)
+    local digits = 6
+    while digits < 15 and text.number(a, digits - 1) == text.number(b, digits - 1) do
+        digits = digits + 1
+    end
+    return text.number(a, digits), text.number(b, digits)
+end
+
+--- With weights ±1 and equal variances, the rule is one about a plain sum of correlations.
+---@param wanted Target
+---@param certificate Certificate
+---@return string?
+local function as_sum_of_correlations(wanted, certificate)
+    local means, variance, reversed = wanted._moments:means(), nil, {}
+    for k, variable in ipairs(certificate.variables) do
+        local own = means[variable] * (1 - means[variable])
+        variance = variance or own
+        if math.abs(certificate.weights[k]) ~= 1 or math.abs(own - variance) > 1e-12 * variance then
+            return nil
+        end
+        reversed[#reversed + 1] = certificate.weights[k] < 0 and wanted.names[variable] or nil
+    end
+    local least = -certificate.independent / variance
+    return ("so their correlations%s must sum to at least %s, and these sum to %s"):format(
+        #reversed > 0 and (", with %s reversed,"):format(text.list(reversed, "and", 4)) or "",
+        apart(least, least + certificate.value / variance))
+end
+
+---@param wanted Target
+---@param certificate Certificate
+---@return string
+local function explain_triple(wanted, certificate)
+    local labels = labels_of(wanted, certificate)
+    for k, weight in ipairs(certificate.weights) do
+        labels[k] = weight < 0 and "the opposite of " .. labels[k] or labels[k]
+    end
+    return ("two of any three yes/no values must agree. That holds for %s, %s"):format(text.list(labels),
+        as_sum_of_correlations(wanted, certificate)
+        or ("so the chances that each two of them agree must sum to at least %s, and these sum to %s")
+            :format(apart(1, 1 + 2 * certificate.value)))
+end
+
+---@param wanted Target
+---@param certificate Certificate
+---@return string
+local function explain_sum(wanted, certificate)
+    local labels, means, terms, mean = labels_of(wanted, certificate), wanted._moments:means(), {}, 0
+    for k, weight in ipairs(certificate.weights) do
+        terms[k], mean = { weight, labels[k] }, mean + weight * means[certificate.variables[k]]
+    end
+    local least = mean % 1 * (1 - mean % 1)
+    local variance = least + 2 * certificate.value
+    if variance < 0 then
+        return ("these correlations give %s the variance %s, and no variance is negative"):format(
+            formula(terms), text.number(variance))
+    end
+    local low, given = apart(least, variance)
+    local start = ("%s is a whole number with mean %s, which gives it a variance of at least %s, "):format(
+        formula(terms), text.number(mean), low)
+    return start .. (as_sum_of_correlations(wanted, certificate)
+        or "and these correlations make it " .. given)
+end
+
+---@param certificate Certificate
+---@return boolean
+local function is_plain_triple(certificate)
+    local weights = certificate.weights
+    return weights ~= nil and #weights == 3 and math.abs(weights[1] * weights[2] * weights[3]) == 1
+end
+
+--- Why the target is impossible. It starts in lower case and has no full stop.
+---@param wanted Target
+---@param certificate Certificate
+---@return string
+function explain.why(wanted, certificate)
+    local pair = target.impossible_pair(wanted)
+    if pair then
+        return pair
+    elseif is_plain_triple(certificate) then
+        return explain_triple(wanted, certificate)
+    elseif certificate.weights then
+        return explain_sum(wanted, certificate)
+    end
+    return ("%s is at least 0 whatever values %s take, but these moments give it the mean %s"):format(
+        explain.quadratic(wanted, certificate), text.list(labels_of(wanted, certificate), "and", 8),
+        text.number(certificate.value))
+end
+
+--- Six digits, rounded towards 0 so that the number still works when it is typed back.
+---@param value number
+---@return string
+local function rounded_down(value)
+    local unit = 10 ^ (math.floor(math.log(math.abs(value), 10)) - 5)
+    return text.number((value < 0 and -1 or 1) * math.floor(math.abs(value) / unit + 1e-6) * unit)
+end
+
+--- The value that all correlations share, if they do.
+---@param wanted Target
+---@return number?
+local function common_correlation(wanted)
+    local first = wanted._moments:corr(2, 1)
+    for i = 3, wanted.dim do
+        for j = 1, i - 1 do
+            if wanted._moments:corr(i, j) ~= first then
+                return nil
+            end
+        end
+    end
+    return first
+end
+
+--- What would work in place of an impossible target.
+---@param wanted Target
+---@param finding Finding
+---@return string
+function explain.remedy(wanted, finding)
+    local certificate, common = finding.certificate, common_correlation(wanted)
+    local nearest = "fit --approximate, or nearest() in Lua, gives the nearest target"
+    if finding.reach and finding.reach > 0 then
+        local rounding = finding.reach > 0.995 and not target.impossible_pair(wanted)
+        return ("%sIt would work with %s; %s"):format(rounding and "Rounding may be why. " or "",
+            common and ("a correlation of %s, or one nearer 0"):format(rounded_down(common * finding.reach))
+            or ("every correlation multiplied by %s or less"):format(rounded_down(finding.reach)), nearest)
+    end
+    return ("The correlations among %s have to shrink to at most %s of their size; %s that it can attain")
+        :format(text.list(labels_of(wanted, certificate), "and", 4),
+            text.number(certificate.independent / (certificate.independent - certificate.value)), nearest)
+end
+
+return explain

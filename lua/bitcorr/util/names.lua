@@ -1,0 +1,156 @@
+--- The names of variables.
+local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
+local notes = require "bitcorr.util.notes"
+local text = require "bitcorr.util.text"
+
+local names = {}
+
+local FORMULA_START = "[=+%-@]"
+
+--- Keeps a spreadsheet from running a name as a formula.
+---@param name string
+---@return string
+function names.guard(name)
+    return name:find "^%w" and name or (name:gsub("^'*%s*" .. FORMULA_START, "'%0"))
+end
+
+--- A name as a file holds it, without the guard.
+---@param cell string|number
+---@return string
+function names.from_cell(cell)
+    if type(cell) == "number" then
+        return text.exact(cell)
+    end
+    return (cell:gsub("^'('*%s*" .. FORMULA_START .. ")", "%1"))
+end
+
+---@param name string
+---@param taken table<string, boolean>
+---@return string
+local function make_unique(name, taken)
+    local unique, copy = name, 1
+    while taken[unique] do
+        copy = copy + 1
+        unique = ("%s_%d"):format(name, copy)
+    end
+    if unique ~= name then
+        notes.note("two variables are named %s, so the later one is %s", text.quote(name),
+            text.quote(unique))
+    end
+    taken[unique] = true
+    return unique
+end
+
+--- x1, x2 and so on, each made when it is read: Lua takes many seconds to hold millions of them.
+---@param dim integer
+---@return string[]
+local function numbered_on_demand(dim)
+    return setmetatable({}, {
+        __len = function()
+            return dim
+        end,
+        __index = function(_, key)
+            local i = type(key) == "number" and math.tointeger(key)
+            return i and i >= 1 and i <= dim and "x" .. i or nil
+        end,
+        __pairs = ipairs,
+    })
+end
+
+--- Distinct, printable names: x1, x2 and so on where none is given.
+---@param given? string[]
+---@param dim integer
+---@return string[]
+function names.complete(given, dim)
+    if given and #check.table(given, "names") ~= dim then
+        check.fail("the list has %s for %s; give one for each", text.plural(#given, "name"),
+            text.plural(dim, "variable"))
+    elseif not given and dim > core.max_dim then
+        return numbered_on_demand(dim)
+    end
+    local complete, taken = {}, {}
+    for i = 1, dim do
+        local name = given and core.clean(check.string(given[i], "name " .. i))
+        complete[i] = name and make_unique(name:match "^%s*$" and "x" .. i or name, taken) or "x" .. i
+    end
+    return complete
+end
+
+--- The names, changed where they are among those taken.
+---@param list string[]
+---@param others string[]
+---@return string[]
+function names.apart_from(list, others)
+    local taken, distinct = names.positions(others), {}
+    for k, name in ipairs(list) do
+        distinct[k] = make_unique(name, taken)
+    end
+    return distinct
+end
+
+---@param list string[]
+---@param key_of? fun(name: string): string
+---@return table<string, integer>
+function names.positions(list, key_of)
+    local positions = {}
+    for i = #list, 1, -1 do
+        positions[key_of and key_of(list[i]) or list[i]] = i
+    end
+    return positions
+end
+
+--- The number of a variable given by its name or its number.
+---@param list string[]
+---@param variable string|integer
+---@return integer
+function names.index(list, variable)
+    if type(variable) ~= "string" then
+        return check.integer(1, #list)(variable, "a variable's number")
+    end
+    for i, name in ipairs(list) do
+        if name == variable then
+            return i
+        end
+    end
+    return check.fail("no variable is named %s; %s", text.quote(variable),
+        check.suggest(variable, list))
+end
+
+--- Distinct variables, by name or number, as numbers.
+---@param list string[]
+---@param variables (string|integer)[]
+---@param what string
+---@return integer[]
+function names.indices(list, variables, what)
+    local indices, seen = {}, {}
+    for k, variable in ipairs(check.table(variables, what)) do
+        indices[k] = names.index(list, variable)
+        if seen[indices[k]] then
+            check.fail("%s has %s twice; give each variable once", what, list[indices[k]])
+        end
+        seen[indices[k]] = true
+    end
+    return indices
+end
+
+--- Where each of `wanted` is in `found`, or nil and the first that is not there.
+---@param wanted string[]
+---@param found string[]
+---@param key_of? fun(name: string): string matches a name that has no exact match
+---@return integer[]?
+---@return string?
+function names.match(wanted, found, key_of)
+    local positions, loosely, order, taken = names.positions(found),
+        key_of and names.positions(found, key_of), {}, {}
+    for i, name in ipairs(wanted) do
+        order[i] = positions[name] or key_of and loosely[key_of(name)]
+        if not order[i] or taken[order[i]] then
+            return nil, name
+        end
+        taken[order[i]] = true
+    end
+    return order
+end
+
+return names

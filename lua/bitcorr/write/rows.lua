@@ -1,0 +1,54 @@
+--- Where rows go, and in which format.
+local check = require "bitcorr.util.checks"
+local delimited = require "bitcorr.util.delimited"
+
+local row_file = {}
+
+row_file.formats = { "csv", "tsv", "long", "npy" }
+row_file.checks = { format = check.one_of(row_file.formats) }
+
+local BY_ENDING = { tsv = "tsv", tab = "tsv", npy = "npy" }
+
+---@param path string
+---@param format? string
+---@return string
+function row_file.format(path, format)
+    return format or BY_ENDING[path:lower():match "%.(%w+)$"] or "csv"
+end
+
+--- Columns that are written ahead of the variables.
+---@class Leading
+---@field names string[]
+---@field starts fun(separator: string): string each row's fields and a separator, then a zero byte
+
+---@param first string[]
+---@param second string[]
+---@return string[]
+local function joined(first, second)
+    return table.move(second, 1, #second, #first + 1, table.move(first, 1, #first, 1, {}))
+end
+
+--- The description that the core's writers take.
+---@param path string "-" is standard output
+---@param format? string by default, from the path's ending
+---@param names string[]
+---@param leading? Leading
+---@return table
+function row_file.describe(path, format, names, leading)
+    format = row_file.format(check.path(path, "the path"), format)
+    local file = { path = path, format = format, header = "" }
+    if format == "long" then
+        local labels = {}
+        for k, name in ipairs(names) do
+            labels[k] = delimited.field(name) .. ",\0"
+        end
+        file.labels = table.concat(labels)
+        file.header = delimited.line(joined(leading and leading.names or { "id" }, { "variable", "value" }))
+    elseif format ~= "npy" then
+        file.header = delimited.line(leading and joined(leading.names, names) or names, format)
+    end
+    file.starts = leading and format ~= "npy" and leading.starts(delimited.separators[format] or ",") or nil
+    return file
+end
+
+return row_file
