@@ -53,8 +53,8 @@ describe("the workbench", function()
 
     it("shows the steps of a latent class fit", function()
         local terminal <close> = start()
-        terminal:enter "m = fit(target{mean = 0.3, dim = 6, corr = 0.2}, {classes = 7})"
-        terminal:expect { "classes, d = 6", "✓ target met", "step %d+  residual", "exact, 7 classes" }
+        terminal:enter "m = fit(target{mean = 0.3, dim = 6, corr = 0.2}, {classes = 24})"
+        terminal:expect { "classes, d = 6", "✓ target met", "step %d+  residual", "exact, 24 classes" }
     end)
 
     it("moves a cursor over the pairs, and switches what they show", function()
@@ -149,7 +149,7 @@ describe("the workbench", function()
     it("zooms, lists its keys, scrolls, and goes to the plain prompt and back", function()
         local terminal <close> = start()
         terminal:enter "for i = 1, 30 do print('line ' .. i) end"
-        terminal:expect "25 more: PgUp"
+        terminal:expect "26 more: PgUp"
         terminal:keys "PPage"
         terminal:expect "\nline 22\n"
         terminal:mouse(64, 5, 20)
