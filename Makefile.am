@@ -91,7 +91,7 @@ nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
 lua_sources = \
-    lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
+    lua/bitcorr/api.lua lua/bitcorr/commands/check.lua lua/bitcorr/commands/compare.lua \
     lua/bitcorr/commands/convert.lua lua/bitcorr/commands/demo.lua lua/bitcorr/commands/extend.lua \
     lua/bitcorr/commands/fit.lua lua/bitcorr/commands/init.lua lua/bitcorr/commands/merge.lua \
     lua/bitcorr/commands/options.lua lua/bitcorr/commands/outcome.lua \
@@ -99,31 +99,33 @@ lua_sources = \
     lua/bitcorr/commands/status.lua lua/bitcorr/commands/study.lua \
     lua/bitcorr/console/complete.lua lua/bitcorr/console/echo.lua lua/bitcorr/console/entry.lua \
     lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/derive/counts.lua \
-    lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua lua/bitcorr/design/clusters.lua \
-    lua/bitcorr/design/columns.lua lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua \
-    lua/bitcorr/design/model.lua lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua \
-    lua/bitcorr/draw/canvas.lua lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua \
-    lua/bitcorr/draw/gauge.lua lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua \
-    lua/bitcorr/draw/steps.lua lua/bitcorr/draw/style.lua lua/bitcorr/figure/curves.lua \
-    lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua \
-    lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/trellis.lua lua/bitcorr/help/init.lua \
-    lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua \
-    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
-    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/three_coins.lua \
-    lua/bitcorr/lessons/two_coins.lua lua/bitcorr/lessons/uncorrelated.lua \
-    lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua lua/bitcorr/object/arrays.lua \
-    lua/bitcorr/object/families.lua lua/bitcorr/object/model.lua lua/bitcorr/object/moments.lua \
-    lua/bitcorr/object/ones.lua lua/bitcorr/object/report.lua lua/bitcorr/object/sample.lua \
+    lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua lua/bitcorr/derive/rows.lua \
+    lua/bitcorr/design/clusters.lua lua/bitcorr/design/columns.lua lua/bitcorr/design/fit.lua \
+    lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua lua/bitcorr/design/model.lua \
+    lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua lua/bitcorr/draw/canvas.lua \
+    lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua lua/bitcorr/draw/gauge.lua \
+    lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua lua/bitcorr/draw/steps.lua \
+    lua/bitcorr/draw/style.lua lua/bitcorr/figure/curves.lua lua/bitcorr/figure/gnuplot.lua \
+    lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua \
+    lua/bitcorr/figure/trellis.lua lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua \
+    lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua lua/bitcorr/lessons/difficulty.lua \
+    lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
+    lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
+    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
+    lua/bitcorr/object/arrays.lua lua/bitcorr/object/families.lua lua/bitcorr/object/model.lua \
+    lua/bitcorr/object/moments.lua lua/bitcorr/object/ones.lua lua/bitcorr/object/report.lua \
+    lua/bitcorr/object/report_words.lua lua/bitcorr/object/sample.lua \
     lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua lua/bitcorr/object/uniform.lua \
     lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/data.lua \
     lua/bitcorr/read/entries.lua lua/bitcorr/read/long.lua lua/bitcorr/read/matrix.lua \
     lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua lua/bitcorr/read/pairs.lua \
     lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua \
-    lua/bitcorr/read/target_moments.lua lua/bitcorr/read/wide.lua lua/bitcorr/solve/auto.lua \
-    lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua \
-    lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua lua/bitcorr/solve/nearest.lua \
-    lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua \
-    lua/bitcorr/solve/random.lua lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/uniform_fit.lua \
+    lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua lua/bitcorr/read/wide.lua \
+    lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua \
+    lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua \
+    lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua \
+    lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua \
+    lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/uniform_fit.lua \
     lua/bitcorr/solve/uniform_verdict.lua lua/bitcorr/solve/verdict.lua \
     lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua \
     lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua \
@@ -134,17 +136,20 @@ lua_sources = \
     lua/bitcorr/terminal/transcript.lua lua/bitcorr/theory/classes.lua \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
-    lua/bitcorr/theory/metropolis.lua lua/bitcorr/theory/properties.lua \
+    lua/bitcorr/theory/maximum_entropy.lua lua/bitcorr/theory/metropolis.lua \
+    lua/bitcorr/theory/probability.lua lua/bitcorr/theory/properties.lua \
     lua/bitcorr/util/add_option.lua lua/bitcorr/util/checks.lua lua/bitcorr/util/class.lua \
-    lua/bitcorr/util/delimited.lua lua/bitcorr/util/json.lua lua/bitcorr/util/names.lua \
-    lua/bitcorr/util/notes.lua lua/bitcorr/util/script.lua lua/bitcorr/util/text.lua \
-    lua/bitcorr/util/work.lua lua/bitcorr/workbench/console.lua lua/bitcorr/workbench/frame.lua \
-    lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
+    lua/bitcorr/util/delimited.lua lua/bitcorr/util/handle.lua lua/bitcorr/util/json.lua \
+    lua/bitcorr/util/names.lua lua/bitcorr/util/notes.lua lua/bitcorr/util/progress.lua \
+    lua/bitcorr/util/progress_bar.lua lua/bitcorr/util/public.lua lua/bitcorr/util/script.lua \
+    lua/bitcorr/util/text.lua lua/bitcorr/util/work.lua lua/bitcorr/workbench/console.lua \
+    lua/bitcorr/workbench/frame.lua lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
     lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
     lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
     lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \
     lua/bitcorr/workbench/state.lua lua/bitcorr/workbench/stepping.lua \
-    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/view.lua lua/bitcorr/write/rows.lua
+    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/view.lua lua/bitcorr/write/matrix.lua \
+    lua/bitcorr/write/model.lua lua/bitcorr/write/rows.lua
 
 # `help` shows the manual's own pages.
 manual_pages = \

@@ -1,63 +1,41 @@
---- bitcorr: correlated yes/no data. docs/lua.md is the reference.
+--- bitcorr: correlated yes/no data. This makes the module from the table in `api.lua`.
+local api = require "bitcorr.api"
 local core = require "bitcorr.core"
-local data = require "bitcorr.read.data"
-local distances = require "bitcorr.theory.distances"
 local families = require "bitcorr.object.families"
-local tables = require "bitcorr.object.tables"
+local handle = require "bitcorr.util.handle"
+local public = require "bitcorr.util.public"
 
--- These add methods to models, samples and targets.
-require "bitcorr.derive.extend"
-require "bitcorr.solve.possible"
-require "bitcorr.solve.limits"
-require "bitcorr.solve.nearest"
-require "bitcorr.theory.ising"
-require "bitcorr.theory.properties"
-
---- Loads its module at the first call, so that commands do not pay for what they never use.
----@param module string
----@param name? string of the function in it; by default, the module is the function
----@return function
-local function on_demand(module, name)
-    return function(...)
+--- Modules load late, so that a command does not pay for what it never uses.
+---@param place string as in `api.lua`
+---@return Loader
+local function loader(place)
+    local module, name = place:match "^([^:]*):?(.*)$"
+    ---@type Loader
+    local function load_function()
         local loaded = require("bitcorr." .. module)
-        return (name and loaded[name] or loaded)(...)
+        return name == "" and loaded or assert(loaded[name], place)
+    end
+    table.insert(public.loaders, load_function)
+    return load_function
+end
+
+for class_name, methods in pairs(api.methods) do
+    public.methods[class_name] = {}
+    for name, place in pairs(methods) do
+        public.methods[class_name][name] = loader(place)
     end
 end
 
-return {
-    version = core.version,
-    kernel = core.kernel,
-    families = table.move(families.fitted, 1, #families.fitted, 1, {}),
-    target = require("bitcorr.object.target").new,
-    random = require "bitcorr.solve.random",
-    data = data.new,
-    design = require("bitcorr.design").new,
-    means = on_demand "design.means",
-    fit = require("bitcorr.solve.fit").fit,
-    compare = require("bitcorr.solve.compare").compare,
-    model = require("bitcorr.object.model").new,
-    load = require("bitcorr.read.model").load,
-    maximum_entropy = tables.maximum_entropy,
-    patterns = tables.patterns,
-    total_variation = distances.total_variation,
-    lp_distance = distances.lp_distance,
-    lp_bounds = distances.lp_bounds,
-    kullback_leibler = distances.kullback_leibler,
-    tau = distances.tau,
-    metropolis = require "bitcorr.theory.metropolis",
-    exact_autocovariance = require "bitcorr.theory.exact_step",
-    study = on_demand("study", "run"),
-    experiment = on_demand("study.experiment", "run"),
-    load_study = on_demand("study.results", "load"),
-    merge_shards = on_demand "study.merge",
-    path = on_demand "solve.path",
-    plot = on_demand("figure", "plot"),
-    show = on_demand("workbench", "show"),
-    layout = on_demand("workbench", "layout"),
-    pause = on_demand("workbench", "pause"),
-    step = on_demand("workbench", "step"),
-    help = on_demand("help", "help"),
-    demo = on_demand("lessons", "demo"),
-    echo = on_demand "console.echo",
-    save_script = on_demand("console.entry", "save_script"),
-}
+local bitcorr = public.functions
+for name, place in pairs(api.functions) do
+    local load_function = loader(place)
+    bitcorr[name] = handle.expose(function(...)
+        return load_function()(...)
+    end)
+    public.name_of[bitcorr[name]] = name
+end
+bitcorr.version, bitcorr.kernel = core.version, core.kernel
+bitcorr.families = table.move(families.fitted, 1, #families.fitted, 1, {})
+public.name_of[bitcorr.kernel] = "kernel"
+
+return bitcorr

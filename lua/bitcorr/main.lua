@@ -1,4 +1,5 @@
 --- The program: picks a command, a script or the prompt.
+local bitcorr = require "bitcorr" -- first, since it gives the classes their methods
 local check = require "bitcorr.util.checks"
 local commands = require "bitcorr.commands"
 local core = require "bitcorr.core"
@@ -56,6 +57,23 @@ local function parse(arguments)
     at = at + (arguments[at] == "--" and 1 or 0)
     plan.script_at = arguments[at] and at
     return plan
+end
+
+--- Makes the library's functions globals. `load` is Lua's as well, so it serves both: a model is
+--- loaded from the name of a file that exists or ends in .json.
+local function export_globals()
+    local load_chunk = script.load_chunk
+    for name, value in pairs(bitcorr) do
+        if type(value) == "function" then
+            _G[name] = value
+        end
+    end
+    _G.bc, _G.bitcorr = bitcorr, bitcorr
+    _G.load = function(source, ...)
+        local is_path = type(source) == "string" and select("#", ...) == 0
+            and (source:find "^[^\n=]*%.json$" or core.exists(source))
+        return (is_path and bitcorr.load or load_chunk)(source, ...)
+    end
 end
 
 ---@param chunk? function
@@ -124,7 +142,7 @@ local function run(arguments)
     elseif plan.flags["--version"] then
         print(("bitcorr %s (kernel: %s)"):format(core.version, core.kernel()))
     else
-        script.export_globals()
+        export_globals()
         local interactive = plan.flags["-i"] or not plan.script_at and #plan.chunks == 0
             and core.is_terminal(0);
         (interactive and interact or run_scripts)(plan, arguments)

@@ -2,6 +2,7 @@
 -- event arrives and no function returns to Lua.
 local bc = require "bitcorr"
 local core = require "bitcorr.core"
+local progress = require "bitcorr.util.progress"
 local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
@@ -18,7 +19,7 @@ local function longest_gap(job)
         local now = core.seconds()
         last, longest = now, math.max(longest, now - last)
     end
-    core.watch(function()
+    progress.watch(function()
         mark()
         stopped = last - start > MOST_SECONDS
         assert(not stopped)
@@ -26,7 +27,7 @@ local function longest_gap(job)
     debug.sethook(mark, "r")
     local finished, problem = pcall(job)
     debug.sethook()
-    core.watch(nil)
+    progress.watch(nil)
     assert(finished or stopped, problem)
     return longest, last - start
 end

@@ -28,10 +28,10 @@ typedef struct {
 /* The batch that starts at `first`. Every thread gets as many of its items. */
 static inline bc_batch bc_batch_at(const bc_context *context, size_t first, size_t count,
                                    size_t cost) {
-    if (cost == 0 || (count - first) * cost <= BC_PACE)
+    if ((count - first) * cost <= BC_PACE)
         return (bc_batch){first, count, count, cost};
     const size_t threads = bc_max((size_t)context->threads, 1);
-    const size_t length = bc_divide_up(BC_PACE, cost * threads) * threads;
+    const size_t length = bc_divide_up(bc_divide_up(BC_PACE, bc_max(cost, 1)), threads) * threads;
     return (bc_batch){first, bc_min(first + length, count), count, cost};
 }
 

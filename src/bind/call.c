@@ -41,12 +41,7 @@ typedef struct {
 
 static int deliver(lua_State *L) {
     delivery *letter = lua_touserdata(L, 1);
-    if (lua_getfield(L, LUA_REGISTRYINDEX, BC_WATCHER) == LUA_TFUNCTION) {
-        push_event(L, letter->event);
-        lua_call(L, 1, 0);
-    }
-    lua_settop(L, 2);
-    if (lua_isnil(L, 2))
+    if (lua_getfield(L, LUA_REGISTRYINDEX, BC_WATCHER) != LUA_TFUNCTION)
         return 0;
     push_event(L, letter->event);
     lua_call(L, 1, 1);
@@ -57,16 +52,17 @@ static int deliver(lua_State *L) {
 bc_status bc_call_protected(bc_call *call, lua_CFunction function, void *client, int extra) {
     lua_pushcfunction(call->L, function);
     lua_pushlightuserdata(call->L, client);
-    lua_pushvalue(call->L, extra);
-    call->raised = lua_pcall(call->L, 2, 0, 0) != LUA_OK;
+    if (extra != 0)
+        lua_pushvalue(call->L, extra);
+    call->raised = lua_pcall(call->L, extra != 0 ? 2 : 1, 0, 0) != LUA_OK;
     return call->raised ? BC_STOPPED : BC_OK;
 }
 
-/* It enters Lua even without a callback, since that is where Ctrl-C's hook fires. */
+/* It enters Lua even without a watcher, since that is where Ctrl-C's hook fires. */
 static bool observe(void *client, const bc_event *event) {
     bc_call *call = client;
     delivery letter = {event, true};
-    return bc_call_protected(call, deliver, &letter, call->callback) == BC_OK && letter.go_on;
+    return bc_call_protected(call, deliver, &letter, 0) == BC_OK && letter.go_on;
 }
 
 void bc_call_begin(lua_State *L, int options, bc_call *call) {
@@ -76,11 +72,6 @@ void bc_call_begin(lua_State *L, int options, bc_call *call) {
     call->context.threads = bc_usable_threads(threads);
     if (bc_isa_choose(&call->context, getenv("BITCORR_KERNEL")) != BC_OK)
         bc_raise(L, "BITCORR_KERNEL: %s", call->context.message);
-    if (options != 0)
-        lua_getfield(L, options, "on_progress");
-    else
-        lua_pushnil(L);
-    call->callback = lua_gettop(L);
 }
 
 void bc_call_check(bc_call *call, bc_status status) {
@@ -88,6 +79,8 @@ void bc_call_check(bc_call *call, bc_status status) {
         return;
     if (!call->raised)
         lua_pushstring(call->L, call->context.message);
+    if (!call->raised && status != BC_STOPPED)
+        bc_mark_refusal(call->L);
     lua_error(call->L);
 }
 

@@ -11,19 +11,17 @@
 typedef struct {
     bc_context context;
     lua_State *L;
-    int callback; /* the stack index of on_progress, or of nil */
-    bool raised;  /* a callback's error lies on top of the stack */
+    bool raised; /* a callback's error lies on top of the stack */
 } bc_call;
 
-/* `options` is the index of a table with `threads` and `on_progress`, or 0. Pushes one value,
-   which has to stay until the call ends. */
+/* `options` is the index of a table with `threads`, or 0. */
 void bc_call_begin(lua_State *L, int options, bc_call *call);
 
 /* Raises the error, if there was one. */
 void bc_call_check(bc_call *call, bc_status status);
 
 /* Runs `function(client)` protected, for library callbacks that work on Lua values. It sees
-   `client` as a light userdata, then a copy of the value at `extra`. */
+   `client` as a light userdata, then a copy of the value at `extra` unless that is 0. */
 bc_status bc_call_protected(bc_call *call, lua_CFunction function, void *client, int extra);
 
 /* Every userdata starts with the pool that holds its contents. */
@@ -43,8 +41,13 @@ void bc_object_weigh(lua_State *L, const bc_pool *pool);
 
 void bc_define_type(lua_State *L, const char *type, const luaL_Reg *methods);
 
-/* The registry's key for a function that hears the events of every call. */
+/* The registry's key for the function that hears the events of every call. It returns false to stop
+   the work. */
 #define BC_WATCHER "bitcorr.watcher"
+
+/* The registry's key for a table whose `refusal` is the last error that the library gave as its
+   answer to a request. An interruption or a request to stop is no such error. */
+#define BC_FAILURES "bitcorr.failures"
 
 #define BC_POOL_TYPE "bitcorr.pool"
 

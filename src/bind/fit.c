@@ -4,14 +4,20 @@
 
 #include "bind/objects.h"
 
-/* The order has been checked to hold each variable once. */
+static const char *const OUTCOMES[] = {"met", "missed", "undecided"};
+
 static const size_t *read_order(bc_call *call, bc_pool *pool, int options, size_t dim) {
     lua_State *L = call->L;
     size_t *order = NULL;
     if (lua_getfield(L, options, "order") == LUA_TTABLE) {
         order = BC_NEW(pool, size_t, dim);
+        bool *seen = BC_NEW(pool, bool, dim);
         bc_call_check(call, bc_pool_check(&call->context, pool));
         bc_read_indices(L, -1, dim, order, dim);
+        for (size_t k = 0; k < dim; k++) {
+            luaL_argcheck(L, !seen[order[k]], options, "the order has a variable twice");
+            seen[order[k]] = true;
+        }
     }
     lua_pop(L, 1);
     return order;
@@ -68,9 +74,7 @@ static void set_steps(lua_State *L, const bc_fit_log *log) {
 }
 
 static void set_measurement(lua_State *L, const bc_measurement *measured) {
-    static const char *const outcomes[] = {"met", "missed", "undecided"};
-    bc_set_string(L, "outcome", outcomes[measured->outcome]);
-    bc_set_boolean(L, "met", measured->outcome == BC_MET);
+    bc_set_string(L, "outcome", OUTCOMES[measured->outcome]);
     bc_set_boolean(L, "exact", measured->exact);
     bc_set_number(L, "tolerance", measured->tolerance);
     bc_set_number(L, "max_corr_error", measured->corr.size);
@@ -168,8 +172,14 @@ static int fit(lua_State *L) {
     return 3;
 }
 
+/* judge(error, tolerance): the outcome of an exact error */
+static int judge(lua_State *L) {
+    lua_pushstring(L, OUTCOMES[bc_judge(luaL_checknumber(L, 1), 0, luaL_checknumber(L, 2))]);
+    return 1;
+}
+
 void bc_open_fit(lua_State *L) {
-    static const luaL_Reg functions[] = {{"fit", fit}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"fit", fit}, {"judge", judge}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     bc_set_number(L, "exact_tolerance", BC_EXACT_TOLERANCE);
     bc_set_number(L, "estimated_tolerance", BC_ESTIMATED_TOLERANCE);

@@ -117,6 +117,7 @@ static int stream(lua_State *L) {
 static int log_probs(lua_State *L) {
     const bc_model *model = bc_check_model(L, 1);
     const bc_bits *rows = bc_check_bits(L, 2);
+    luaL_argcheck(L, rows->dim == model->dim, 2, "of another size");
     bc_call call;
     bc_call_begin(L, 3, &call);
     bc_mass *masses = bc_push_scratch(&call, rows->rows, sizeof *masses);

@@ -78,6 +78,8 @@ static int open_core(lua_State *L) {
         return bc_raise(L, "not enough memory to start; raise the cap (ulimit -v)");
     bc_define_type(L, BC_POOL_TYPE, NULL);
     luaL_newlib(L, functions);
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, BC_FAILURES);
+    lua_setfield(L, -2, "failures");
     bc_set_string(L, "version", PACKAGE_VERSION);
     bc_set_integer(L, "max_dim", BC_MAX_DIM);
     bc_set_integer(L, "max_long_dim", BC_MAX_LONG_DIM);

@@ -5,11 +5,19 @@
 #include "base/numbers.h"
 #include "bind/call.h"
 
+void bc_mark_refusal(lua_State *L) {
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, BC_FAILURES);
+    lua_pushvalue(L, -2);
+    lua_setfield(L, -2, "refusal");
+    lua_pop(L, 1);
+}
+
 int bc_raise(lua_State *L, const char *format, ...) {
     va_list values;
     va_start(values, format);
     lua_pushvfstring(L, format, values);
     va_end(values);
+    bc_mark_refusal(L);
     lua_error(L);
     __builtin_unreachable();
 }
@@ -54,7 +62,6 @@ static void report_work(lua_State *L) {
     bc_call call;
     bc_call_begin(L, 0, &call);
     bc_call_check(&call, bc_progress(&call.context, BC_EVENT_WORK, 0, 0));
-    lua_pop(L, 1);
 }
 
 void bc_pace_values(lua_State *L, size_t done) {

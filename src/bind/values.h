@@ -7,6 +7,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Records the message on top of the stack as a refusal; see BC_FAILURES. */
+void bc_mark_refusal(lua_State *L);
+
 /* As luaL_error, but with no position: that would be a line of ours, and the user's is added later.
  */
 __attribute__((noreturn)) int bc_raise(lua_State *L, const char *format, ...);

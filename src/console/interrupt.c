@@ -163,12 +163,14 @@ static int call_shielded(lua_State *L) {
     return call_with_shield(L, true);
 }
 
-/* take_interrupt(): whether Ctrl-C was pressed, which is then forgotten */
+/* take_interrupt(): whether Ctrl-C was pressed, which is then forgotten; and whether another
+   signal is ending the program */
 static int take_interrupt(lua_State *L) {
     lua_pushboolean(L, pending == SIGINT);
     if (pending == SIGINT)
         pending = 0;
-    return 1;
+    lua_pushboolean(L, pending != 0);
+    return 2;
 }
 
 /* tick(f or nil): has f called many times a second, amid any interruptible code. Returns the

@@ -50,12 +50,17 @@ static double mean_standard_error(const bc_tally *tally, double mean, double pad
     return sqrt(padded * (1 - padded) / rows);
 }
 
+bc_outcome bc_judge(double error, double margin, double tolerance) {
+    if (!(error - margin <= tolerance))
+        return BC_MISSED;
+    return error + margin > tolerance ? BC_UNDECIDED : BC_MET;
+}
+
 static void judge_error(bc_measurement *result, bc_worst_error *worst, bc_worst_error error) {
-    const double margin = result->allowance * error.standard_error;
-    if (!(error.size - margin <= result->tolerance))
-        result->outcome = BC_MISSED;
-    else if (error.size + margin > result->tolerance && result->outcome == BC_MET)
-        result->outcome = BC_UNDECIDED;
+    const bc_outcome outcome =
+        bc_judge(error.size, result->allowance * error.standard_error, result->tolerance);
+    if (outcome == BC_MISSED || result->outcome == BC_MET)
+        result->outcome = outcome;
     error.standard_error = fmax(error.standard_error, worst->standard_error);
     worst->standard_error = error.standard_error;
     if (error.size > worst->size)

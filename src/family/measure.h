@@ -23,6 +23,9 @@ typedef struct {
     bc_moments achieved;
 } bc_measurement;
 
+/* The one rule for whether an error is within the tolerance. `margin` is the noise allowed for. */
+bc_outcome bc_judge(double error, double margin, double tolerance);
+
 /* With BC_EXACT_ONLY, a model too large for exact moments is left undecided. */
 typedef enum { BC_EXACT_IF_POSSIBLE, BC_EXACT_ONLY, BC_ESTIMATE } bc_measuring;
 

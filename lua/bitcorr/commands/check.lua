@@ -2,8 +2,6 @@ local json = require "bitcorr.util.json"
 local options = require "bitcorr.commands.options"
 local status = require "bitcorr.commands.status"
 
-require "bitcorr.solve.possible"
-
 ---@type Command
 local command = {
     summary = "Say whether any distribution has a target's moments, and if not, why.",

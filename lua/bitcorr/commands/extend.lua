@@ -3,6 +3,7 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
 local extend = require "bitcorr.derive.extend"
+local miss = require "bitcorr.solve.miss"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -58,17 +59,14 @@ function command.run(given)
         check.pick(given, { "mean", "name", "seed", "tolerance" }),
         { corr = list and (list[2] and list or list[1]) or options.assignments(given.corr, "--corr") }
     ), leading.names)
-    local accepted = report.met or given.approximate
-    if not report.met then
-        notes.say(accepted and "warning: %s" or "%s. " .. outcome.WAY_OUT, report.reason)
-    end
+    local accepted = miss.settle(extend.miss(report), given, "command")
     if accepted and not given.seed then
         notes.note("seed %d", column.seed)
     end
     if accepted and row_file.format(path, given.format) == "npy" then
         sample.wrap(rows._bits:beside(column._bits)):save(path, { format = "npy" })
     elseif accepted then
-        sample.write(column, row_file.describe(path, given.format, column.names, leading), {})
+        row_file.write(column, row_file.describe(path, given.format, column.names, leading), {})
     end
     if given.json then
         outcome.print_json({ report = report }, accepted and { seed = column.seed } or nil)

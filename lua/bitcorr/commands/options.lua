@@ -4,9 +4,9 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
 local fit = require "bitcorr.solve.fit"
+local read_target = require "bitcorr.read.target"
 local row_file = require "bitcorr.write.rows"
 local structure = require "bitcorr.read.structure"
-local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
@@ -38,11 +38,11 @@ function options.assignments(list, option)
     for _, item in ipairs(options.split(list)) do
         local name, value = item:match "^(.-)%s*=([^=]*)$"
         local key = name and (name:find "^%d+$" and tonumber(name) or name)
-        if not key or not structure.number(value) or values[key] then
+        if not key or not text.to_number(value) or values[key] then
             check.fail("%s takes NAME=NUMBER between commas, each name once, not %s", option,
                 text.quote(item))
         end
-        values[key] = structure.number(value)
+        values[key] = text.to_number(value)
     end
     return values
 end
@@ -191,7 +191,7 @@ end
 ---@param given table
 ---@return Target
 function options.target(given)
-    return target.new(for_lua(given, options.target_keys))
+    return read_target(for_lua(given, options.target_keys))
 end
 
 ---@param given table

@@ -1,7 +1,6 @@
 local add_option = require "bitcorr.util.add_option"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
-local model_file = require "bitcorr.read.model"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -65,8 +64,7 @@ end
 ---@param given table
 ---@return integer
 function command.run(given)
-    local loaded = model_file.load(given.model)
-    outcome.warn_of_miss(loaded)
+    local loaded = outcome.load(given.model)
     local values, errors = loaded:log_prob(data.patterns(given.file, loaded.names, options.reading(given)))
     local worst = 0
     for _, relative in ipairs(errors or {}) do

@@ -1,7 +1,6 @@
 local add_option = require "bitcorr.util.add_option"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local model_file = require "bitcorr.read.model"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -74,8 +73,7 @@ local function obtain_model(given)
     if not given.model then
         return (given.design and outcome.fit_design or outcome.fit)(given)
     end
-    local loaded = model_file.load(given.model)
-    outcome.warn_of_miss(loaded)
+    local loaded = outcome.load(given.model)
     remarks.on_copies(loaded)
     return loaded, true
 end

@@ -1,10 +1,7 @@
 --- Completion, from the live tables and from the options that functions declare.
 local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
-
--- These declare their options when they load.
-require "bitcorr.figure"
-require "bitcorr.solve.path"
+local public = require "bitcorr.util.public"
 
 local KEYWORDS = { "function", "local", "return", "while", "repeat", "until", "then", "true", "false",
     "else" }
@@ -131,6 +128,10 @@ end
 ---@return string addition
 ---@return string[] choices
 return function(code, files)
+    -- A function declares its options when its module loads.
+    for _, load_function in ipairs(public.loaders) do
+        load_function()
+    end
     local open, unfinished = scan(code)
     local key = not unfinished and code:sub(-80):match("(" .. NAME .. ")%s*=%s*$")
     if key and check.choices[(check.declared[callee(open)] or {})[key]] and key ~= "families" then

@@ -1,6 +1,7 @@
 --- Showing the value of an expression.
 local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
+local handle = require "bitcorr.util.handle"
 local help = require "bitcorr.help"
 local style = require "bitcorr.draw.style"
 local text = require "bitcorr.util.text"
@@ -46,9 +47,9 @@ return function(...)
     if values.n == 0 then
         return
     end
-    _G._ = values[1]
+    _G._ = handle.of(values[1])
     if values.n == 1 and workbench.can_show[class.of(...)] then
-        return workbench.show(...)
+        return workbench.show(handle.record(...))
     end
     for k = 1, values.n do
         local name = type(values[k]) == "function" and help.name_of(values[k])

@@ -48,11 +48,12 @@ local function run(source)
     state.end_job(not succeeded)
     stepping.arm(stepping.armed() and not state.was_paused)
     state.was_paused = false
-    if device.take_interrupt() then
+    local was_interrupted, is_ending = device.take_interrupt()
+    if was_interrupted then
         input.discard()
         io.stdout:flush()
         io.stderr:write(display.capable and not display.is_open and "\r\27[K" or "", "interrupted\n")
-    elseif not succeeded and fault ~= "interrupted" then
+    elseif not succeeded and not is_ending then
         io.stderr:write("error: ", tostring(fault), "\n")
     end
 end

@@ -1,10 +1,11 @@
 --- A new column for data that stay as they are.
 local arrays = require "bitcorr.object.arrays"
-local build = require "bitcorr.read.target_moments"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local miss = require "bitcorr.solve.miss"
+local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
+local report = require "bitcorr.object.report"
 local sample = require "bitcorr.object.sample"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
@@ -49,33 +50,42 @@ local function joint_target(rows, corrs, mean, name)
     local known = sample.raw_moments(rows)
     local means, labels = known:means(), table.move(rows.names, 1, rows.dim, 1, {})
     means[rows.dim + 1], labels[rows.dim + 1] = mean, name
-    return target.wrap(build.from_pairs(means, function(i, j)
+    return target.wrap(moments.from_pairs(means, function(i, j)
         return i > rows.dim and corrs[j] or known:corr(i, j)
     end), labels)
 end
 
 --- A regression on the data reaches whatever any column can, so a miss is impossible for them.
 ---@param wanted Target
----@param attained number[]
----@param mean number
----@param tolerance number
----@return table
-local function judge(wanted, attained, mean, tolerance)
+---@param attained {corr: number[], mean: number}
+---@param facts {tolerance: number, coefficients: Vector, seconds: number}
+---@return table report
+local function measure(wanted, attained, facts)
     local last, worst, at = wanted.dim, 0.0, 1
-    for j, value in ipairs(attained) do
+    for j, value in ipairs(attained.corr) do
         local gap = math.abs(value - wanted._moments:corr(last, j))
-        worst, at = math.max(worst, gap), gap > worst and j or at
+        if gap > worst then
+            worst, at = gap, j
+        end
     end
-    local aim = wanted:mean(last)
-    local report = { family = "logistic", exact = true, tolerance = tolerance, max_corr_error = worst,
-        max_mean_error = math.abs(mean - aim) / (aim % 1 > 0 and math.sqrt(aim * (1 - aim)) or 1),
-        steps = {} }
-    report.impossible = target.impossible_pair(wanted)
-    report.met = not report.impossible and math.max(worst, report.max_mean_error) <= tolerance
-    report.reason = not report.met and ("target missed by %s at (%s, %s): %s"):format(text.number(worst, 3),
-        wanted.names[at], wanted.names[last], report.impossible
-            or "no column has these correlations together with these data") or nil
-    return report
+    local aim, impossible = wanted:mean(last), target.impossible_pair(wanted)
+    local unit = aim % 1 > 0 and math.sqrt(aim * (1 - aim)) or 1
+    local measured = check.merge(facts, { impossible = impossible, max_corr_error = worst,
+        max_mean_error = math.abs(attained.mean - aim) / unit })
+    return report.of_column(measured, function()
+        return ("target missed by %s at (%s, %s): %s"):format(text.number(worst, 3), wanted.names[at],
+            wanted.names[last], impossible or "no column has these correlations together with these data")
+    end)
+end
+
+---@param found table a column's report
+---@return Miss?
+function extend.miss(found)
+    if found.impossible then
+        return { kind = "out_of_range", text = found.reason, cause = miss.of_pair(found.impossible).text,
+            noun = "column" }
+    end
+    return not found.met and { kind = "short", text = found.reason } or nil
 end
 
 --- The new column alone, and its report. It neither warns nor refuses.
@@ -96,11 +106,10 @@ function extend.column(rows, options, taken)
     local bits, coefficients, attained, mean = work.run(options, function(run)
         return core.new_column(used._bits, wanted._moments, seed, run)
     end)
-    local report = judge(wanted, attained, mean, options.tolerance or core.exact_tolerance)
-    report.coefficients = arrays.vector(coefficients, table.move(used.names, 1, used.dim, 1,
-        { [used.dim + 1] = "intercept" }))
-    report.seconds = core.seconds() - start
-    return sample.wrap(bits, { name }, seed), report
+    local labels = table.move(used.names, 1, used.dim, 1, { [used.dim + 1] = "intercept" })
+    return sample.wrap(bits, { name }, seed), measure(wanted, { corr = attained, mean = mean }, {
+        tolerance = options.tolerance or core.exact_tolerance, seconds = core.seconds() - start,
+        coefficients = arrays.vector(coefficients, labels) })
 end
 
 --- The same rows with one more column, and its report.
@@ -108,17 +117,12 @@ end
 ---@param options {mean: number, corr: number|table, name: string?, seed: integer?, approximate: boolean?}
 ---@return Sample
 ---@return table report
-function sample.methods.extend(self, options)
+function extend.extend(self, options)
     options = check.options(options, extend.checks, "extend")
-    local column, report = extend.column(self, options, self.names)
-    if report.impossible and not options.approximate then
-        check.fail("the target is impossible: %s. For the closest column, set approximate = true",
-            report.impossible)
-    elseif not report.met and not options.approximate then
-        notes.warn("%s. To accept that, set approximate = true", report.reason)
-    end
+    local column, found = extend.column(self, options, self.names)
+    miss.settle(extend.miss(found), options, "lua")
     local labels = table.move(self.names, 1, self.dim, 1, { [self.dim + 1] = column.names[1] })
-    return sample.wrap(self._bits:beside(column._bits), labels, column.seed), report
+    return sample.wrap(self._bits:beside(column._bits), labels, column.seed), found
 end
 
 return extend

@@ -24,6 +24,18 @@ local SMALL_TABLE, PILOT_ROWS, PILOT_STEPS, MOST_THINNING = 14, 32, 2048, 500
 ---@field seed integer
 ---@field run table
 
+---@class Drawn
+---@field bits userdata
+---@field exact boolean
+---@field how string
+
+---@param bits userdata
+---@param how string
+---@return Drawn
+local function exactly(bits, how)
+    return { bits = bits, exact = true, how = "exactly, " .. how }
+end
+
 ---@param self Model
 ---@param given table<string|integer, integer|boolean>
 ---@return table
@@ -80,7 +92,7 @@ local function check_leading_values(asked)
 end
 
 ---@param asked Condition
----@return userdata?, string?
+---@return Drawn?
 local function by_order(asked)
     local self = asked.model
     for k = 1, #asked.variables do
@@ -89,12 +101,12 @@ local function by_order(asked)
         end
     end
     check_leading_values(asked)
-    return clamped(self, asked.value_of):sample(asked.count, asked.seed, false, asked.run),
-        "exactly, as they come first in the model"
+    return exactly(clamped(self, asked.value_of):sample(asked.count, asked.seed, false, asked.run),
+        "as they come first in the model")
 end
 
 ---@param asked Condition
----@return userdata?, string?
+---@return Drawn?
 local function by_classes(asked)
     local self = asked.model
     if self.family ~= "classes" then
@@ -102,12 +114,13 @@ local function by_classes(asked)
     end
     local parameters = classes.given(self._raw:parameters(), asked.value_of)
     check_possible(parameters and 1 or 0)
-    return core.model(self.family, self.dim, parameters):sample(asked.count, asked.seed, false, asked.run),
-        "exactly, from the classes as those values weigh them"
+    local reweighed = core.model(self.family, self.dim, parameters)
+    return exactly(reweighed:sample(asked.count, asked.seed, false, asked.run),
+        "from the classes as those values weigh them")
 end
 
 ---@param most_dim integer
----@return fun(asked: Condition): userdata?, string?
+---@return fun(asked: Condition): Drawn?
 local function by_table(most_dim)
     return function(asked)
         local self, mask, wanted, total = asked.model, 0, 0, 0
@@ -126,23 +139,23 @@ local function by_table(most_dim)
         for k, chance in ipairs(chances) do
             chances[k] = chance / total
         end
-        return core.model("table", self.dim, { probabilities = chances })
-            :sample(asked.count, asked.seed, false, asked.run),
-            "exactly, from the table of all patterns"
+        local narrowed = core.model("table", self.dim, { probabilities = chances })
+        return exactly(narrowed:sample(asked.count, asked.seed, false, asked.run),
+            "from the table of all patterns")
     end
 end
 
 --- The trial has its own seed, so that the method depends on the model and the values alone.
 ---@param trial_rows integer
----@return fun(asked: Condition): userdata?, string?
+---@return fun(asked: Condition): Drawn?
 local function by_rejection(trial_rows)
     return function(asked)
         local raw, variables, values = asked.model._raw, asked.variables, asked.values
         local most = math.min(trial_rows, (1 << 32) // asked.model.dim)
         local _, found = core.sample_given(raw, variables, values, PILOT_ROWS, 0, most, asked.run)
         if found == PILOT_ROWS then
-            return core.sample_given(raw, variables, values, asked.count, asked.seed, math.maxinteger,
-                asked.run), "exactly, by discarding the rows with other values"
+            return exactly(core.sample_given(raw, variables, values, asked.count, asked.seed, math.maxinteger,
+                asked.run), "by discarding the rows with other values")
         end
     end
 end
@@ -150,7 +163,7 @@ end
 --- The proposal has the given values, so the chain never leaves them. It is thinned until only one
 --- row in a hundred would repeat the last, at the average rate of acceptance.
 ---@param asked Condition
----@return userdata?, string?
+---@return Drawn?
 local function by_metropolis(asked)
     local self = asked.model
     if not self.order then
@@ -166,12 +179,13 @@ local function by_metropolis(asked)
     for step = 1, asked.count * apart do
         times[step] = step % apart == 0 and 1 or 0
     end
-    return states:repeated(times), ("by Metropolis–Hastings, which is not exact: it accepts %.2g%% of its "
-        .. "moves, and rows are %s apart"):format(100 * rate, text.plural(apart, "step"))
+    local how = ("by Metropolis–Hastings, which is not exact: it accepts %.2g%% of its moves, and rows are "
+        .. "%s apart"):format(100 * rate, text.plural(apart, "step"))
+    return { bits = states:repeated(times), exact = false, how = how }
 end
 
 ---@param asked Condition
----@return userdata?, string?
+---@return Drawn?
 local function by_stand_in(asked)
     local self, order = asked.model, table.move(asked.variables, 1, #asked.variables, 1, {})
     for variable = 1, self.dim do
@@ -179,9 +193,9 @@ local function by_stand_in(asked)
     end
     local stand_in = fit.closest(target.wrap(model.raw_moments(self), self.names),
         check.merge(asked.run, { family = "logistic", order = order }))
-    return by_order(check.merge(asked, { model = stand_in })), ("from a logistic model in place of this one, "
-        .. "which is not exact: its correlations differ by up to %s"):format(
-        text.number(stand_in.report.max_corr_error, 2))
+    local how = ("from a logistic model in place of this one, which is not exact: its correlations differ by "
+        .. "up to %s"):format(text.number(stand_in.report.max_corr_error, 2))
+    return { bits = by_order(check.merge(asked, { model = stand_in })).bits, exact = false, how = how }
 end
 
 --- Each gives the rows and its method, or nil where it does not apply.
@@ -198,11 +212,11 @@ local METHODS = { by_order, by_classes, by_table(SMALL_TABLE), by_rejection(1 <<
 return function(self, count, seed, run)
     local asked = check.merge(read_given(self, run.given), { count = count, seed = seed, run = run })
     for _, draw in ipairs(METHODS) do
-        local bits, method = draw(asked)
-        if bits then
-            local tell = method:find "^exactly" and notes.note or notes.warn
-            tell("given those values, rows are drawn %s", method)
-            return bits, method
+        local drawn = draw(asked)
+        if drawn then
+            local tell = drawn.exact and notes.note or notes.warn
+            tell("given those values, rows are drawn %s", drawn.how)
+            return drawn.bits, drawn.how
         end
     end
 end

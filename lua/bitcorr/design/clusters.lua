@@ -1,10 +1,12 @@
 --- Fitting the clusters that have no closed form, once for each that is distinct.
-local build = require "bitcorr.read.target_moments"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local explain = require "bitcorr.solve.explain"
 local family = require "bitcorr.solve.family"
 local fit = require "bitcorr.solve.fit"
+local miss = require "bitcorr.solve.miss"
+local moments = require "bitcorr.object.moments"
+local read_target = require "bitcorr.read.target"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local verdict = require "bitcorr.solve.verdict"
@@ -70,7 +72,7 @@ local function dense_target(design, rows)
     for k, row in ipairs(rows) do
         means[k], labels[k] = columns.mean[row], columns.label(row) .. (row == rows[k - 1] and "'" or "")
     end
-    return target.wrap(build.from_pairs(means, function(i, j)
+    return target.wrap(moments.from_pairs(means, function(i, j)
         local a, b, period, subject = rows[i], rows[j], columns.period, columns.subject
         return design._raw:corr(period and math.abs(period[a] - period[b]) or 0,
             subject and subject[a] == subject[b])
@@ -106,7 +108,7 @@ end
 function clusters.target(design, cluster, options)
     local rows = design._raw:rows(cluster)
     if #rows > core.max_program_dim and is_exchangeable(design, rows) then
-        return target.new { mean = design._columns.mean[rows[1]], corr = design._structure.within,
+        return read_target { mean = design._columns.mean[rows[1]], corr = design._structure.within,
             dim = #rows }
     elseif #rows <= core.max_dim then
         return dense_target(design, rows)
@@ -139,8 +141,7 @@ function clusters.describe_miss(fitted, options)
     local wanted = fitted.target
     local finding = fitted.report.miss == "impossible" and not wanted._uniform
         and verdict.full(wanted, options)
-    return fit.describe_miss(fitted)
-        .. (finding and ". " .. explain.remedy(wanted, finding):match "[^;]*" or "")
+    return miss.of_model(fitted).text .. (finding and ". " .. explain.what_works(wanted, finding) or "")
 end
 
 return clusters

@@ -1,8 +1,8 @@
 --- A design: observations in independent clusters, each with a mean of its own.
 local check = require "bitcorr.util.checks"
-local class = require "bitcorr.util.class"
 local columns = require "bitcorr.design.columns"
 local core = require "bitcorr.core"
+local handle = require "bitcorr.util.handle"
 local source = require "bitcorr.read.source"
 local structure = require "bitcorr.design.structure"
 local text = require "bitcorr.util.text"
@@ -15,7 +15,7 @@ local design = {}
 ---@field _columns DesignColumns
 ---@field _structure ClusterStructure
 ---@field _raw userdata
-local meta = class.new("design", {})
+local meta = handle.class "design"
 
 local CHECKS = check.declare("design", {
     file = check.path, separator = source.checks.separator, corr = check.any, sizes = check.table,

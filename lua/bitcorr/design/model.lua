@@ -1,10 +1,11 @@
 --- The model of a whole design, which draws any number of replicates.
 local check = require "bitcorr.util.checks"
-local class = require "bitcorr.util.class"
 local clusters = require "bitcorr.design.clusters"
 local core = require "bitcorr.core"
+local handle = require "bitcorr.util.handle"
+local miss = require "bitcorr.solve.miss"
 local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
+local report = require "bitcorr.object.report"
 local row_file = require "bitcorr.write.rows"
 local sample = require "bitcorr.object.sample"
 local target = require "bitcorr.object.target"
@@ -17,35 +18,13 @@ local design_model = {}
 ---@field design Design
 ---@field report table
 ---@field _has_closed boolean
----@field _parts {clusters: integer[], raw: userdata}[]
-local DesignModel = {}
-local meta = class.new("design_model", DesignModel)
+---@field _parts Part[]
+local meta = handle.class "design_model"
 
----@param self DesignModel
----@param group integer[]
----@param why string
-local function note_miss(self, group, why)
-    local others = #group > 1 and (" (and %s like it)"):format(text.count(#group - 1)) or ""
-    self.report.reason = ("%s%s: %s"):format(clusters.name(self.design, group[1]), others, why)
-    self.report.worst_cluster = tostring(self.design._columns.cluster_names[group[1]])
-end
-
----@param self DesignModel
----@param group integer[]
----@param fitted Model
----@param options table
-local function add_part(self, group, fitted, options)
-    local whole, part = self.report, fitted.report
-    if not part.met and (whole.met or part.max_corr_error > whole.max_corr_error) then
-        note_miss(self, group, clusters.describe_miss(fitted, options))
-    end
-    whole.met, whole.exact = whole.met and part.met, whole.exact and part.exact
-    whole.max_corr_error = math.max(whole.max_corr_error, part.max_corr_error)
-    whole.max_mean_error = math.max(whole.max_mean_error, part.max_mean_error)
-    whole.missed_clusters = whole.missed_clusters + (part.met and 0 or #group)
-    whole.family = (whole.family == nil or whole.family == fitted.family) and fitted.family or "mixed"
-    self._parts[#self._parts + 1] = { clusters = group, raw = fitted._raw }
-end
+---@class Part one fit, and the clusters that it serves
+---@field clusters integer[]
+---@field raw userdata
+---@field report Report
 
 --- The clusters that need a fit, and the error and the family of the others.
 ---@param self DesignModel
@@ -66,55 +45,88 @@ local function open_clusters(self)
     return all, 0.0
 end
 
---- It neither warns nor refuses. Without `approximate` it stops at a pair out of range, and with
---- `until_miss` at any miss; the report then says `refused`, and the model cannot draw.
+--- Fits each group of like clusters. It stops at one that is refused: without `approximate` for a pair out
+--- of range, and with `until_miss` for any miss.
+---@param design Design
+---@param open integer[]
+---@param options table
+---@param until_miss? boolean
+---@return Part[]
+---@return {clusters: integer[], model: Model, out_of_range: string?, refused: boolean?}? worst of the misses
+local function fit_parts(design, open, options, until_miss)
+    local parts, worst, largest = {}, nil, 0
+    for _, group in ipairs(clusters.alike(design, open)) do
+        local wanted = clusters.target(design, group[1], options)
+        local out_of_range = not options.approximate and target.impossible_pair(wanted) or nil
+        local fitted = clusters.fit(wanted, options)
+        local found = fitted.report
+        parts[#parts + 1] = { clusters = group, raw = fitted._raw, report = found }
+        if out_of_range or until_miss and not found.met then
+            return parts, { clusters = group, model = fitted, out_of_range = out_of_range, refused = true }
+        elseif not found.met and (not worst or found.max_corr_error > largest) then
+            worst = { clusters = group, model = fitted }
+        end
+        largest = math.max(largest, found.max_corr_error)
+    end
+    return parts, worst
+end
+
+---@param design Design
+---@param worst table from `fit_parts`
+---@param options table
+---@return string
+local function describe_worst(design, worst, options)
+    local count = #worst.clusters
+    local others = count > 1 and (" (and %s like it)"):format(text.count(count - 1)) or ""
+    local why = worst.out_of_range and miss.of_pair(worst.out_of_range).text
+        or clusters.describe_miss(worst.model, options)
+    return ("%s%s: %s"):format(clusters.name(design, worst.clusters[1]), others, why)
+end
+
+--- If the report says `refused`, the model cannot draw.
 ---@param design Design
 ---@param options table checked already
 ---@param until_miss? boolean
 ---@return DesignModel
-function design_model.closest(design, options, until_miss)
+local function closest(design, options, until_miss)
     local start = core.seconds()
-    local self = { design = design, _parts = {}, _has_closed = (options.family or "auto") == "auto" }
+    local self = { design = design, _has_closed = (options.family or "auto") == "auto" }
     local open, closed_error, closed_family = open_clusters(self)
-    local report = { met = true, exact = true, max_corr_error = closed_error, max_mean_error = 0.0,
-        clusters = design.clusters, missed_clusters = 0, steps = {}, family = closed_family }
-    self.report = report
-    for _, group in ipairs(clusters.alike(design, open)) do
-        local wanted = clusters.target(design, group[1], options)
-        local impossible = not options.approximate and target.impossible_pair(wanted)
-        add_part(self, group, clusters.fit(wanted, options), options)
-        if impossible then
-            note_miss(self, group, "the target is impossible: " .. impossible)
-        end
-        if impossible or until_miss and not report.met then
-            report.met, report.refused = false, true
-            break
-        end
+    local parts, worst = fit_parts(design, open, options, until_miss)
+    local whole = { clusters = design.clusters, max_corr_error = closed_error, family = closed_family }
+    if worst then
+        whole.refused, whole.reason = worst.refused, describe_worst(design, worst, options)
+        whole.worst_cluster = tostring(design._columns.cluster_names[worst.clusters[1]])
     end
-    report.fits, report.seconds = #self._parts, core.seconds() - start
+    whole.seconds = core.seconds() - start
+    self._parts, self.report = parts, report.of_design(whole, parts)
     return setmetatable(self, meta)
 end
 
 ---@param self DesignModel
----@return string
-function design_model.describe_miss(self)
-    local count = self.report.missed_clusters
-    return (count > 1 and not self.report.refused and ("%s miss the target; the worst is "):format(
-        text.plural(count, "cluster")) or "") .. self.report.reason
+---@return Miss?
+local function miss_of(self)
+    local found = self.report
+    if found.met then
+        return nil
+    elseif found.refused then
+        return { kind = "out_of_range", text = found.reason }
+    elseif found.missed_clusters == 1 then
+        return { kind = "short", text = found.reason }
+    end
+    return { kind = "short", text = ("%s miss the target; the worst is %s"):format(
+        text.plural(found.missed_clusters, "cluster"), found.reason) }
 end
 
---- As `fit` for a target.
+--- As `fit.request` for a target. A command that would refuse any miss stops at the first.
 ---@param design Design
 ---@param options table checked already
+---@param caller Caller
 ---@return DesignModel
-function design_model.fit(design, options)
-    local self = design_model.closest(design, options)
-    if self.report.refused then
-        check.fail("%s. For the closest model, set approximate = true", self.report.reason)
-    elseif not self.report.met and not options.approximate then
-        notes.warn("%s. To accept that, set approximate = true", design_model.describe_miss(self))
-    end
-    return self
+---@return boolean accepted
+function design_model.request(design, options, caller)
+    local self = closest(design, options, caller == "command" and not options.approximate)
+    return self, miss.settle(miss_of(self), options, caller)
 end
 
 local check_replicates = check.integer(1, core.max_long_dim)
@@ -140,10 +152,11 @@ local function draw(self, count, options)
 end
 
 --- A row for each of the design's, and a column for each replicate: `y`, or with a count `y1` and on.
+---@param self DesignModel
 ---@param count? integer
 ---@param options? {seed: integer?, threads: integer?, on_progress: function?}
 ---@return Sample
-function DesignModel:sample(count, options)
+function design_model.sample(self, count, options)
     if type(count) == "table" and options == nil then
         count, options = nil, count
     end
@@ -151,14 +164,15 @@ function DesignModel:sample(count, options)
 end
 
 --- Writes the design's own columns, and then those that `sample` would give. Returns the seed.
+---@param self DesignModel
 ---@param count? integer
 ---@param path string
 ---@param options? {seed: integer?, format: string?, threads: integer?, on_progress: function?}
 ---@return integer
-function DesignModel:stream(count, path, options)
+function design_model.stream(self, count, path, options)
     options = check.options(options, STREAM_CHECKS, "stream")
     local rows, leading = draw(self, count, options), self.design._columns.leading
-    sample.write(rows, row_file.describe(path, options.format, names.apart_from(rows.names, leading.names),
+    row_file.write(rows, row_file.describe(path, options.format, names.apart_from(rows.names, leading.names),
         leading), options)
     return rows.seed
 end
@@ -166,18 +180,18 @@ end
 ---@param self DesignModel
 ---@return string
 function meta.__tostring(self)
-    local report, closed = self.report, self.design.clusters
+    local found, closed = self.report, self.design.clusters
     for _, part in ipairs(self._parts) do
         closed = closed - #part.clusters
     end
-    local miss = report.met and "" or "\n" .. text.wrap("  " .. design_model.describe_miss(self), "    ")
+    local why = found.met and "" or "\n" .. text.wrap("  " .. miss_of(self).text, "    ")
     return ("model of a %s\n%s%s"):format(tostring(self.design), text.table({
-        { "  target", report.met and "met" or "missed" },
-        { "  worst correlation error", text.number(report.max_corr_error, 3)
-            .. (report.exact and "" or " (estimated)") },
+        { "  target", found.met and "met" or "missed" },
+        { "  worst correlation error", text.number(found.max_corr_error, 3)
+            .. (found.exact and "" or " (estimated)") },
         { "  clusters in closed form", text.count(closed) },
-        { "  fits for the others", text.count(report.fits) },
-    }, { [2] = true }), miss)
+        { "  fits for the others", text.count(found.fits) },
+    }, { [2] = true }), why)
 end
 
 return design_model

@@ -23,11 +23,11 @@ local TEXT_WIDTH, CHART_HEIGHT, MOST_HEAT_ROWS, TRELLIS_ROW_HEIGHT = 79, 16, 33,
 ---@field _height integer as text
 ---@field _draw fun(area: Canvas)
 ---@field _image fun(): string[]
-local Figure = {}
-local meta = class.new("figure", Figure)
+local meta = class.new "figure"
 
+---@param self Figure
 ---@param path string ends in .png, .svg or .pdf
-function Figure:save(path)
+function figure.save(self, path)
     gnuplot.save(self._image(), check.path(path, "the path"))
 end
 
@@ -138,6 +138,13 @@ function figure.plot(subject, options)
     end
     return setmetatable(of_chart(curves(type(subject) == "function" and { subject } or subject,
         options and check.table(options, "the options of plot"))), meta)
+end
+
+--- How a path prints.
+---@param path Path
+---@return string
+function figure.path_as_text(path)
+    return tostring(figure.plot(path))
 end
 
 return figure

@@ -3,6 +3,7 @@ local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local manual = require "bitcorr.help.manual"
 local markdown = require "bitcorr.help.markdown"
+local public = require "bitcorr.util.public"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
 local text = require "bitcorr.util.text"
@@ -18,7 +19,7 @@ local CLASS_TOPICS = { comparison = "compare", vector = "vectors and matrices", 
 ---@return string[]
 local function function_names()
     local found = {}
-    for name, value in pairs(require "bitcorr") do
+    for name, value in pairs(public.functions) do
         found[name] = type(value) == "function" or nil
     end
     return check.sorted_keys(found)
@@ -38,12 +39,7 @@ end
 ---@param subject function
 ---@return string?
 function help.name_of(subject)
-    for _, name in ipairs(function_names()) do
-        if require("bitcorr")[name] == subject or name == "load" and load == subject then
-            return name
-        end
-    end
-    return class.method_names[subject]
+    return subject == load and "load" or public.name_of[subject]
 end
 
 ---@return Section
@@ -62,7 +58,7 @@ local function section_for(subject)
     local kind = class.of(subject)
     local topic = type(subject) == "function" and help.name_of(subject) or CLASS_TOPICS[kind] or kind
         or subject
-    if subject == nil or subject == require "bitcorr" then
+    if subject == nil or subject == public.functions then
         return overview()
     elseif type(topic) ~= "string" then
         check.fail("there is no help on %s; help() lists what there is", text.quote(subject))

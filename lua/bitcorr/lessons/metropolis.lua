@@ -1,4 +1,4 @@
-local bc = require "bitcorr"
+local bc = require("bitcorr.util.public").functions
 local chart = require "bitcorr.draw.chart"
 local text = require "bitcorr.util.text"
 

@@ -1,4 +1,4 @@
-local bc = require "bitcorr"
+local bc = require("bitcorr.util.public").functions
 local gauge = require "bitcorr.draw.gauge"
 local text = require "bitcorr.util.text"
 

@@ -1,4 +1,4 @@
-local bc = require "bitcorr"
+local bc = require("bitcorr.util.public").functions
 local steps = require "bitcorr.draw.steps"
 local trace = require "bitcorr.workbench.trace"
 

@@ -1,8 +1,5 @@
 --- Vectors and matrices: plain Lua lists that can also be indexed by name, and print readably.
-local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
-local core = require "bitcorr.core"
-local delimited = require "bitcorr.util.delimited"
 local text = require "bitcorr.util.text"
 
 local arrays = {}
@@ -32,8 +29,7 @@ local function label(array, i)
 end
 
 ---@class Vector: number[]
-local Vector = {}
-local vector_meta = class.new("vector", Vector, by_name)
+local vector_meta = class.new("vector", by_name)
 
 ---@param self Vector
 ---@return string
@@ -55,12 +51,12 @@ function arrays.vector(values, names)
 end
 
 ---@class Matrix: Vector[]
-local Matrix = {}
-local matrix_meta = class.new("matrix", Matrix, by_name)
+local matrix_meta = class.new("matrix", by_name)
 
 --- The largest absolute value, and its row and column.
+---@param self Matrix
 ---@return number, integer, integer
-function Matrix:max_abs()
+function arrays.max_abs(self)
     local largest, at_row, at_column = 0.0, 1, 1
     for i, row in ipairs(self) do
         for j, value in ipairs(row) do
@@ -70,17 +66,6 @@ function Matrix:max_abs()
         end
     end
     return largest, at_row, at_column
-end
-
---- As CSV with names and every digit, which `corr` and `moments` read back.
----@param path string
-function Matrix:save(path)
-    local headings = names_of[self[1]]
-    local lines = { delimited.line(table.move(headings, 1, #headings, 2, { "" })) }
-    for i, row in ipairs(self) do
-        lines[i + 1] = delimited.line(table.move(row, 1, #row, 2, { label(self, i) }))
-    end
-    core.write_text(check.path(path, "the path"), table.concat(lines))
 end
 
 --- One notation for the whole matrix, so that its columns can be compared by eye.
@@ -185,6 +170,17 @@ function arrays.names(array)
     return names_of[array]
 end
 
+---@param array table
+---@param copy_entries fun(array: table): table
+---@return table
+local function copy(array, copy_entries)
+    local entries = copy_entries(array)
+    names_of[entries], title_of[entries] = names_of[array], title_of[array]
+    return setmetatable(entries, getmetatable(array))
+end
+
+arrays.label = label
 vector_meta.fields, matrix_meta.fields = arrays.names, arrays.names
+vector_meta.copy, matrix_meta.copy = copy, copy
 
 return arrays

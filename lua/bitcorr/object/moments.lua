@@ -26,26 +26,50 @@ local function pair_of_long(self, i, j)
     return self._bits:columns { i, j }:moments {}
 end
 
+--- Pairs with a constant have no correlation, so none is asked for.
+---@param means number[]
+---@param at fun(i: integer, j: integer): number
+---@param scale? string corr by default
+---@return userdata
+function moments.from_pairs(means, at, scale)
+    local raw = core.moments(means)
+    local set = raw["set_" .. (scale or "corr")]
+    for i = 2, #means do
+        for j = 1, means[i] % 1 > 0 and i - 1 or 0 do
+            if means[j] % 1 > 0 then
+                set(raw, i, j, at(i, j))
+            end
+        end
+    end
+    raw:snap_to_bounds()
+    return raw
+end
+
+--- Each class keeps its own way to them in its metatable.
+---@param self Target|Model|Sample
+---@return userdata
+function moments.raw(self)
+    return getmetatable(self).raw_moments(self)
+end
+
 --- Moments that hold the pair, and its place in them.
 ---@param self Target|Model|Sample
----@param raw_of fun(self: table): userdata
 ---@param i string|integer
 ---@param j string|integer
 ---@return userdata, integer, integer
-function moments.locate(self, raw_of, i, j)
+function moments.locate(self, i, j)
     i, j = names.index(self.names, i), names.index(self.names, j)
     if self.dim > (self._uniform and uniform.LONG or core.max_dim) then
         return pair_of_long(self, i, j), 1, i == j and 1 or 2
     end
-    return raw_of(self), i, j
+    return moments.raw(self), i, j
 end
 
 ---@param self Target|Model|Sample
----@param raw_of fun(self: table): userdata
 ---@return number[]
-local function means_of(self, raw_of)
+local function means_of(self)
     if not self._uniform and (not self._bits or self.rows == 0) then
-        return raw_of(self):means()
+        return moments.raw(self):means()
     end
     local means = {}
     for i = 1, self.dim do
@@ -54,28 +78,32 @@ local function means_of(self, raw_of)
     return means
 end
 
---- Gives a class `mean([i])`, and a method `([i, j])` for each scale of dependence.
----@param methods table
----@param raw_of fun(self: table): userdata
-function moments.add_methods(methods, raw_of)
-    methods.mean = function(self, i)
-        if i == nil then
-            return arrays.vector(means_of(self, raw_of), self.names)
-        end
-        local raw, place = moments.locate(self, raw_of, i, i)
-        return raw:means()[place]
+---@param self Target|Model|Sample
+---@param i? string|integer
+---@return Vector|number
+function moments.mean(self, i)
+    if i == nil then
+        return arrays.vector(means_of(self), self.names)
     end
-    for name, scale in pairs(moments.scales) do
-        methods[name] = function(self, i, j)
-            if i ~= nil or j ~= nil then
-                local raw, row, column = moments.locate(self, raw_of, i, j)
-                return raw[scale.raw](raw, row, column)
-            end
-            local raw = raw_of(self)
-            return arrays.entitle(scale.title, arrays.symmetric(self.names, function(row, column)
-                return raw[scale.raw](raw, row, column)
-            end))
+    local raw, place = moments.locate(self, i, i)
+    return raw:means()[place]
+end
+
+-- A method for each scale, which gives a matrix, or the number for one pair.
+for name, scale in pairs(moments.scales) do
+    ---@param self Target|Model|Sample
+    ---@param i? string|integer
+    ---@param j? string|integer
+    ---@return Matrix|number
+    moments[name] = function(self, i, j)
+        if i ~= nil or j ~= nil then
+            local raw, row, column = moments.locate(self, i, j)
+            return raw[scale.raw](raw, row, column)
         end
+        local raw = moments.raw(self)
+        return arrays.entitle(scale.title, arrays.symmetric(self.names, function(row, column)
+            return raw[scale.raw](raw, row, column)
+        end))
     end
 end
 

@@ -20,16 +20,16 @@ local ROUNDING = 1e-12
 ---@field dim integer
 ---@field exact boolean
 ---@field rows? integer drawn for an estimate
-local Ones = {}
-local meta = class.new("ones", Ones)
+local meta = class.new "ones"
 
 local check_level = check.number(0, 1)
 local check_count = check.integer(0, math.maxinteger)
 
 --- The least number of ones that is not exceeded with at least this chance.
+---@param self Ones
 ---@param level number
 ---@return integer
-function Ones:quantile(level)
+function ones.quantile(self, level)
     local allowed, above = 1 - check_level(level, "the level"), 0
     for count = self.dim, 1, -1 do
         above = above + self[count]
@@ -41,9 +41,10 @@ function Ones:quantile(level)
 end
 
 --- The chance of this many ones or more.
+---@param self Ones
 ---@param count integer
 ---@return number
-function Ones:at_least(count)
+function ones.at_least(self, count)
     local total = 0.0
     for k = self.dim, check_count(count, "the number of ones"), -1 do
         total = total + self[k]
@@ -51,8 +52,9 @@ function Ones:at_least(count)
     return math.min(total, 1.0)
 end
 
+---@param self Ones
 ---@return number
-function Ones:mean()
+function ones.mean(self)
     local total = 0.0
     for count = 1, self.dim do
         total = total + count * self[count]
@@ -60,8 +62,9 @@ function Ones:mean()
     return total
 end
 
+---@param self Ones
 ---@return number
-function Ones:sd()
+function ones.sd(self)
     local mean, total = self:mean(), 0.0
     for count = 0, self.dim do
         total = total + (count - mean) ^ 2 * self[count]

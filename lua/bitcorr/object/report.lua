@@ -1,5 +1,7 @@
---- What a fit achieved, in words.
-local text = require "bitcorr.util.text"
+--- What a report holds. Every report is built here, from measurements, and cannot be changed afterwards.
+local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
+local words = require "bitcorr.object.report_words"
 
 local report = {}
 
@@ -36,126 +38,148 @@ report.step_keys = {
 
 local names_of = setmetatable({}, { __mode = "k" })
 
----@param self Report
----@return string
-local function worst_pair(self)
-    local names = names_of[self]
-    return ("(%s, %s)"):format(names[self.worst_pair[1]], names[self.worst_pair[2]])
-end
-
 --- How it went, in half a line.
 ---@param self Report
+---@param brief? boolean
 ---@return string
-function report.headline(self)
-    local worst = ("%s standard deviations in the mean of %s"):format(
-        text.number(self.max_mean_error, 3), names_of[self][self.worst_mean])
-    if self.worst_pair and self.max_corr_error >= self.max_mean_error then
-        worst = text.number(self.max_corr_error, 3) .. " at " .. worst_pair(self)
-    end
-    if self.outcome == "undecided" then
-        return "undecided whether the target is met; the worst error measured is " .. worst
-    end
-    return self.met and "target met" or "target missed by " .. worst
+function report.headline(self, brief)
+    return words.headline(self, names_of[self], brief)
 end
 
---- The variables whose row was not solved in full, and how far in λ the first of them got.
----@param self Report
----@return integer[]
----@return number?
-function report.short_rows(self)
-    local order, reached, short = {}, {}, {}
-    for _, step in ipairs(self.steps) do
-        if step.variable then
-            order[#order + 1] = not reached[step.variable] and step.variable or nil
-            local lambda = step.accepted and step.epsilon == 0 and step.lambda or 0
-            reached[step.variable] = math.max(reached[step.variable] or 0, lambda)
-        end
-    end
-    local first_reach
-    for _, variable in ipairs(order) do
-        if reached[variable] < 1 then
-            short[#short + 1] = variable
-            first_reach = first_reach or reached[variable]
-        end
-    end
-    return short, first_reach
+report.short_rows = words.short_rows
+
+-- Of the copies that users get.
+local COPY = { __name = "report", __tostring = function(self)
+    return words.in_full(self, names_of[self])
+end }
+
+--- A read-only view of fields that are complete. Without names it has no words, and copies as a plain table.
+---@param fields table
+---@param names? string[]
+---@return Report
+function report.seal(fields, names)
+    local self = setmetatable({}, {
+        __name = COPY.__name,
+        __tostring = names and COPY.__tostring,
+        __index = fields,
+        __newindex = function(_, key)
+            error(("a report is read-only, so %s cannot be set"):format(key))
+        end,
+        __pairs = function()
+            return next, fields
+        end,
+        copy = function(_, copy_entries)
+            local copy = copy_entries(fields)
+            names_of[copy] = names
+            return setmetatable(copy, names and COPY)
+        end,
+    })
+    names_of[self] = names
+    return self
 end
 
---- Why the target was not met, as far as the fit itself can tell.
----@param self Report
----@return string
-function report.explain(self)
-    if self.outcome == "undecided" then
-        return ("after %s the standard error is %s, too large to tell against the tolerance of %s; "
-            .. "a larger tolerance would settle it"):format(text.plural(self.rows, "row"),
-            text.number(math.max(self.corr_standard_error, self.mean_standard_error), 2),
-            text.number(self.tolerance))
+--- Whether a target is met. The core judges the errors, by one rule for exact and estimated ones. A pair
+--- outside its range is a miss even if the errors are within the tolerance.
+---@param measured {outcome: string?, max_corr_error: number, max_mean_error: number, tolerance: number}
+---@param out_of_range? string
+---@return boolean met
+---@return string outcome
+local function judge(measured, out_of_range)
+    local outcome = measured.outcome
+        or core.judge(math.max(measured.max_corr_error, measured.max_mean_error), measured.tolerance)
+    if out_of_range then
+        outcome = "missed"
     end
-    local short, reach = report.short_rows(self)
-    for k, variable in ipairs(short) do
-        short[k] = names_of[self][variable]
-    end
-    if self.reason then
-        return self.reason
-    elseif #short > 0 then
-        local how_far = reach > 0 and (" (%s gets to λ = %s)"):format(short[1], text.number(reach, 3))
-        return ("the %s family, in this order, cannot give %s the correlations asked for%s"):format(
-            self.family, text.list(short, "and", 4), how_far or "")
-    elseif self.patterns then
-        return ("the fit rests on %s, too few for a tolerance of %s"):format(
-            text.plural(self.patterns, "pattern"), text.number(self.tolerance))
-    end
-    return ("the %s family does not have these correlations to within %s"):format(self.family,
-        text.number(self.tolerance))
+    return outcome == "met", outcome
 end
 
----@param size number
----@param standard_error? number
----@return string
-local function with_noise(size, standard_error)
-    local noise = standard_error and (" (standard error %s)"):format(text.number(standard_error, 2))
-    return text.number(size, 3) .. (noise or "")
-end
-
-local meta = { __name = "report" }
-
----@param self Report
----@return string
-function meta.__tostring(self)
-    local rows = {}
-    if self.worst_pair then
-        rows[1] = { "  worst correlation error",
-            with_noise(self.max_corr_error, self.corr_standard_error) .. " at " .. worst_pair(self) }
-    end
-    rows[#rows + 1] = { "  worst mean error, in sd",
-        with_noise(self.max_mean_error, self.mean_standard_error) }
-    rows[#rows + 1] = { "  tolerance", text.number(self.tolerance) }
-    rows[#rows + 1] = { "  errors are",
-        self.exact and "exact" or "estimated from " .. text.plural(self.rows, "fresh row") }
-    rows[#rows + 1] = { "  figure of merit τ", self.tau and text.fixed(self.tau, 4) or "undefined" }
-    rows[#rows + 1] = self.classes and { "  classes", text.count(self.classes) }
-    rows[#rows + 1] = self.copied
-        and { "  rows copied from the data", with_noise(self.copied, self.copied_standard_error) }
-    if self.never_truncated ~= nil then
-        rows[#rows + 1] = { "  truncation", self.never_truncated and "can never occur" or "can occur" }
-    end
-    rows[#rows + 1] = self.log_likelihood and { "  log-likelihood", text.number(self.log_likelihood, 9) }
-    rows[#rows + 1] = { "  time", ("%.3f s"):format(self.seconds) }
-    local remarks = { self.reason and "\n" .. text.wrap("  why: " .. self.reason, "    ") }
-    if self.tried and #self.tried > 1 then
-        remarks[#remarks + 1] = "\n  auto tried:\n    " .. table.concat(self.tried, "\n    ")
-    end
-    return ("%s model of %s: %s\n%s%s"):format(self.family, text.plural(#names_of[self], "variable"),
-        report.headline(self), text.table(rows, { [2] = true }),
-        table.concat(remarks))
-end
-
----@param fields table becomes the report
+--- Of one family's fit.
+---@param measured table as the core gives it
 ---@param names string[]
 ---@return Report
-function report.wrap(fields, names)
-    names_of[fields] = names
-    return setmetatable(fields, meta)
+function report.of_fit(measured, names)
+    local fields = check.merge(measured)
+    fields.met, fields.outcome = judge(measured)
+    fields.reason = not fields.met and words.explain(fields, names) or nil
+    return report.seal(fields, names)
+end
+
+--- Of a closed form that misses only where no model could meet the target.
+---@param measured table
+---@param names string[]
+---@param why_impossible fun(): string
+---@return Report
+function report.of_closed_form(measured, names, why_impossible)
+    local fields = check.merge(measured, { exact = true, seconds = 0.0, steps = {} })
+    fields.met, fields.outcome = judge(measured)
+    if not fields.met then
+        fields.miss, fields.reason = "impossible", "the target is impossible: " .. why_impossible()
+    end
+    return report.seal(fields, names)
+end
+
+---@class Diagnosis what is known of a target that a fit did not meet
+---@field impossible? string why
+---@field possible? boolean
+
+---@param fit Report
+---@param diagnosis Diagnosis
+---@return string miss
+---@return string reason
+local function classify(fit, diagnosis)
+    if diagnosis.impossible then
+        return "impossible", "the target is impossible: " .. diagnosis.impossible
+            .. (fit.refused and ". Also, " .. fit.reason or "")
+    elseif fit.outcome == "undecided" then
+        return "undecided", fit.reason
+    elseif diagnosis.possible then
+        return "beyond_family", "the target is possible, but " .. fit.reason
+    end
+    return "undecided", "it is undecided whether the target is possible, and " .. fit.reason
+end
+
+--- Of a whole request, which may have made many fits and kept this one.
+---@param fit Report
+---@param request {seconds: number, tried: string[]?, diagnosis: Diagnosis?, out_of_range: string?}
+---@return Report
+function report.of_request(fit, request)
+    local fields = check.merge(fit, { seconds = request.seconds, tried = request.tried })
+    fields.met, fields.outcome = judge(fit, request.out_of_range)
+    if request.out_of_range then
+        fields.miss, fields.reason = "impossible", "the target is impossible: " .. request.out_of_range
+    elseif request.diagnosis then
+        fields.miss, fields.reason = classify(fit, request.diagnosis)
+    end
+    return report.seal(fields, names_of[fit])
+end
+
+--- Of a design: it is met if every cluster is.
+---@param whole table its fields that need no fits, with the error and family of the clusters in closed form
+---@param parts {clusters: integer[], report: Report}[]
+---@return table
+function report.of_design(whole, parts)
+    local fields = check.merge(whole, { met = not whole.refused, exact = true, max_mean_error = 0.0,
+        missed_clusters = 0, fits = #parts, steps = {} })
+    for _, part in ipairs(parts) do
+        local fit = part.report
+        fields.met, fields.exact = fields.met and fit.met, fields.exact and fit.exact
+        fields.max_corr_error = math.max(fields.max_corr_error, fit.max_corr_error)
+        fields.max_mean_error = math.max(fields.max_mean_error, fit.max_mean_error)
+        fields.missed_clusters = fields.missed_clusters + (fit.met and 0 or #part.clusters)
+        fields.family = (fields.family or fit.family) == fit.family and fit.family or "mixed"
+    end
+    return report.seal(fields)
+end
+
+--- Of a new column. Nothing keeps it, so it is the caller's own table.
+---@param measured table with `impossible`, if a pair is outside its range
+---@param describe_miss fun(): string
+---@return table
+function report.of_column(measured, describe_miss)
+    local fields = check.merge(measured, { family = "logistic", exact = true, steps = {} })
+    fields.met = judge(measured, measured.impossible)
+    fields.reason = not fields.met and describe_miss() or nil
+    return fields
 end
 
 return report

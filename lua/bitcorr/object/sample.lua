@@ -1,11 +1,9 @@
 --- Rows of 0/1 values, drawn from a model or read from data. They stay bit-packed.
 local arrays = require "bitcorr.object.arrays"
 local check = require "bitcorr.util.checks"
-local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
-local moments = require "bitcorr.object.moments"
+local handle = require "bitcorr.util.handle"
 local names = require "bitcorr.util.names"
-local row_file = require "bitcorr.write.rows"
 local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
@@ -21,9 +19,7 @@ local ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
 ---@field seed? integer
 ---@field method? string how rows with given values or exact counts were drawn
 ---@field _bits userdata
-local Sample = {}
-sample.methods = Sample
-local meta = class.new("sample", Sample, function(self, key)
+local meta = handle.class("sample", function(self, key)
     return math.type(key) == "integer" and key >= 1 and key <= self.rows and self:row(key) or nil
 end)
 
@@ -73,7 +69,7 @@ function sample.raw_moments(self)
     return self._moments
 end
 
-moments.add_methods(Sample, sample.raw_moments)
+meta.raw_moments = sample.raw_moments
 
 ---@param self Sample
 ---@param row any
@@ -82,16 +78,18 @@ local function row_number(self, row)
     return check.integer(1, self.rows)(row, "the row")
 end
 
+---@param self Sample
 ---@param row integer
 ---@param variable string|integer
 ---@return integer
-function Sample:get(row, variable)
+function sample.get(self, row, variable)
     return self._bits:get(row_number(self, row), names.index(self.names, variable))
 end
 
+---@param self Sample
 ---@param row integer
 ---@return Vector
-function Sample:row(row)
+function sample.row(self, row)
     local values = {}
     row = row_number(self, row)
     for j = 1, self.dim do
@@ -103,9 +101,10 @@ end
 local check_weight = check.number(-1e300, 1e300)
 
 --- For each row, its number of ones, or their total weight.
+---@param self Sample
 ---@param weights? number[] one for each variable
 ---@return Vector
-function Sample:sums(weights)
+function sample.sums(self, weights)
     local checked = {}
     if weights ~= nil and #check.table(weights, "weights") ~= self.dim then
         check.fail("there are %s, so give as many weights, not %d", text.plural(self.dim, "variable"),
@@ -118,9 +117,10 @@ function Sample:sums(weights)
 end
 
 --- The same rows, with only these variables.
+---@param self Sample
 ---@param variables (string|integer)[]
 ---@return Sample
-function Sample:columns(variables)
+function sample.columns(self, variables)
     local indices, kept = names.indices(self.names, variables, "the list of columns"), {}
     for k, index in ipairs(indices) do
         kept[k] = self.names[index]
@@ -129,24 +129,6 @@ function Sample:columns(variables)
         check.fail "the list of columns is empty; name at least one"
     end
     return sample.wrap(self._bits:columns(indices), kept, self.seed)
-end
-
----@param self Sample
----@param file table from row_file.describe
----@param options table
-function sample.write(self, file, options)
-    work.run(options, function(run)
-        self._bits:write(file, run)
-    end)
-end
-
-local SAVE_CHECKS = check.declare("save", check.merge(row_file.checks, work.checks))
-
----@param path string
----@param options? {format: string?, threads: integer?, on_progress: function?}
-function Sample:save(path, options)
-    options = check.options(options, SAVE_CHECKS, "save")
-    sample.write(self, row_file.describe(path, options.format, self.names), options)
 end
 
 ---@param self Sample

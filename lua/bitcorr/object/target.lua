@@ -1,10 +1,9 @@
 --- A target: the means and correlations that a user wants.
 local arrays = require "bitcorr.object.arrays"
-local build = require "bitcorr.read.target_moments"
 local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
-local data = require "bitcorr.read.data"
+local handle = require "bitcorr.util.handle"
 local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
@@ -27,30 +26,28 @@ local PAIRS_SHOWN = 45
 ---@field _is_latent? boolean it was given by the correlations of latent normals
 ---@field _moments userdata
 ---@field _uniform? Uniform
----@field _recipe? table the options that make the moments, if they are left until they are needed
-local Target = {}
-local meta = class.new("target", Target, function(self, key)
+local meta = handle.class("target", function(self, key)
+    -- A target with one mean and one correlation makes its matrix only if that is needed.
     if key == "_moments" then
         if self.dim > core.max_dim then
             check.fail("this needs a matrix of all pairs, which takes at most %s variables, not %s; beyond "
                 .. "that, check the target, or fit and sample the %s family", text.count(core.max_dim),
                 text.count(self.dim), self._uniform.family)
         end
-        self._moments = build.mean(self._recipe)
+        self._moments = moments.from_pairs(self:mean(), function(i, j)
+            return uniform.corr(self._uniform, i - j)
+        end)
         return self._moments
     end
 end)
 
-target.methods = Target
 target.check = class.check("target", "bitcorr.object.target")
 
 ---@param self Target
 ---@return userdata
-local function raw_moments(self)
+function meta.raw_moments(self)
     return self._moments
 end
-
-moments.add_methods(Target, raw_moments)
 
 ---@param self Target
 ---@return boolean
@@ -67,7 +64,7 @@ function target.wrap(raw, given_names)
 end
 
 ---@param self Target
-local function note_degenerate_columns(self)
+function target.note_degenerate_columns(self)
     local constant, repeated, means = {}, {}, self:mean()
     for i, mean in ipairs(means) do
         if mean % 1 == 0 then
@@ -89,65 +86,14 @@ local function note_degenerate_columns(self)
     end
 end
 
-local CHECKS = check.declare("target", check.merge(data.checks, {
-    mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any,
-    moments = check.any, data = check.any, pairwise = check.boolean, flat = check.one_of { "lower", "upper" },
-    dim = check.integer(1, core.max_long_dim), names = check.table,
-}))
-
---- Which builder the options call for.
----@param options table
----@return string
-local function source_of(options)
-    local sources = {}
-    sources[1] = (options.mean or options.corr or options.odds_ratio or options.latent) and "mean" or nil
-    sources[#sources + 1] = options.moments ~= nil and "moments" or nil
-    sources[#sources + 1] = options.data ~= nil and "data" or nil
-    if #sources ~= 1 then
-        check.fail "a target takes exactly one of: mean with corr, moments, data"
-    end
-    for key in pairs(options.data == nil and options or {}) do
-        if key == "pairwise" or data.checks[key] and key ~= "separator" then
-            check.fail("%s belongs to the rows of data; give data, or leave it out", key)
-        end
-    end
-    return sources[1]
-end
-
----@param options table
----@param family string
+---@param structure Uniform
+---@param variable_names string[] complete already
 ---@return Target
-local function new_uniform(options, family)
-    local dim, pair = options.dim or #options.names, build.mean(check.merge(options, { dim = 2 }))
-    local self = setmetatable({ dim = dim, names = names.complete(options.names, dim),
-        _uniform = { family = family, mean = pair:means()[1], rho = pair:corr(1, 2) },
-        _is_latent = options.latent ~= nil, _recipe = check.merge(options, { dim = dim }) }, meta)
-    if self._uniform.mean % 1 == 0 then
-        note_degenerate_columns(self)
+function target.of_uniform(structure, variable_names)
+    local self = setmetatable({ dim = #variable_names, names = variable_names, _uniform = structure }, meta)
+    if structure.mean % 1 == 0 then
+        target.note_degenerate_columns(self)
     end
-    return self
-end
-
---- A pair outside its bounds is accepted here, so that it can be looked into; `fit` refuses it.
----@param options table see docs/lua.md
----@return Target
-function target.new(options)
-    options = check.options(options, CHECKS, "target")
-    local source, family = source_of(options), uniform.family_for(options)
-    if family then
-        return new_uniform(options, family)
-    elseif (options.dim or 0) > core.max_dim then
-        check.fail("dim is %d; beyond %d, give one mean, and one correlation or ar1:R", options.dim,
-            core.max_dim)
-    end
-    local raw, found, rows, weights = build[source](options)
-    local self = target.wrap(raw, options.names or found)
-    if options.dim and options.dim ~= self.dim then
-        check.fail("dim is %d, but the target has %s; leave dim out", options.dim,
-            text.plural(self.dim, "variable"))
-    end
-    self.data, self.weights, self._is_latent = rows, weights, options.latent ~= nil
-    note_degenerate_columns(self)
     return self
 end
 
@@ -181,7 +127,7 @@ local bounds_meta = { __name = "bounds" }
 ---@param bounds {low: Matrix, high: Matrix, target: Target}
 ---@return string
 function bounds_meta.__tostring(bounds)
-    local self, rows = bounds.target, { { "correlation of", "least", "target", "most" } }
+    local self, rows = handle.record(bounds.target), { { "correlation of", "least", "target", "most" } }
     for i = 2, self.dim do
         for j = 1, math.min(i - 1, PAIRS_SHOWN + 1 - #rows) do
             local low, wanted, high = bounds.low[i][j], self._moments:corr(i, j), bounds.high[i][j]
@@ -195,16 +141,17 @@ function bounds_meta.__tostring(bounds)
 end
 
 --- The least and most correlation that the means allow: of one pair, or of all as `low` and `high`.
+---@param self Target
 ---@param i? string|integer
 ---@param j? string|integer
 ---@return number|table
 ---@return number?
-function Target:bounds(i, j)
+function target.bounds(self, i, j)
     if i ~= nil or j ~= nil then
-        local raw, row, column = moments.locate(self, raw_moments, i, j)
+        local raw, row, column = moments.locate(self, i, j)
         return raw:bounds(row, column)
     end
-    local raw, bounds = self._moments, { target = self }
+    local raw, bounds = self._moments, { target = handle.of(self) }
     for side, key in ipairs { "low", "high" } do
         bounds[key] = arrays.entitle(("%s correlations that the means allow"):format(side == 1 and "least"
             or "greatest"), arrays.symmetric(self.names, function(row, column)

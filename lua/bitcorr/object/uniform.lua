@@ -1,6 +1,5 @@
 --- Structures with one mean and one correlation, which need no matrix however long they are.
 local core = require "bitcorr.core"
-local structure = require "bitcorr.read.structure"
 local text = require "bitcorr.util.text"
 
 local uniform = {
@@ -11,23 +10,6 @@ local uniform = {
 ---@field family "exchangeable"|"markov"
 ---@field mean number
 ---@field rho number
-
---- The family that the options of a target call for, if there is one.
----@param options table
----@return string?
-function uniform.family_for(options)
-    ---@param value any
-    ---@return boolean
-    local function is_number(value)
-        return type(value) == "number" or type(value) == "string" and structure.number(value) ~= nil
-    end
-    if not is_number(options.mean) or (options.dim or #(options.names or {})) < 2 then
-        return nil
-    elseif type(options.corr) == "string" and options.corr:lower():find "^ar1:" then
-        return not core.exists(options.corr) and "markov" or nil
-    end
-    return is_number(options.corr or options.odds_ratio or options.latent) and "exchangeable" or nil
-end
 
 ---@param self Uniform
 ---@param lag integer

@@ -3,6 +3,7 @@ local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local coding = require "bitcorr.read.coding"
 local core = require "bitcorr.core"
+local handle = require "bitcorr.util.handle"
 local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local read_long = require "bitcorr.read.long"
@@ -131,6 +132,7 @@ end
 ---@return Cells
 function data.cells(given, options)
     local cells
+    given = handle.record(given)
     if type(given) == "string" then
         cells = data.read_cells(given, options)
     elseif type(given) == "table" then

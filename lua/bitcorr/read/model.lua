@@ -1,68 +1,15 @@
---- Saving and loading models. docs/files.md describes the format.
-local build = require "bitcorr.read.target_moments"
+--- Loading a model. docs/files.md describes the format.
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
 local json = require "bitcorr.util.json"
 local model = require "bitcorr.object.model"
+local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
 local report = require "bitcorr.object.report"
 local target = require "bitcorr.object.target"
-local text = require "bitcorr.util.text"
 
 local model_file = {}
-
-local FORMAT, VERSION = "bitcorr-model", 1
-
----@param raw userdata
----@return table
-local function moments_object(raw)
-    local means, rows = raw:means(), {}
-    for i = 1, #means do
-        rows[i] = {}
-        for j = 1, i do
-            rows[i][j] = raw:corr(i, j)
-        end
-    end
-    return json.object({ mean = means, corr = rows }, { "mean", "corr" })
-end
-
---- The report as `fit --json` prints it and a model file holds it.
----@param fitted Report
----@param extra? table<string, any> more keys, to go first
----@return table
-function model_file.report_object(fitted, extra)
-    local steps, keys = {}, check.sorted_keys(extra or {})
-    for k, step in ipairs(fitted.steps) do
-        steps[k] = json.object(step, report.step_keys)
-    end
-    local fields = check.merge(fitted, { tau = fitted.tau or json.null, steps = steps }, extra)
-    local known = names.positions(report.keys)
-    table.move(report.keys, 1, #report.keys, #keys + 1, keys)
-    for _, key in ipairs(check.sorted_keys(fitted)) do
-        if not known[key] then
-            table.insert(keys, #keys, key)
-        end
-    end
-    return json.object(fields, keys)
-end
-
----@param self Model
----@param path string
-function model.methods.save(self, path)
-    local keys = { "format", "version", "family", "names", table.unpack(families.by_name[self.family].keys) }
-    local fields = check.merge(self._raw:parameters(),
-        { format = FORMAT, version = VERSION, family = self.family, names = self.names })
-    if self._uniform then
-        fields.target = self.target and json.object(self.target._uniform, { "mean", "rho" })
-    else
-        fields.target = self.target and moments_object(self.target._moments)
-        fields.achieved = self.report and moments_object(model.raw_moments(self))
-    end
-    fields.report = self.report and model_file.report_object(self.report)
-    table.move({ "target", "achieved", "report" }, 1, 3, #keys + 1, keys)
-    core.write_text(check.path(path, "the path"), json.encode(json.object(fields, keys)))
-end
 
 local check_finite = check.number(-1e308, 1e308)
 local check_mean = check.number(0, 1)
@@ -81,7 +28,7 @@ local function read_moments(object, dim, key)
         check.table(rows[i], "each row of " .. key .. ".corr")
     end
     local what = "each entry of " .. key .. ".corr"
-    return build.from_pairs(means, function(i, j)
+    return moments.from_pairs(means, function(i, j)
         return check_finite(rows[i][j], what)
     end)
 end
@@ -121,8 +68,10 @@ local function read_report(fields, self)
         copied_standard_error = optional(check_finite),
     }, "report")
     fields.rows = not fields.exact and check.row_count(fields.rows, "report.rows") or nil
-    for k = 1, fields.worst_pair and 2 or 0 do
-        fields.worst_pair[k] = variable(fields.worst_pair[k], "report.worst_pair")
+    if fields.worst_pair then
+        for k = 1, 2 do
+            fields.worst_pair[k] = variable(fields.worst_pair[k], "report.worst_pair")
+        end
     end
     for k, line in ipairs(optional(check.table)(fields.tried, "report.tried") or {}) do
         fields.tried[k] = core.clean(check.string(line, "each of report.tried"))
@@ -131,22 +80,21 @@ local function read_report(fields, self)
         check_fields(step, { variable = optional(variable), lambda = check_finite }, "a step")
     end
     fields.family, fields.reason = self.family, fields.reason and core.clean(fields.reason)
-    return report.wrap(fields, self.names)
+    return report.seal(fields, self.names)
 end
 
 ---@param content string
 ---@return Model
 local function decode(content)
-    local document = json.decode(content, FORMAT, VERSION)
+    local document = json.decode(content, model.FILE_FORMAT, model.FILE_VERSION)
     local family = check.one_of(families.names)(document.family, "family")
     local dim = #check.table(document.names, "names")
     local raw = core.model(family, dim, document)
     local self = model.wrap(raw, family, names.complete(document.names, dim))
     if document.target ~= nil and self._uniform then
         local rho = check.number(-1, 1)(check.table(document.target, "target").rho, "target.rho")
-        self.target = target.new { mean = check_mean(document.target.mean, "target.mean"), dim = dim,
-            corr = family == "markov" and "ar1:" .. text.exact(rho) or rho }
-        self.target.names = self.names
+        local mean = check_mean(document.target.mean, "target.mean")
+        self.target = target.of_uniform({ family = family, mean = mean, rho = rho }, self.names)
     elseif document.target ~= nil then
         self.target = target.wrap(read_moments(document.target, dim, "target"), self.names)
     end

@@ -28,21 +28,13 @@ local BY_LAG = {
     toeplitz = { at = function(values, lag) return values[lag] end },
 }
 
---- A decimal number, or nil.
----@param word string
----@return number?
-function structure.number(word)
-    word = word:gsub("−", "-")
-    return word:find "^[%s%d.eE+-]+$" and tonumber(word) or nil
-end
-
 --- Numbers between commas, or nil.
 ---@param list string
 ---@return number[]?
 function structure.numbers(list)
     local values = {}
     for word in (list .. ","):gmatch "([^,]*)," do
-        local value = structure.number(word)
+        local value = text.to_number(word)
         if not value then
             return nil
         end
@@ -94,7 +86,7 @@ end
 ---@return Pairs
 function structure.pairs(spec, scale_name, expected)
     local scale = structure.scales[scale_name]
-    spec = type(spec) == "string" and (structure.number(spec) or structure.numbers(spec)) or spec
+    spec = type(spec) == "string" and (text.to_number(spec) or structure.numbers(spec)) or spec
     if type(spec) == "number" then
         local value = check.number(scale.low, scale.high)(spec, scale.noun)
         return { at = function() return value end }

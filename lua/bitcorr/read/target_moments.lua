@@ -4,6 +4,7 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
 local matrix = require "bitcorr.read.entries"
+local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local read_means_file = require "bitcorr.read.means"
@@ -109,25 +110,6 @@ local function settle_means(options, given, input)
     return means, labels and #labels == dim and labels or nil
 end
 
---- Pairs with a constant have no correlation, so none is asked for.
----@param means number[]
----@param at fun(i: integer, j: integer): number
----@param scale? string corr by default
----@return userdata
-function build.from_pairs(means, at, scale)
-    local raw = core.moments(means)
-    local set = raw["set_" .. (scale or "corr")]
-    for i = 2, #means do
-        for j = 1, means[i] % 1 > 0 and i - 1 or 0 do
-            if means[j] % 1 > 0 then
-                set(raw, i, j, at(i, j))
-            end
-        end
-    end
-    raw:snap_to_bounds()
-    return raw
-end
-
 ---@param options table
 ---@return userdata moments
 ---@return string[]? names
@@ -145,7 +127,7 @@ function build.mean(options)
         dim = given_means and #given_means > 1 and #given_means or options.dim }
     local given = options.scale and structure.pairs(options[options.scale], options.scale, expected) or {}
     local means, found = settle_means(options, given_means, given.input)
-    local raw = build.from_pairs(means, given.at, options.scale)
+    local raw = moments.from_pairs(means, given.at, options.scale)
     matrix.note_assumptions(given.input or {})
     return raw, found
 end
@@ -176,7 +158,7 @@ function build.moments(options)
             end
         end
     end
-    local raw = build.from_pairs(means, function(i, j)
+    local raw = moments.from_pairs(means, function(i, j)
         local covariance = matrix.entry(input, i, j, PROBABILITY) - means[i] * means[j]
         return covariance / math.sqrt(means[i] * (1 - means[i])) / math.sqrt(means[j] * (1 - means[j]))
     end)
@@ -196,7 +178,7 @@ local function pairwise_moments(cells)
         end
         means[i] = ones:common(i, ones, i) / present:common(i, present, i)
     end
-    return build.from_pairs(means, function(i, j)
+    return moments.from_pairs(means, function(i, j)
         local rows = present:common(i, present, j)
         local a, b = ones:common(i, present, j) / rows, ones:common(j, present, i) / rows
         if rows == 0 or a * (1 - a) * b * (1 - b) == 0 then

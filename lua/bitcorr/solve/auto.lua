@@ -1,9 +1,9 @@
 --- The default family. A plan lists the fits to try, by the target's width, and the first that meets
 --- the target is taken; or else the closest. Every limit counts steps, and none reads a clock.
-local build = require "bitcorr.read.target_moments"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local family = require "bitcorr.solve.family"
+local moments = require "bitcorr.object.moments"
 local order = require "bitcorr.solve.order"
 local report = require "bitcorr.object.report"
 local verdict = require "bitcorr.solve.verdict"
@@ -137,7 +137,7 @@ local function moved_target(search)
         return
     end
     local wanted, attained = search.wanted._moments, search.rarest._achieved
-    local aim = build.from_pairs(wanted:means(), function(i, j)
+    local aim = moments.from_pairs(wanted:means(), function(i, j)
         return (wanted:corr(i, j) + attained:corr(i, j)) / 2
     end)
     enter(search, "logistic on a moved target", family.fit(search.wanted, "logistic",
@@ -240,6 +240,7 @@ end
 ---@param wanted Target
 ---@param options table
 ---@return Model
+---@return string[] tried
 return function(wanted, options)
     local search = { wanted = wanted, options = options, tried = {} }
     for _, stage in ipairs(plan_for(wanted, options)) do
@@ -247,6 +248,5 @@ return function(wanted, options)
             stage(search)
         end
     end
-    search.best.report.tried = search.tried
-    return search.best
+    return search.best, search.tried
 end

@@ -3,7 +3,9 @@ local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local families = require "bitcorr.object.families"
 local fit = require "bitcorr.solve.fit"
+local handle = require "bitcorr.util.handle"
 local ones = require "bitcorr.object.ones"
+local progress = require "bitcorr.util.progress"
 local tables = require "bitcorr.object.tables"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
@@ -20,7 +22,7 @@ compare.keys = {
 }
 
 ---@class Comparison: table[] a row for each family, also under its name
-local meta = class.new("comparison", {}, families.row_named)
+local meta = class.new("comparison", families.row_named)
 
 ---@param value? number
 ---@param format string
@@ -89,8 +91,8 @@ end
 ---@param row table
 ---@param options table
 local function add_tail(row, options)
-    local counts = work.attempt(check.pick(options, { "threads", "on_progress" }), function(run)
-        return ones.of(row.model, run)
+    local counts = work.attempt(function()
+        return ones.of(row.model, check.pick(options, { "threads", "on_progress" }))
     end)
     if counts then
         row.ones_quantiles, row.ones_exact = ones.tail(counts), counts.exact
@@ -101,8 +103,8 @@ end
 ---@param options table
 ---@return table
 local function try_family(wanted, options)
-    local fitted, reason = work.attempt(options, function(run)
-        return fit.closest(wanted, run)
+    local fitted, reason = work.attempt(function()
+        return fit.closest(wanted, options)
     end)
     local row = fitted and compare.row(fitted) or { family = options.family, met = false, reason = reason }
     if fitted and fitted.dim <= MOST_ENTROPY_DIM and not families.by_name[row.family].mass_is_estimated then
@@ -112,6 +114,18 @@ local function try_family(wanted, options)
         add_tail(row, options)
     end
     return row
+end
+
+--- A copy of the rows, with each model swapped for its handle or its record.
+---@param rows table[]
+---@param swap fun(model: Model?): Model?
+---@return table[]
+function compare.with_models(rows, swap)
+    local copies = {}
+    for k, row in ipairs(rows) do
+        copies[k] = check.merge(row, { model = swap(row.model) })
+    end
+    return copies
 end
 
 local CHECKS = check.merge(fit.checks, { families = families.check_list(fit.families) })
@@ -128,11 +142,11 @@ function compare.compare(wanted, options)
     local rows, chosen = {}, options.families or families.fitted
     local _ <close> = work.task "compare"
     for k, family in ipairs(chosen) do
-        work.announce("comparing", wanted, rows, chosen)
+        progress.emit { kind = "comparing", target = wanted, rows = rows, families = chosen }
         rows[k] = try_family(wanted, check.merge(options, { family = family }))
     end
-    work.announce("compared", rows)
-    return setmetatable(rows, meta)
+    progress.emit { kind = "compared", rows = rows }
+    return setmetatable(compare.with_models(rows, handle.of), meta)
 end
 
 return compare

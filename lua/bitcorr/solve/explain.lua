@@ -131,6 +131,7 @@ end
 ---@param wanted Target
 ---@param certificate Certificate
 ---@return string
+---@return boolean? has_formula it spells the certificate out
 function explain.why(wanted, certificate)
     local pair = target.impossible_pair(wanted)
     if pair then
@@ -142,7 +143,7 @@ function explain.why(wanted, certificate)
     end
     return ("%s is at least 0 whatever values %s take, but these moments give it the mean %s"):format(
         explain.quadratic(wanted, certificate), text.list(labels_of(wanted, certificate), "and", 8),
-        text.number(certificate.value))
+        text.number(certificate.value)), true
 end
 
 --- Six digits, rounded towards 0 so that the number still works when it is typed back.
@@ -171,19 +172,31 @@ end
 --- What would work in place of an impossible target.
 ---@param wanted Target
 ---@param finding Finding
+---@return string sentence
+---@return boolean is_exact the reach is known, so this is the most that works
+function explain.what_works(wanted, finding)
+    local certificate, common = finding.certificate, common_correlation(wanted)
+    if not finding.reach or finding.reach <= 0 then
+        return ("The correlations among %s have to shrink to at most %s of their size"):format(
+            text.list(labels_of(wanted, certificate), "and", 4),
+            text.number(certificate.independent / (certificate.independent - certificate.value))), false
+    end
+    local change = ("every correlation multiplied by %s or less"):format(rounded_down(finding.reach))
+    if common then
+        change = ("a correlation of %s, or one nearer 0"):format(rounded_down(common * finding.reach))
+    end
+    local rounding = finding.reach > 0.995 and not target.impossible_pair(wanted)
+    return (rounding and "Rounding may be why. " or "") .. "It would work with " .. change, true
+end
+
+--- The same, and how to get the nearest target.
+---@param wanted Target
+---@param finding Finding
 ---@return string
 function explain.remedy(wanted, finding)
-    local certificate, common = finding.certificate, common_correlation(wanted)
-    local nearest = "fit --approximate, or nearest() in Lua, gives the nearest target"
-    if finding.reach and finding.reach > 0 then
-        local rounding = finding.reach > 0.995 and not target.impossible_pair(wanted)
-        return ("%sIt would work with %s; %s"):format(rounding and "Rounding may be why. " or "",
-            common and ("a correlation of %s, or one nearer 0"):format(rounded_down(common * finding.reach))
-            or ("every correlation multiplied by %s or less"):format(rounded_down(finding.reach)), nearest)
-    end
-    return ("The correlations among %s have to shrink to at most %s of their size; %s that it can attain")
-        :format(text.list(labels_of(wanted, certificate), "and", 4),
-            text.number(certificate.independent / (certificate.independent - certificate.value)), nearest)
+    local works, is_exact = explain.what_works(wanted, finding)
+    return works .. "; fit --approximate, or nearest() in Lua, gives the nearest target"
+        .. (is_exact and "" or " that it can attain")
 end
 
 return explain

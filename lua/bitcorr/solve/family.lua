@@ -4,6 +4,7 @@ local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
 local fit_uniform = require "bitcorr.solve.uniform_fit"
 local model = require "bitcorr.object.model"
+local progress = require "bitcorr.util.progress"
 local report = require "bitcorr.object.report"
 local work = require "bitcorr.util.work"
 
@@ -28,9 +29,9 @@ function family.fit(wanted, name, options)
         return fit_uniform(wanted, name, options)
     end
     local _ <close> = work.task()
-    work.announce("fitting", wanted, name)
+    progress.emit { kind = "fitting", target = wanted, family = name }
     local paused = work.paused_seconds
-    local raw, achieved, fields = work.run(options, function(run)
+    local raw, achieved, measured = work.run(options, function(run)
         run.by_likelihood = by_likelihood
         return core.fit(wanted._moments, name, run, wanted.data and wanted.data._bits, wanted.weights)
     end)
@@ -39,11 +40,10 @@ function family.fit(wanted, name, options)
     end
     local fitted = model.wrap(raw, name, wanted.names)
     fitted.target, fitted._achieved = wanted, achieved
-    fitted.report = report.wrap(fields, wanted.names)
-    fields.seconds = fields.seconds - (work.paused_seconds - paused)
-    fields.method, fields.repair = options.method or "moments", options.repair or "nearest"
-    fields.reason = not fields.met and report.explain(fitted.report) or nil
-    work.announce("fitted", fitted)
+    measured.seconds = measured.seconds - (work.paused_seconds - paused)
+    measured.method, measured.repair = options.method or "moments", options.repair or "nearest"
+    fitted.report = report.of_fit(measured, wanted.names)
+    progress.emit { kind = "fitted", model = fitted }
     return fitted
 end
 

@@ -1,14 +1,15 @@
 --- Fitting a family to a target.
 local auto = require "bitcorr.solve.auto"
 local check = require "bitcorr.util.checks"
-local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local explain = require "bitcorr.solve.explain"
 local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
+local miss = require "bitcorr.solve.miss"
 local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local order = require "bitcorr.solve.order"
+local progress = require "bitcorr.util.progress"
 local remarks = require "bitcorr.solve.remarks"
 local report = require "bitcorr.object.report"
 local target = require "bitcorr.object.target"
@@ -64,24 +65,13 @@ local function note_separation(fitted)
     end
 end
 
---- Says which kind of miss it is, ahead of the family's own reason.
----@param fitted Model
+---@param wanted Target
 ---@param options table
-local function diagnose(fitted, options)
-    local found, finding = fitted.report, verdict.quick(fitted.target, options)
-    if finding.certificate then
-        found.miss = "impossible"
-        found.reason = "the target is impossible: " .. explain.why(fitted.target, finding.certificate)
-            .. (found.refused and ". Also, " .. found.reason or "")
-    elseif found.outcome == "undecided" then
-        found.miss = "undecided"
-    elseif finding.witness then
-        found.miss = "beyond_family"
-        found.reason = "the target is possible, but " .. found.reason
-    else
-        found.miss = "undecided"
-        found.reason = "it is undecided whether the target is possible, and " .. found.reason
-    end
+---@return Diagnosis
+local function diagnose(wanted, options)
+    local finding = verdict.quick(wanted, options)
+    return { impossible = finding.certificate and explain.why(wanted, finding.certificate),
+        possible = finding.witness ~= nil }
 end
 
 ---@param wanted Target
@@ -107,65 +97,75 @@ function fit.misuse(options)
     end
 end
 
---- The closest model that the options allow. It neither warns nor refuses.
 ---@param wanted Target
----@param options table checked already
+---@param options table
 ---@return Model
-function fit.closest(wanted, options)
-    local start, run = core.seconds() - work.paused_seconds, check.merge(options)
-    local name = family_for(wanted, options)
+---@return string[]? tried by `auto`
+local function search(wanted, options)
+    local name, run = family_for(wanted, options), check.merge(options)
     run.order = fit.read_order(wanted, options.order)
-    local _ <close> = work.task "fit"
-    local fitted = name == "auto" and auto(wanted, run) or family.fit(wanted, name, run)
-    if name ~= "auto" and options.order == "best" and fitted.order and not fitted.report.met then
+    if name == "auto" then
+        return auto(wanted, run)
+    end
+    local fitted = family.fit(wanted, name, run)
+    if options.order == "best" and fitted.order and not fitted.report.met then
         fitted = order.improve(fitted, run, verdict.quick(wanted, options).certificate ~= nil)
-    end
-    fitted.report.seconds = core.seconds() - work.paused_seconds - start
-    if not fitted.report.met and not fitted.report.miss then
-        diagnose(fitted, options)
-    end
-    note_separation(fitted)
-    if not target.is_long(wanted) or not fitted._uniform then
-        work.announce("chosen", fitted)
     end
     return fitted
 end
 
---- The size of a miss, and its reason.
----@param fitted Model
----@return string
-function fit.describe_miss(fitted)
-    local reason = fitted.report.reason
-    return report.headline(fitted.report) .. (reason and ": " .. reason or "")
+--- The closest model that the options allow. It neither warns nor refuses.
+---@param wanted Target
+---@param options table checked already
+---@param out_of_range? string why a pair is impossible, if that is to count as a miss whatever the errors
+---@return Model
+function fit.closest(wanted, options, out_of_range)
+    local start = core.seconds() - work.paused_seconds
+    local _ <close> = work.task "fit"
+    local fitted, tried = search(wanted, options)
+    local request = { tried = tried, out_of_range = out_of_range,
+        seconds = core.seconds() - work.paused_seconds - start }
+    if not fitted.report.met and not fitted.report.miss then
+        request.diagnosis = diagnose(wanted, options)
+    end
+    fitted.report = report.of_request(fitted.report, request)
+    note_separation(fitted)
+    if not target.is_long(wanted) or not fitted._uniform then
+        progress.emit { kind = "chosen", model = fitted }
+    end
+    return fitted
 end
 
---- A miss warns, unless `approximate` is set. A pair outside its bounds is then an error, and so is
---- a target at which the family is no distribution.
----@param wanted Target|Design
----@param options? table see docs/lua.md
----@return Model|DesignModel
-function fit.fit(wanted, options)
-    if class.of(wanted) == "design" then
-        return require("bitcorr.design.model").fit(wanted, check.options(options, fit.checks, "fit"))
+--- Fits, and says what the caller has to be told. A pair outside its range is refused without a fit, unless
+--- `options.measure_refused` asks for the size of the miss.
+---@param wanted Target
+---@param options table checked already
+---@param caller Caller
+---@return Model?
+---@return boolean accepted
+function fit.request(wanted, options, caller)
+    local out_of_range = not options.approximate and target.impossible_pair(wanted)
+    if out_of_range and not miss.settle(miss.of_pair(out_of_range), options, caller) then
+        return options.measure_refused and fit.closest(wanted, options, out_of_range) or nil, false
     end
+    local fitted = fit.closest(wanted, options)
+    local accepted = miss.settle(miss.of_model(fitted), options, caller)
+    if accepted then
+        remarks.on_fit(fitted, options)
+    end
+    return fitted, accepted
+end
+
+---@param wanted Target
+---@param options? table see docs/lua.md
+---@return Model
+function fit.fit(wanted, options)
     target.check(wanted, "the first argument of fit")
     options = check.options(options, fit.checks, "fit")
     if fit.misuse(options) then
         check.fail("%s", fit.misuse(options))
     end
-    local impossible = not options.approximate and target.impossible_pair(wanted)
-    if impossible then
-        check.fail("the target is impossible: %s. For the closest model, set approximate = true",
-            impossible)
-    end
-    local fitted = fit.closest(wanted, options)
-    if fitted.report.refused and not fitted.report.met and not options.approximate then
-        check.fail("%s. For that weaker model, set approximate = true", fitted.report.reason)
-    elseif not fitted.report.met and not options.approximate then
-        notes.warn("%s. To accept that, set approximate = true", fit.describe_miss(fitted))
-    end
-    remarks.on_fit(fitted, options)
-    return fitted
+    return (fit.request(wanted, options, "lua"))
 end
 
 return fit

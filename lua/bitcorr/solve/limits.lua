@@ -1,18 +1,16 @@
 --- How far a target can be pushed.
 local arrays = require "bitcorr.object.arrays"
-local build = require "bitcorr.read.target_moments"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
+local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
 local target = require "bitcorr.object.target"
 local verdict = require "bitcorr.solve.verdict"
 local work = require "bitcorr.util.work"
 
 local limits = {}
-
-local Target = target.methods
 
 local LAMBDA_ACCURACY = 1e-4
 
@@ -26,9 +24,10 @@ local function require_small(self, what)
 end
 
 --- The target of some of the variables.
+---@param self Target
 ---@param variables (string|integer)[]
 ---@return Target
-function Target:subset(variables)
+function limits.subset(self, variables)
     local indices, kept = names.indices(self.names, variables, "the list of variables"), {}
     for k, index in ipairs(indices) do
         kept[k] = self.names[index]
@@ -37,9 +36,10 @@ function Target:subset(variables)
 end
 
 --- The same means, with every correlation multiplied by λ.
+---@param self Target
 ---@param lambda number
 ---@return Target
-function Target:scaled(lambda)
+function limits.scaled(self, lambda)
     local all = {}
     for i = 1, self.dim do
         all[i] = i
@@ -48,11 +48,12 @@ function Target:scaled(lambda)
 end
 
 --- The least and most correlation of a pair when all the others stay as they are.
+---@param self Target
 ---@param i string|integer
 ---@param j string|integer
 ---@return number
 ---@return number
-function Target:pair_range(i, j)
+function limits.pair_range(self, i, j)
     require_small(self, "pair_range")
     i, j = names.index(self.names, i), names.index(self.names, j)
     local least, most = self._moments:bounds(i, j)
@@ -80,7 +81,7 @@ local function range_of_multiples(self, has_pair)
     require_small(self, "the range of this structure")
     local ends = {}
     for k, sign in ipairs { -1, 1 } do
-        local unit = build.from_pairs(self._moments:means(), function(i, j)
+        local unit = moments.from_pairs(self._moments:means(), function(i, j)
             return has_pair(i, j) and sign or 0
         end)
         ends[k] = sign * math.min(1.0, (work.run({}, function(run)
@@ -113,10 +114,11 @@ local STRUCTURES = {
 }
 
 --- The least and most parameter of a structure, for this target's means.
+---@param self Target
 ---@param structure? "exchangeable"|"ar1"|"ma1" the first by default
 ---@return number
 ---@return number
-function Target:structure_range(structure)
+function limits.structure_range(self, structure)
     structure = check.one_of(check.sorted_keys(STRUCTURES))(structure or "exchangeable", "the structure")
     return STRUCTURES[structure](self)
 end
@@ -140,9 +142,10 @@ function limits.furthest_lambda(self, name, low, high, options)
 end
 
 --- For each family, the largest multiple of the correlations that it meets, by bisection.
+---@param self Target
 ---@param chosen? string[] by default, all
 ---@return Vector
-function Target:family_reach(chosen)
+function limits.family_reach(self, chosen)
     require_small(self, "family_reach")
     chosen = families.check_list(families.fitted)(chosen or families.fitted, "the list of families")
     local _ <close> = work.task "family_reach"

@@ -1,10 +1,10 @@
 --- `target:nearest()`: the nearest possible target with the same means.
 local arrays = require "bitcorr.object.arrays"
 local auto = require "bitcorr.solve.auto"
-local build = require "bitcorr.read.target_moments"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local family = require "bitcorr.solve.family"
+local moments = require "bitcorr.object.moments"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local verdict = require "bitcorr.solve.verdict"
@@ -72,7 +72,7 @@ end
 ---@param self Target
 ---@param options? {threads: integer?, on_progress: function?}
 ---@return Target
-function target.methods.nearest(self, options)
+return function(self, options)
     options = check.options(options, CHECKS, "nearest")
     local _ <close> = work.task "nearest"
     local small, fitted = self.dim <= core.max_program_dim, nil
@@ -80,7 +80,7 @@ function target.methods.nearest(self, options)
         fitted = small and family.fit(self, "ising", check.merge(options, { tolerance = TOLERANCE }))
             or auto(self, check.merge(options, { approximate = true }))
     end
-    local raw = build.from_pairs(self._moments:means(), correlations_of(self, fitted))
+    local raw = moments.from_pairs(self._moments:means(), correlations_of(self, fitted))
     local new = target.wrap(raw, self.names)
     new.exact = small or not fitted
     new.changes = arrays.entitle("correlations, new less old", arrays.symmetric(self.names, function(i, j)

@@ -4,8 +4,8 @@ local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
-local figure = require "bitcorr.figure"
 local limits = require "bitcorr.solve.limits"
+local progress = require "bitcorr.util.progress"
 local target = require "bitcorr.object.target"
 local verdict = require "bitcorr.solve.verdict"
 local work = require "bitcorr.util.work"
@@ -20,13 +20,7 @@ local work = require "bitcorr.util.work"
 
 ---@class Path: FamilyPath[] also under each family's name
 ---@field reach? number
-local meta = class.new("path", {}, families.row_named)
-
----@param self Path
----@return string
-function meta.__tostring(self)
-    return tostring(figure.plot(self))
-end
+local meta = class.new("path", families.row_named)
 
 ---@param wanted Target
 ---@param trace FamilyPath
@@ -61,11 +55,11 @@ return function(wanted, options)
         path[k] = { family = name, lambda = {}, error = {}, met = {} }
     end
     local _ <close> = work.task "path"
-    work.announce("path", path)
+    progress.emit { kind = "path", path = path }
     path.reach = verdict.full(wanted, options).reach
     for _, trace in ipairs(path) do
-        trace.reason = select(2, work.attempt(options, function(run)
-            follow(wanted, trace, options.steps or (wanted.dim <= 12 and 20 or 10), run)
+        trace.reason = select(2, work.attempt(function()
+            follow(wanted, trace, options.steps or (wanted.dim <= 12 and 20 or 10), options)
         end))
     end
     return path

@@ -2,7 +2,6 @@
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local explain = require "bitcorr.solve.explain"
-local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local uniform_verdict = require "bitcorr.solve.uniform_verdict"
 local verdict = require "bitcorr.solve.verdict"
@@ -14,7 +13,8 @@ local meta = { __name = "verdict" }
 
 local CHECKS = check.declare("check", work.checks)
 
-local target_of = setmetatable({}, { __mode = "k" })
+-- By verdict, where its reason does not spell the certificate out.
+local target_to_spell = setmetatable({}, { __mode = "k" })
 
 local UNKNOWN = "every pair and triple is possible, no sum was found with too small a variance, and the most "
     .. "suspicious small sets are possible. But no exact fit has these moments, and a full answer takes at "
@@ -28,8 +28,9 @@ function meta.__tostring(self)
         lines[2] = ("reach: %s (the correlations are possible up to this multiple)"):format(
             text.number(self.reach, math.abs(self.reach - 1) < 1e-6 and 11 or 7))
     end
-    local formula = self.certificate and explain.quadratic(target_of[self], self.certificate)
-    if formula and not self.reason:find(formula, 1, true) then
+    local wanted = self.certificate and target_to_spell[self]
+    local formula = wanted and explain.quadratic(wanted, self.certificate)
+    if formula then
         lines[#lines + 1] = text.wrap(("certificate: %s is never negative, and its mean would be %s"):format(
             formula, text.number(self.certificate.value)), "  ")
     end
@@ -53,26 +54,26 @@ end
 ---@param self Target
 ---@param options? {threads: integer?, on_progress: function?}
 ---@return Verdict
-function target.methods.check(self, options)
+return function(self, options)
     local _ <close> = work.task "check"
     options = check.options(options, CHECKS, "check")
     local by_structure = uniform_verdict(self)
     if by_structure then
-        target_of[by_structure] = self
+        target_to_spell[by_structure] = self
         return setmetatable(by_structure, meta)
     end
     local finding = verdict.full(self, options)
     local result = { verdict = finding.verdict, reach = finding.reach }
     if finding.certificate then
         result.certificate = public_certificate(finding.certificate)
-        result.reason = ("%s. %s."):format(explain.why(self, finding.certificate),
-            explain.remedy(self, finding))
+        local why, has_formula = explain.why(self, finding.certificate)
+        result.reason = ("%s. %s."):format(why, explain.remedy(self, finding))
+        target_to_spell[result] = not has_formula and self or nil
     elseif finding.witness then
         local on_edge = finding.reach == 1 and "; they lie on the edge of what is possible" or ""
         result.reason = finding.witness .. on_edge .. "."
     else
         result.reason = UNKNOWN:format(core.max_program_dim) .. "."
     end
-    target_of[result] = self
     return setmetatable(result, meta)
 end

@@ -34,16 +34,15 @@ return function(wanted, name, options)
     local fitted = model.wrap(core.model(name, dim, { probability = asked.mean, rho = least or asked.rho }),
         name, wanted.names)
     local size, lag = worst_error(asked, fitted._uniform, dim)
-    local tolerance = options.tolerance or core.exact_tolerance
-    local met = size <= tolerance
-    fitted.target = wanted
-    fitted.report = report.wrap({
-        family = name, met = met, outcome = met and "met" or "missed", exact = true, tolerance = tolerance,
+    local measured = { family = name, tolerance = options.tolerance or core.exact_tolerance,
         max_corr_error = size, max_mean_error = 0.0, worst_pair = { 1, 1 + lag }, worst_mean = 1,
-        tau = asked.rho ~= 0 and (size == 0 or name == "exchangeable") and 1 - size / math.abs(asked.rho)
-            or nil,
-        seconds = 0.0, steps = {}, repaired = least ~= nil, miss = not met and "impossible" or nil,
-        reason = not met and "the target is impossible: " .. uniform.why_impossible(asked, dim) or nil,
-    }, wanted.names)
+        repaired = least ~= nil }
+    if asked.rho ~= 0 and (size == 0 or name == "exchangeable") then
+        measured.tau = 1 - size / math.abs(asked.rho)
+    end
+    fitted.target = wanted
+    fitted.report = report.of_closed_form(measured, wanted.names, function()
+        return uniform.why_impossible(asked, dim)
+    end)
     return fitted
 end

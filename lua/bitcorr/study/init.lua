@@ -6,6 +6,7 @@ local file = require "bitcorr.study.file"
 local ledger = require "bitcorr.study.ledger"
 local notes = require "bitcorr.util.notes"
 local plan = require "bitcorr.study.plan"
+local progress = require "bitcorr.util.progress"
 local results = require "bitcorr.study.results"
 local share = require "bitcorr.study.workers"
 local text = require "bitcorr.util.text"
@@ -51,16 +52,14 @@ end
 --- A function that tells whoever listens how far the study is.
 ---@param book Ledger
 ---@param total integer
----@param on_progress? function
 ---@return fun()
-local function reporter(book, total, on_progress)
+local function reporter(book, total)
     local start, before = core.seconds(), book.count
     return function()
         local done = book.count - before
-        local event = { kind = "cases", done = done, total = total,
+        local event = { kind = "cases", done = done, total = total, _book = book,
             left = done > 0 and (core.seconds() - start) * (total - done) / done or nil }
-        work.announce("studied", book, event)
-        if on_progress and on_progress(event) == false then
+        if not progress.emit(event) then
             check.fail "the study was stopped; its finished cases are kept in its file, if it has one"
         end
     end
@@ -76,7 +75,7 @@ local function run_missing(book, journal, options)
             numbers[1] and "running the other " .. text.count(#numbers) or "none is left to run")
     end
     local _ <close> = work.task "study"
-    work.run(options, function(run)
+    work.run(options, function()
         share { numbers = numbers, jobs = options.jobs or core.cores,
             prepare = function() return journal and journal:close() end,
             answer = function(number) return case.run(book.plan, options.run, number) end,
@@ -84,7 +83,7 @@ local function run_missing(book, journal, options)
                 store:add(number, case.rows(book.plan, number,
                     lines or case.failure(book.plan, ("its worker died twice (%s)"):format(death))))
             end,
-            wait = reporter(book, #numbers, run.on_progress) }
+            wait = reporter(book, #numbers) }
     end)
 end
 
@@ -92,7 +91,7 @@ end
 ---@return table
 local function showing_progress()
     local before = work.show_progress
-    work.show_progress = before or not work.listener and not notes.quiet and core.is_terminal(2)
+    work.show_progress = before or not progress.is_watched() and not notes.quiet and core.is_terminal(2)
     return setmetatable({}, { __close = function() work.show_progress = before end })
 end
 

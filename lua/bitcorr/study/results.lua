@@ -14,8 +14,7 @@ local results = {}
 ---@field missing integer of the whole study's cases
 ---@field failures table[] a row of each case that failed
 ---@field _book Ledger
-local Results = {}
-local meta = class.new("results", Results)
+local meta = class.new "results"
 
 ---@param book Ledger
 ---@return Results
@@ -32,10 +31,11 @@ end
 
 local SUMMARY_CHECKS = check.declare("summary", { by = check.table, quantiles = check.table })
 
+---@param self Results
 ---@param column string
 ---@param options? {by: string[]?, quantiles: number[]?}
 ---@return Summary
-function Results:summary(column, options)
+function results.summary(self, column, options)
     options = check.options(options, SUMMARY_CHECKS, "summary")
     local is_column, by, shares = check.one_of(self.columns), {}, {}
     for k, name in ipairs(options.by or self._book.plan.factors) do

@@ -16,8 +16,7 @@ local NUMBER_OF = { [true] = 1, [false] = 0 }
 ---@field column string
 ---@field columns string[]
 ---@field _keys integer how many of them name a group
-local Summary = {}
-local meta = class.new("summary", Summary)
+local meta = class.new "summary"
 
 --- Between neighbouring values it interpolates, as R and NumPy do by default.
 ---@param sorted number[]
@@ -130,8 +129,9 @@ function summary.new(rows, column, by, shares)
     return setmetatable(self, meta)
 end
 
+---@param self Summary
 ---@param path string
-function Summary:save(path)
+function summary.save(self, path)
     local lines = { fields.line(self.columns) }
     for k, group in ipairs(self) do
         lines[k + 1] = fields.line(self.columns, group)

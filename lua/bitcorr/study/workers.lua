@@ -1,6 +1,7 @@
 --- Sharing numbered tasks among worker processes.
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local progress = require "bitcorr.util.progress"
 local work = require "bitcorr.util.work"
 
 ---@class Tasks
@@ -13,9 +14,10 @@ local work = require "bitcorr.util.work"
 
 --- A worker shares the terminal and the open files, and has to leave them alone.
 local function become_worker()
-    work.announce "forked"
-    core.watch(nil)
-    work.listener, work.show_progress = nil, false
+    progress.emit { kind = "forked" }
+    progress.watch(nil)
+    progress.follow(nil)
+    work.show_progress = false
     rawset(os, "exit", function() check.fail "a case cannot call os.exit; use error instead" end)
 end
 

@@ -1,9 +1,8 @@
 --- How far apart two distributions are. Each is a model or a sample.
 local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
-local model = require "bitcorr.object.model"
+local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
-local sample = require "bitcorr.object.sample"
 local tables = require "bitcorr.object.tables"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
@@ -86,11 +85,7 @@ function distances.lp_bounds(a, b, p)
     return setmetatable(bounds, bounds_meta)
 end
 
-local MOMENTS_OF = {
-    model = model.raw_moments,
-    sample = sample.raw_moments,
-    target = function(self) return self._moments end,
-}
+local HAS_MOMENTS = { model = true, sample = true, target = true }
 
 --- The figure of merit: 1 for a perfect fit, 0 for independence, nil for an uncorrelated target.
 ---@param wanted Target
@@ -99,13 +94,12 @@ local MOMENTS_OF = {
 ---@return number?
 function distances.tau(wanted, achieved, norm)
     target.check(wanted, "the first argument of tau")
-    local moments_of = MOMENTS_OF[class.of(achieved)]
-    if not moments_of then
+    if not HAS_MOMENTS[class.of(achieved)] then
         check.fail("tau judges a model, a sample or a target, not %s", text.quote(achieved))
     end
     distances.check_alike(wanted, achieved)
     norm = check.one_of { "spectral", "frobenius" }(norm or "spectral", "the norm")
-    return (wanted._moments:merit(moments_of(achieved), norm))
+    return (wanted._moments:merit(moments.raw(achieved), norm))
 end
 
 return distances

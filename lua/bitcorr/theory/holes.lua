@@ -2,6 +2,7 @@
 --- them, and nothing in it would show that.
 local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
+local model = require "bitcorr.object.model"
 local notes = require "bitcorr.util.notes"
 local sample = require "bitcorr.object.sample"
 local tables = require "bitcorr.object.tables"
@@ -26,7 +27,7 @@ end
 ---@param proposal Model
 ---@return Sample
 local function neighbours(proposal)
-    local bits, rows = proposal:sample(PROBES, { seed = 0 })._bits, core.bits(PROBES, proposal.dim)
+    local bits, rows = model.draw(proposal, PROBES, 0)._bits, core.bits(PROBES, proposal.dim)
     local next_flip = 0
     for row = 1, PROBES do
         local flipped = {}
@@ -49,7 +50,7 @@ end
 local function by_probing(wanted, proposal)
     local found, probes = {}, { neighbours(proposal) }
     if type(wanted) ~= "function" and (wanted.dim <= core.max_table_dim or wanted.family ~= "ising") then
-        table.insert(probes, 1, wanted:sample(PROBES, { seed = 0 }))
+        table.insert(probes, 1, model.draw(wanted, PROBES, 0))
     end
     for _, rows in ipairs(probes) do
         local logs = work.run({}, function(run) return proposal._raw:log_probs(rows._bits, run) end)

@@ -3,14 +3,16 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local model = require "bitcorr.object.model"
 local names = require "bitcorr.util.names"
+local probability = require "bitcorr.theory.probability"
 
-local Model = model.methods
+local ising = {}
 
 --- The log of the mass, up to a constant: Σ a_ij x_i x_j for an Ising model, and otherwise `log_prob`.
+---@param self Model
 ---@param rows Patterns
 ---@return number|Vector
-function Model:log_mass(rows)
-    return model.for_patterns(self, rows, function(bits)
+function ising.log_mass(self, rows)
+    return probability.for_patterns(self, rows, function(bits)
         return self._raw:energies(bits) or (self._raw:log_probs(bits, {}))
     end)
 end
@@ -33,10 +35,11 @@ local function both_ways(self, variable, pattern)
 end
 
 --- The probability that a variable is 1, given all the others.
+---@param self Model
 ---@param variable string|integer
 ---@param pattern integer[]
 ---@return number
-function Model:conditional(variable, pattern)
+function ising.conditional(self, variable, pattern)
     local zero, one = both_ways(self, variable, pattern)
     if zero == -math.huge and one == -math.huge then
         check.fail "the model rules out these values of the other variables, so nothing follows from them"
@@ -45,20 +48,24 @@ function Model:conditional(variable, pattern)
 end
 
 --- `log_mass` with one variable summed out.
+---@param self Model
 ---@param variable string|integer
 ---@param pattern integer[]
 ---@return number
-function Model:log_mass_without(variable, pattern)
+function ising.log_mass_without(self, variable, pattern)
     local zero, one = both_ways(self, variable, pattern)
     local top = math.max(zero, one)
     return top == -math.huge and top or top + math.log(1 + math.exp(-math.abs(zero - one)))
 end
 
 --- A logistic model that is close to this Ising model, if its couplings are weak.
+---@param self Model
 ---@return Model
-function Model:cox_wermuth()
+function ising.cox_wermuth(self)
     if self.family ~= "ising" then
         check.fail("the Cox-Wermuth reduction is of an ising model, and this one is %s", self.family)
     end
     return model.new { family = "logistic", coefficients = core.cox_wermuth(self._raw), names = self.names }
 end
+
+return ising

@@ -4,6 +4,7 @@ local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local distances = require "bitcorr.theory.distances"
+local handle = require "bitcorr.util.handle"
 local holes = require "bitcorr.theory.holes"
 local log_mass = require "bitcorr.theory.log_mass"
 local model = require "bitcorr.object.model"
@@ -12,22 +13,25 @@ local sample = require "bitcorr.object.sample"
 local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
+local metropolis = {}
+
 ---@class Chain
 ---@field states Sample
 ---@field acceptance number
 ---@field ess Vector the effective sample size of each variable's mean
 ---@field min_ess number
 ---@field proposal string its family, or "walk"
-local Chain = {}
-local meta = class.new("chain", Chain)
+local meta = class.new "chain"
 
 --- The covariance of x_i at step t + lag with x_j at step t.
+---@param self Chain
 ---@param lag? integer 1 by default
 ---@return Matrix
-function Chain:autocovariance(lag)
-    lag = check.integer(0, self.states.rows - 1)(lag or 1, "the lag")
-    local bits, means = self.states._bits, self.states:mean()
-    return arrays.square(self.states.names, function(i, j)
+function metropolis.autocovariance(self, lag)
+    local states = handle.record(self.states)
+    lag = check.integer(0, states.rows - 1)(lag or 1, "the lag")
+    local bits, means = states._bits, states:mean()
+    return arrays.square(states.names, function(i, j)
         return core.lagged_moment(bits, i, j, lag) - means[i] * means[j]
     end)
 end
@@ -51,7 +55,7 @@ local function new_chain(states, accepted, proposal)
         ess[j] = core.effective_size(states._bits, j)
         least = math.min(least, ess[j])
     end
-    return setmetatable({ states = states, acceptance = accepted / states.rows, min_ess = least,
+    return setmetatable({ states = handle.of(states), acceptance = accepted / states.rows, min_ess = least,
         ess = arrays.vector(ess, states.names), proposal = proposal and proposal.family or "walk" }, meta)
 end
 
@@ -84,9 +88,9 @@ end
 ---@param wanted Model|LogMass
 ---@param options? table see docs/theory.md
 ---@return Chain
-return function(wanted, options)
+function metropolis.run(wanted, options)
     options = check.options(options, CHECKS, "metropolis")
-    local proposal = options.proposal ~= "walk" and options.proposal or nil
+    local proposal = options.proposal ~= "walk" and handle.record(options.proposal) or nil
     local labels, steps = variable_names(wanted, proposal, options), options.steps or 100000
     local seed = options.seed or work.fresh_seed()
     local start = options.start and sample.from_rows { options.start }._bits
@@ -100,3 +104,5 @@ return function(wanted, options)
     end)
     return new_chain(sample.wrap(bits, labels, seed), accepted, proposal)
 end
+
+return metropolis

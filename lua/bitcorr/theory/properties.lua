@@ -10,16 +10,14 @@ local model = require "bitcorr.object.model"
 local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local ones = require "bitcorr.object.ones"
-local sample = require "bitcorr.object.sample"
 local tables = require "bitcorr.object.tables"
-local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
 local ROWS, COSTLY_ROWS = 1 << 20, 1 << 16
 local MOST_INTEGRATED_DIM = 8 -- beyond this, rows beat an integral for each pattern
 
-local shared = {}
+local properties = {}
 
 ---@param self Model|Sample
 ---@return boolean
@@ -38,7 +36,7 @@ local function rows_of(self, count)
     elseif class.of(self) == "sample" then
         return self, false
     end
-    return self:sample(count, { seed = 0 }), true
+    return model.draw(self, count, 0), true
 end
 
 ---@param list any[]
@@ -74,7 +72,7 @@ end
 ---@param self Model|Sample
 ---@param variables (string|integer)[]
 ---@return Model
-function shared.marginal(self, variables)
+function properties.marginal(self, variables)
     local indices = names.indices(self.names, variables, "the list of variables")
     if #indices == 0 then
         check.fail "the list of variables is empty; name at least one"
@@ -100,7 +98,7 @@ end
 --- The same distribution, as a model that holds every pattern's probability.
 ---@param self Model|Sample
 ---@return Model
-function shared.table(self)
+function properties.table(self)
     return tables.to_model(tables.of(self), self.names)
 end
 
@@ -109,7 +107,7 @@ end
 ---@param variables (string|integer)[]
 ---@return number
 ---@return number? error for a Gaussian copula
-function shared.cross_moment(self, variables)
+function properties.cross_moment(self, variables)
     local margin = self:marginal(variables)
     local all_ones = core.bits(1, margin.dim):inverse()
     local logs, errors = work.run({}, function(run) return margin._raw:log_probs(all_ones, run) end)
@@ -124,7 +122,7 @@ end
 ---@param self Model|Sample
 ---@param variables (string|integer)[]
 ---@return number
-function shared.correlation(self, variables)
+function properties.correlation(self, variables)
     local all = tables.of(self:marginal(variables)):correlations()
     return all[#all]
 end
@@ -133,7 +131,7 @@ end
 --- in the order of `patterns`.
 ---@param self Model|Sample
 ---@return Vector
-function shared.bahadur(self)
+function properties.bahadur(self)
     local values, labels = tables.of(self):correlations(), { "(none)" }
     for j = 1, self.dim <= 16 and self.dim or 0 do
         for low = 1, #labels do
@@ -147,12 +145,12 @@ end
 ---@param self Model|Sample
 ---@return number
 ---@return number? standard_error
-function shared.entropy(self)
+function properties.entropy(self)
     if can_list(self) or class.of(self) == "sample" then
         return tables.of(self):entropy()
     end
     local count = families.by_name[self.family].mass_is_estimated and 256 or COSTLY_ROWS
-    local _, logs = self:sample(count, { seed = 0, log_prob = true })
+    local _, logs = model.draw(self, count, 0, { log_prob = true })
     local mean, squares = 0, 0
     for k, value in ipairs(logs) do
         local change = value - mean
@@ -206,7 +204,7 @@ local ONES_CHECKS = check.declare("ones",
 ---@param self Model|Sample
 ---@param options? {rows: integer?, seed: integer?} for an estimate, where nothing exact serves
 ---@return Ones
-function shared.ones(self, options)
+function properties.ones(self, options)
     return ones.of(self, check.options(options, ONES_CHECKS, "ones"))
 end
 
@@ -215,7 +213,7 @@ end
 ---@param event function|{at_least: integer?, at_most: integer?, exactly: integer?}
 ---@return number
 ---@return number? standard_error
-function shared.event(self, event)
+function properties.event(self, event)
     if type(event) ~= "function" and (type(event) ~= "table" or next(event) == nil) then
         check.fail "an event is a function of the pattern, or limits such as {at_least = 2}"
     end
@@ -231,7 +229,7 @@ end
 ---@param variables (string|integer)[]
 ---@return number low
 ---@return number high
-local function frechet_bounds(self, variables)
+function properties.frechet_bounds(self, variables)
     local means, low, high = self:mean(), 1.0, 1.0
     for _, index in ipairs(names.indices(self.names, variables, "the list of variables")) do
         low, high = low - (1 - means[index]), math.min(high, means[index])
@@ -239,8 +237,4 @@ local function frechet_bounds(self, variables)
     return math.max(low, 0.0), high
 end
 
-shared.frechet_bounds, target.methods.frechet_bounds = frechet_bounds, frechet_bounds
-
-for name, method in pairs(shared) do
-    model.methods[name], sample.methods[name] = method, method
-end
+return properties

@@ -1,4 +1,4 @@
-local structure = require "bitcorr.read.structure"
+local text = require "bitcorr.util.text"
 
 --- Adds a command-line option whose value passes the same check as in Lua. Digits are read as a number.
 ---@param parser table
@@ -14,7 +14,7 @@ return function(parser, name, argument, description, checker)
         option:hidden_name(long):target(long:sub(3))
     end
     return not checker and option or option:convert(function(word)
-        local passed, value = pcall(checker, structure.number(word) or word, shown)
+        local passed, value = pcall(checker, text.to_number(word) or word, shown)
         if passed then
             return value
         end

@@ -1,15 +1,17 @@
 --- Checks on what users pass in. Each error names the value, the fault and what would do.
+local core = require "bitcorr.core"
 local text = require "bitcorr.util.text"
 
 local check = {
     declared = {}, ---@type table<string, table<string, Check>> the options of each function, for completion
 }
 
---- Raises without a position: the caller that shows the error adds the user's own.
+--- Refuses a request. It raises without a position: the caller that shows the error adds the user's own.
 ---@param format string
 ---@param ... any
 function check.fail(format, ...)
-    error(format:format(...), 0)
+    core.failures.refusal = format:format(...)
+    error(core.failures.refusal, 0)
 end
 
 --- Edit distance, where swapping two neighbours is one edit.

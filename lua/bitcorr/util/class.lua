@@ -1,21 +1,25 @@
---- Classes whose methods say so when they are called with a dot in place of a colon.
+--- Classes. Their methods are listed in `api.lua`, and say so when called with a dot in place of a colon.
 local check = require "bitcorr.util.checks"
+local public = require "bitcorr.util.public"
 
-local class = {
-    method_names = setmetatable({}, { __mode = "k" }), ---@type table<function, string>
-}
+local class = {}
 
 ---@class Class
 ---@field __name string
----@field methods table<string, function>
+---@field methods table<string, Loader>
 ---@field fields? fun(self: table): string[] the names that `field` knows, for completion
+---@field copy? fun(value: table, copy_entries: fun(value: table): table): table see `handle.lua`
 
 ---@param meta Class
 ---@param key string
----@param method function
+---@param adapt? fun(method: function): function
 ---@return function
-local function guarded(meta, key, method)
+local function guarded(meta, key, adapt)
+    local method = meta.methods[key]()
     local taken = debug.getinfo(method, "u").nparams - 1
+    if adapt then
+        method = adapt(method)
+    end
     return function(self, ...)
         if getmetatable(self) ~= meta then
             check.fail("call this method with a colon: %s:%s(...)", meta.__name, key)
@@ -28,19 +32,24 @@ end
 
 --- The metatable of a class.
 ---@param name string
----@param methods table<string, function> later additions count too
 ---@param field? fun(self: table, key: any): any looks up what is not a method
+---@param adapt? fun(method: function): function is applied to each method
 ---@return Class
-function class.new(name, methods, field)
-    local meta = { __name = name, methods = methods }
-    local cache = {}
+function class.new(name, field, adapt)
+    local meta, loaded = { __name = name, methods = public.methods[name] or {} }, {}
     meta.__index = function(self, key)
-        if methods[key] then
-            cache[key] = cache[key] or guarded(meta, key, methods[key])
-            class.method_names[cache[key]] = key
-            return cache[key]
+        if not meta.methods[key] then
+            return field and field(self, key)
+        elseif not loaded[key] then
+            loaded[key] = guarded(meta, key, adapt)
+            public.name_of[loaded[key]] = key
         end
-        return field and field(self, key)
+        return loaded[key]
+    end
+    if meta.methods.__tostring then
+        meta.__tostring = function(self)
+            return self:__tostring()
+        end
     end
     return meta
 end

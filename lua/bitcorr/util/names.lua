@@ -55,6 +55,9 @@ local function numbered_on_demand(dim)
             return i and i >= 1 and i <= dim and "x" .. i or nil
         end,
         __pairs = ipairs,
+        copy = function()
+            return numbered_on_demand(dim)
+        end,
     })
 end
 

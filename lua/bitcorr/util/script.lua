@@ -35,21 +35,4 @@ function script.call(chunk, ...)
     return xpcall(chunk, with_position, ...)
 end
 
---- Makes the library's functions globals. `load` is Lua's as well, so it serves both: a model is
---- loaded from the name of a file that exists or ends in .json.
-function script.export_globals()
-    local bitcorr, load_chunk = require "bitcorr", script.load_chunk
-    for name, value in pairs(bitcorr) do
-        if type(value) == "function" then
-            _G[name] = value
-        end
-    end
-    _G.bc, _G.bitcorr = bitcorr, bitcorr
-    _G.load = function(source, ...)
-        local is_path = type(source) == "string" and select("#", ...) == 0
-            and (source:find "^[^\n=]*%.json$" or core.exists(source))
-        return (is_path and bitcorr.load or load_chunk)(source, ...)
-    end
-end
-
 return script

@@ -33,6 +33,14 @@ function text.exact(value)
     return text.number(value, 17)
 end
 
+--- A decimal number, or nil.
+---@param word string
+---@return number?
+function text.to_number(word)
+    word = word:gsub("−", "-")
+    return word:find "^[%s%d.eE+-]+$" and tonumber(word) or nil
+end
+
 --- With commas between thousands.
 ---@param count number
 ---@return string

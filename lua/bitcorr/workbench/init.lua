@@ -1,8 +1,10 @@
 --- The workbench as Lua sees it. Without a terminal, each function falls back on plain text.
 local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
+local compare = require "bitcorr.solve.compare"
 local core = require "bitcorr.core"
 local figure = require "bitcorr.figure"
+local handle = require "bitcorr.util.handle"
 local maps = require "bitcorr.figure.pairs"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
@@ -45,11 +47,11 @@ local SHOW = {
         for _, row in ipairs(rows) do
             met[#met + 1] = row.met and row.family or nil
         end
-        state.listener.compared(rows)
+        state.hear { kind = "compared", rows = compare.with_models(rows, handle.record) }
         return (met[1] and "met by " .. text.list(met) or "met by none") .. "; print(_) gives the reasons"
     end,
     path = function(path)
-        state.listener.path(path)
+        state.hear { kind = "path", path = path }
         return "the path is in the Homotopy panel; plot(_) draws its curves"
     end,
     figure = function(picture)
@@ -152,7 +154,7 @@ function workbench.step(wanted, options)
     end
     stepping.arm(true)
     local _ <close> = setmetatable({}, { __close = function() stepping.arm(false) end })
-    return (require("bitcorr.solve.fit").fit(wanted, options))
+    return (require "bitcorr.design.fit"(wanted, options))
 end
 
 return workbench

@@ -7,6 +7,7 @@ local frame = require "bitcorr.workbench.frame"
 local input = require "bitcorr.terminal.input"
 local keys = require "bitcorr.workbench.keys"
 local notes = require "bitcorr.util.notes"
+local progress = require "bitcorr.util.progress"
 local state = require "bitcorr.workbench.state"
 local stdio = require "bitcorr.terminal.stdio"
 local stepping = require "bitcorr.workbench.stepping"
@@ -127,32 +128,20 @@ function session.wait_for_key()
     end)
 end
 
---- The tick may break in anywhere, and must not draw a state that is half changed.
----@param change function
----@return function
-local function whole(change)
-    return function(...)
-        changing = true
-        change(...)
-        changing = false
-    end
-end
-
-local function watch_work()
-    local hear = whole(state.hear)
-    work.listener = { forked = function()
+---@param event Event
+local function hear(event)
+    if event.kind == "forked" then
         device.tick(nil)
         stdio.uninstall()
-    end }
-    for kind, change in pairs(state.listener) do
-        work.listener[kind] = whole(change)
+        return
     end
-    core.watch(function(event)
-        hear(event)
-        if display.is_open and stepping.pauses_at(event) then
-            stay_paused()
-        end
-    end)
+    -- The tick may break in anywhere, and must not draw a state that is half changed.
+    changing = true
+    state.hear(event)
+    changing = false
+    if display.is_open and state.is_from_core(event) and stepping.pauses_at(event) then
+        stay_paused()
+    end
 end
 
 --- Returns whether the terminal can show the panels now.
@@ -166,7 +155,7 @@ function session.start()
         if display.capable then
             device.capture "echo"
             stdio.install(session)
-            watch_work()
+            progress.watch(hear)
         end
     end
     return display.capable and view.has_room(display.size()) or false
@@ -216,8 +205,7 @@ end
 function session.present(hints, draw, press)
     local was_open = display.is_open
     session.take_over(function()
-        work.listener = nil
-        core.watch(nil)
+        progress.watch(nil)
         session.show_panels(true)
         repeat
             if not input.is_ready() then
@@ -230,7 +218,7 @@ function session.present(hints, draw, press)
         until key.name == "end" or not press(key.name)
     end, function()
         session.show_panels(was_open)
-        watch_work()
+        progress.watch(hear)
     end)
 end
 

@@ -1,5 +1,4 @@
---- What the panels show. The solver's events and the library's announcements fill it in, and
---- nothing here draws.
+--- What the panels show. Progress events fill it in, and nothing here draws.
 local class = require "bitcorr.util.class"
 local compare = require "bitcorr.solve.compare"
 local core = require "bitcorr.core"
@@ -32,7 +31,7 @@ local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sampl
 ---@field paused? number since when
 ---@field was_paused? boolean
 ---@field news integer counts the fits begun
-local state = { families = {}, news = 0, listener = {} }
+local state = { families = {}, news = 0 }
 
 local running, depth = nil, 0
 
@@ -59,8 +58,8 @@ local function note_phase(job, event)
     end
 end
 
----@param event table
-function state.hear(event)
+---@param event Event
+local function hear_core(event)
     local job = current_job()
     note_phase(job, event)
     if trace.hear[event.kind] and state.trace and not state.trace.model and job.is_fit then
@@ -116,44 +115,41 @@ function state.pause(on)
     state.paused, state.was_paused = on and core.seconds() or nil, on or state.was_paused
 end
 
-local listener = state.listener
+--- By the kind of event. The other kinds are the core's.
+---@type table<string, fun(event: Event)>
+local listener = {}
 
----@param name? string
-function listener.began(name)
+function listener.began(event)
     if depth == 0 then
         state.end_job()
-        current_job().name = name
+        current_job().name = event.name
     end
     depth = depth + 1
 end
 
----@param failure any
-function listener.ended(failure)
+function listener.ended(event)
     depth = depth - 1
     if depth <= 0 then
-        state.end_job(failure ~= nil)
+        state.end_job(event.failed)
     end
 end
 
----@param wanted Target
----@param name string
-function listener.fitting(wanted, name)
-    local job = current_job()
+function listener.fitting(event)
+    local job, wanted = current_job(), event.target
     if job.name == "fit" or job.name == "compare" then
         state.path, state.subject, state.news = nil, nil, state.news + 1
         state.families = wanted == state.compared and state.families or {}
     end
-    job.is_fit, job.phase, state.job, state.trace = true, nil, job, trace.new(wanted, name)
+    job.is_fit, job.phase, state.job, state.trace = true, nil, job, trace.new(wanted, event.family)
 end
 
----@param fitted Model
-function listener.fitted(fitted)
-    trace.finish(state.trace, fitted)
+function listener.fitted(event)
+    trace.finish(state.trace, event.model)
 end
 
 --- Fits of one target gather in the families' table, one for each family.
----@param fitted Model
-function listener.chosen(fitted)
+function listener.chosen(event)
+    local fitted = event.model
     current_job().has_result = true
     choose(fitted)
     local rows = state.compared == fitted.target and table.move(state.families, 1, #state.families, 1, {})
@@ -165,21 +161,17 @@ function listener.chosen(fitted)
     rows[place], state.families, state.compared = compare.row(fitted), rows, fitted.target
 end
 
----@param wanted Target
----@param rows table[] so far
----@param names string[] of all that will be fitted
-function listener.comparing(wanted, rows, names)
+function listener.comparing(event)
     local all = {}
-    for k, name in ipairs(names) do
-        all[k] = rows[k] or { family = name }
+    for k, name in ipairs(event.families) do
+        all[k] = event.rows[k] or { family = name }
     end
-    state.families, state.compared = all, wanted
+    state.families, state.compared = all, event.target
 end
 
 --- The other panels get the first that met the target, or else the closest.
----@param rows Comparison
-function listener.compared(rows)
-    local best
+function listener.compared(event)
+    local rows, best = event.rows, nil
     for _, row in ipairs(rows) do
         best = row.model and (best and family.better(best, row.model) or row.model) or best
     end
@@ -190,10 +182,8 @@ function listener.compared(rows)
 end
 
 --- A study shows its count of cases, and its results so far if they can be plotted.
----@param book Ledger
----@param event table
-function listener.studied(book, event)
-    local job = current_job()
+function listener.cases(event)
+    local job, book = current_job(), event._book
     note_phase(job, event)
     state.job = job
     if not job.is_plotted and book.plan.factors[1] and book:first_figure() then
@@ -202,9 +192,19 @@ function listener.studied(book, event)
     end
 end
 
----@param path Path
-function listener.path(path)
-    state.path, state.news = path, state.news + 1
+function listener.path(event)
+    state.path, state.news = event.path, state.news + 1
+end
+
+---@param event Event
+function state.hear(event)
+    (listener[event.kind] or hear_core)(event)
+end
+
+---@param event Event
+---@return boolean
+function state.is_from_core(event)
+    return listener[event.kind] == nil
 end
 
 return state

@@ -1,6 +1,7 @@
---- Where rows go, and in which format.
+--- Writing rows: where they go, and in which format.
 local check = require "bitcorr.util.checks"
 local delimited = require "bitcorr.util.delimited"
+local work = require "bitcorr.util.work"
 
 local row_file = {}
 
@@ -49,6 +50,25 @@ function row_file.describe(path, format, names, leading)
     end
     file.starts = leading and format ~= "npy" and leading.starts(delimited.separators[format] or ",") or nil
     return file
+end
+
+---@param self Sample
+---@param file table from row_file.describe
+---@param options table
+function row_file.write(self, file, options)
+    work.run(options, function(run)
+        self._bits:write(file, run)
+    end)
+end
+
+local SAVE_CHECKS = check.declare("save", check.merge(row_file.checks, work.checks))
+
+---@param self Sample
+---@param path string
+---@param options? {format: string?, threads: integer?, on_progress: function?}
+function row_file.save(self, path, options)
+    options = check.options(options, SAVE_CHECKS, "save")
+    row_file.write(self, row_file.describe(path, options.format, self.names), options)
 end
 
 return row_file

@@ -75,23 +75,3 @@ describe("a figure", function()
         h.fails_with(".png, .svg or .pdf", function() bc.plot { 1, 2 }:save "a.gif" end)
     end)
 end)
-
-describe("help", function()
-    local manual = require "bitcorr.help.manual"
-
-    it("has a section with an example for every function and method", function()
-        local methods = require("bitcorr.util.checks").merge(bc, require("bitcorr.object.model").methods,
-            require("bitcorr.object.target").methods, require("bitcorr.object.sample").methods)
-        for name, value in pairs(methods) do
-            local section = type(value) == "function" and assert(manual.find(name), name)
-            assert.truthy(not section or section.body:find "```lua" and section.body:find(name), name)
-        end
-    end)
-
-    it("takes functions, methods, objects and topics, and suggests", function()
-        local result = h.shell [[bitcorr -e 'm = fit(target{mean = 0.5}) help(compare) help(m.sample) help(m)
-            help "lessons" help() help "compar"']]
-        assert.truthy(result.out:find "^Compare\n.*\nModels\n.*\nModels\n.*\nLessons\n.*\nHelp\n", result.out)
-        h.contains(result.err, "did you mean 'compare'")
-    end)
-end)

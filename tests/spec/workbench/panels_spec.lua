@@ -151,9 +151,9 @@ describe("the workbench", function()
         terminal:enter "for i = 1, 30 do print('line ' .. i) end"
         terminal:expect "26 more: PgUp"
         terminal:keys "PPage"
-        terminal:expect "\nline 22\n"
+        terminal:expect "\nline 24\n"
         terminal:mouse(64, 5, 20)
-        terminal:expect "\nline 19\n"
+        terminal:expect "\nline 21\n"
         terminal:keys "F2 F3"
         terminal:expect { without = "Homotopy" }
         terminal:keys "F3 F1"

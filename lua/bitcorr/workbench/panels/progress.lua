@@ -126,7 +126,9 @@ local function draw_outcome(area, found)
         return
     end
     local headline = report.headline(found)
-    headline = canvas.width(headline) + 2 > area.width and headline:gsub("^target ", "") or headline
+    if canvas.width(headline) + 2 > area.width then
+        headline = report.headline(found, true)
+    end
     area:text(1, 1, canvas.shorten((found.met and "✓ " or "✗ ") .. headline, area.width),
         found.met and "focus" or "alarm")
 end

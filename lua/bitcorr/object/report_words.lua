@@ -1,0 +1,122 @@
+--- A report, in words.
+local text = require "bitcorr.util.text"
+
+local words = {}
+
+---@param self Report
+---@param names string[]
+---@return string
+local function worst_pair(self, names)
+    return ("(%s, %s)"):format(names[self.worst_pair[1]], names[self.worst_pair[2]])
+end
+
+--- How it went, in half a line.
+---@param self Report
+---@param names string[]
+---@param brief? boolean for a narrow panel
+---@return string
+function words.headline(self, names, brief)
+    local worst = ("%s standard deviations in the mean of %s"):format(
+        text.number(self.max_mean_error, 3), names[self.worst_mean])
+    if self.worst_pair and self.max_corr_error >= self.max_mean_error then
+        worst = text.number(self.max_corr_error, 3) .. " at " .. worst_pair(self, names)
+    end
+    if self.outcome == "undecided" then
+        return "undecided whether the target is met; the worst error measured is " .. worst
+    end
+    return (brief and "" or "target ") .. (self.met and "met" or "missed by " .. worst)
+end
+
+--- The variables whose row was not solved in full, and how far in λ the first of them got.
+---@param self Report
+---@return integer[]
+---@return number?
+function words.short_rows(self)
+    local order, reached, short = {}, {}, {}
+    for _, step in ipairs(self.steps) do
+        if step.variable then
+            order[#order + 1] = not reached[step.variable] and step.variable or nil
+            local lambda = step.accepted and step.epsilon == 0 and step.lambda or 0
+            reached[step.variable] = math.max(reached[step.variable] or 0, lambda)
+        end
+    end
+    local first_reach
+    for _, variable in ipairs(order) do
+        if reached[variable] < 1 then
+            short[#short + 1] = variable
+            first_reach = first_reach or reached[variable]
+        end
+    end
+    return short, first_reach
+end
+
+--- Why the target was not met, as far as the fit itself can tell.
+---@param self Report
+---@param names string[]
+---@return string
+function words.explain(self, names)
+    if self.outcome == "undecided" then
+        return ("after %s the standard error is %s, too large to tell against the tolerance of %s; "
+            .. "a larger tolerance would settle it"):format(text.plural(self.rows, "row"),
+            text.number(math.max(self.corr_standard_error, self.mean_standard_error), 2),
+            text.number(self.tolerance))
+    end
+    local short, reach = words.short_rows(self)
+    for k, variable in ipairs(short) do
+        short[k] = names[variable]
+    end
+    if self.reason then
+        return self.reason
+    elseif #short > 0 then
+        local how_far = reach > 0 and (" (%s gets to λ = %s)"):format(short[1], text.number(reach, 3))
+        return ("the %s family, in this order, cannot give %s the correlations asked for%s"):format(
+            self.family, text.list(short, "and", 4), how_far or "")
+    elseif self.patterns then
+        return ("the fit rests on %s, too few for a tolerance of %s"):format(
+            text.plural(self.patterns, "pattern"), text.number(self.tolerance))
+    end
+    return ("the %s family does not have these correlations to within %s"):format(self.family,
+        text.number(self.tolerance))
+end
+
+---@param size number
+---@param standard_error? number
+---@return string
+local function with_noise(size, standard_error)
+    local noise = standard_error and (" (standard error %s)"):format(text.number(standard_error, 2))
+    return text.number(size, 3) .. (noise or "")
+end
+
+---@param self Report
+---@param names string[]
+---@return string
+function words.in_full(self, names)
+    local rows = {}
+    if self.worst_pair then
+        rows[1] = { "  worst correlation error",
+            with_noise(self.max_corr_error, self.corr_standard_error) .. " at " .. worst_pair(self, names) }
+    end
+    rows[#rows + 1] = { "  worst mean error, in sd",
+        with_noise(self.max_mean_error, self.mean_standard_error) }
+    rows[#rows + 1] = { "  tolerance", text.number(self.tolerance) }
+    rows[#rows + 1] = { "  errors are",
+        self.exact and "exact" or "estimated from " .. text.plural(self.rows, "fresh row") }
+    rows[#rows + 1] = { "  figure of merit τ", self.tau and text.fixed(self.tau, 4) or "undefined" }
+    rows[#rows + 1] = self.classes and { "  classes", text.count(self.classes) }
+    rows[#rows + 1] = self.copied
+        and { "  rows copied from the data", with_noise(self.copied, self.copied_standard_error) }
+    if self.never_truncated ~= nil then
+        rows[#rows + 1] = { "  truncation", self.never_truncated and "can never occur" or "can occur" }
+    end
+    rows[#rows + 1] = self.log_likelihood and { "  log-likelihood", text.number(self.log_likelihood, 9) }
+    rows[#rows + 1] = { "  time", ("%.3f s"):format(self.seconds) }
+    local remarks = { self.reason and "\n" .. text.wrap("  why: " .. self.reason, "    ") }
+    if self.tried and #self.tried > 1 then
+        remarks[#remarks + 1] = "\n  auto tried:\n    " .. table.concat(self.tried, "\n    ")
+    end
+    return ("%s model of %s: %s\n%s%s"):format(self.family, text.plural(#names, "variable"),
+        words.headline(self, names), text.table(rows, { [2] = true }),
+        table.concat(remarks))
+end
+
+return words

@@ -1,0 +1,84 @@
+--- `bitcorr.target`: from what a user gives to a target.
+local build = require "bitcorr.read.target_moments"
+local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
+local data = require "bitcorr.read.data"
+local names = require "bitcorr.util.names"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+
+local CHECKS = check.declare("target", check.merge(data.checks, {
+    mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any,
+    moments = check.any, data = check.any, pairwise = check.boolean, flat = check.one_of { "lower", "upper" },
+    dim = check.integer(1, core.max_long_dim), names = check.table,
+}))
+
+--- Which builder the options call for.
+---@param options table
+---@return string
+local function source_of(options)
+    local sources = {}
+    sources[1] = (options.mean or options.corr or options.odds_ratio or options.latent) and "mean" or nil
+    sources[#sources + 1] = options.moments ~= nil and "moments" or nil
+    sources[#sources + 1] = options.data ~= nil and "data" or nil
+    if #sources ~= 1 then
+        check.fail "a target takes exactly one of: mean with corr, moments, data"
+    end
+    for key in pairs(options.data == nil and options or {}) do
+        if key == "pairwise" or data.checks[key] and key ~= "separator" then
+            check.fail("%s belongs to the rows of data; give data, or leave it out", key)
+        end
+    end
+    return sources[1]
+end
+
+--- The family that the options of a target call for, if there is one.
+---@param options table
+---@return string?
+local function uniform_family(options)
+    ---@param value any
+    ---@return boolean
+    local function is_number(value)
+        return type(value) == "number" or type(value) == "string" and text.to_number(value) ~= nil
+    end
+    if not is_number(options.mean) or (options.dim or #(options.names or {})) < 2 then
+        return nil
+    elseif type(options.corr) == "string" and options.corr:lower():find "^ar1:" then
+        return not core.exists(options.corr) and "markov" or nil
+    end
+    return is_number(options.corr or options.odds_ratio or options.latent) and "exchangeable" or nil
+end
+
+---@param options table
+---@param family string
+---@return Target
+local function new_uniform(options, family)
+    local pair = build.mean(check.merge(options, { dim = 2 }))
+    local self = target.of_uniform({ family = family, mean = pair:means()[1], rho = pair:corr(1, 2) },
+        names.complete(options.names, options.dim or #options.names))
+    self._is_latent = options.latent ~= nil
+    return self
+end
+
+--- A pair outside its bounds is accepted here, so that it can be looked into; `fit` refuses it.
+---@param options table see docs/lua.md
+---@return Target
+return function(options)
+    options = check.options(options, CHECKS, "target")
+    local source, family = source_of(options), uniform_family(options)
+    if family then
+        return new_uniform(options, family)
+    elseif (options.dim or 0) > core.max_dim then
+        check.fail("dim is %d; beyond %d, give one mean, and one correlation or ar1:R", options.dim,
+            core.max_dim)
+    end
+    local raw, found, rows, weights = build[source](options)
+    local self = target.wrap(raw, options.names or found)
+    if options.dim and options.dim ~= self.dim then
+        check.fail("dim is %d, but the target has %s; leave dim out", options.dim,
+            text.plural(self.dim, "variable"))
+    end
+    self.data, self.weights, self._is_latent = rows, weights, options.latent ~= nil
+    target.note_degenerate_columns(self)
+    return self
+end
