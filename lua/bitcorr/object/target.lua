@@ -41,7 +41,7 @@ local meta = handle.class("target", function(self, key)
     end
 end)
 
-target.check = class.check("target", "bitcorr.object.target")
+target.check = class.check("target", "bitcorr.target")
 
 ---@param self Target
 ---@return userdata

@@ -12,6 +12,10 @@ describe("a target", function()
         h.near({ 1, 0.4, 0.1, 0 }, first_row "toeplitz:0.4,0.1", 0)
     end)
 
+    it("names the function that makes one, where one is needed", function()
+        h.fails_with("bitcorr.target", function() bc.compare(5) end)
+    end)
+
     it("converts between correlations and cross-moments", function()
         local t = bc.target { mean = { 0.5, 0.3 }, corr = 0.2 }
         h.near({ { 0.5, 0.195826 }, { 0.195826, 0.3 } }, t:moments(), 5e-7)
