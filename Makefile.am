@@ -154,9 +154,9 @@ lua_sources = \
 # `help` shows the manual's own pages.
 manual_pages = \
     docs/architecture.md docs/commands.md docs/designs.md docs/experiment.md docs/families.md \
-    docs/files.md docs/fitting.md docs/inputs.md docs/limits.md docs/lua.md docs/mathematics.md \
-    docs/performance.md docs/possible.md docs/sampling.md docs/studies.md docs/theory.md \
-    docs/tour.md docs/workbench.md
+    docs/files.md docs/fitting.md docs/glossary.md docs/inputs.md docs/limits.md docs/lua.md \
+    docs/mathematics.md docs/performance.md docs/possible.md docs/sampling.md docs/studies.md \
+    docs/theory.md docs/tour.md docs/workbench.md
 
 embedded_lua.c: $(lua_sources) $(manual_pages) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) $(manual_pages) >$@.new

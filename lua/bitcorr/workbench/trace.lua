@@ -61,7 +61,7 @@ end
 ---@type table<string, fun(self: Trace, event: table)>
 trace.hear = { tried = add_step, accepted = end_step, refused = end_step }
 
--- A fit starts over at its first row when its cloud proves too small.
+-- A fit starts over at its first row when its sample of patterns proves too small.
 function trace.hear.row(self, event)
     if event.done == 0 then
         self.rows, self.attained, self.partial = {}, {}, nil

@@ -34,4 +34,14 @@ describe("the manual", function()
             assert(result.status == 0, result.err)
         end)
     end
+
+    it("has a working line for each word of the glossary", function()
+        local glossary, script = h.read(root .. "/docs/glossary.md"), {}
+        for line in glossary:gmatch "Try%s+`(.-)`" do
+            script[#script + 1] = ("assert(%s ~= nil)"):format(line)
+        end
+        assert.equal(select(2, glossary:gsub("\n## ", "")), #script)
+        local result = h.shell("bitcorr " .. h.quote(h.file(table.concat(script, "\n"), "glossary.lua")))
+        assert(result.status == 0, result.err)
+    end)
 end)
