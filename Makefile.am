@@ -1,7 +1,8 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -I$(srcdir)/src -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE \
-    $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(GSL_CFLAGS) $(JANSSON_CFLAGS) $(LUA_CFLAGS) $(CURSES_CFLAGS)
+    $(BLAS_CFLAGS) $(LAPACKE_CFLAGS) $(GSL_CFLAGS) $(JANSSON_CFLAGS) $(LUA_CFLAGS) $(CURSES_CFLAGS) \
+    $(ZLIB_CFLAGS) $(ZIP_CFLAGS) $(EXPAT_CFLAGS) $(UTF8PROC_CFLAGS)
 # Fused multiply-adds round differently, and the same seed must give the same rows everywhere.
 AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 
@@ -64,22 +65,26 @@ libnumerics_la_SOURCES = \
     src/family/tabled/ising.c src/family/tabled/ising.h src/family/tabled/ising_fit.c \
     src/family/tabled/maxent.c src/family/tabled/maxent.h src/family/tabled/table.c \
     src/family/tabled/tabled.c src/family/tabled/tabled.h src/family/urn_ones.c src/family/urns.c \
-    src/family/urns.h src/io/binary.c src/io/binary.h src/io/copy.c src/io/copy.h src/io/data.c \
-    src/io/data.h src/io/fields.c src/io/fields.h src/io/grid.c src/io/grid.h src/io/input.c \
-    src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h \
-    src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c src/io/table.h \
-    src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c src/mcmc/diagnostics.h \
-    src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/certificate.c src/reach/certificate.h \
-    src/reach/master.c src/reach/master.h src/reach/program.c src/reach/program.h \
-    src/reach/refute.h src/reach/subsets.c src/reach/sums.c src/reach/sums.h src/reach/triples.c \
-    src/target/bounds.c src/target/bounds.h src/target/distance.c src/target/distance.h \
-    src/target/distribution.c src/target/distribution.h src/target/extreme.c src/target/extreme.h \
-    src/target/merit.c src/target/merit.h src/target/moments.c src/target/moments.h \
-    src/target/nearest_corr.c src/target/nearest_corr.h src/target/random.c src/target/random.h \
-    src/target/scales.c src/target/scales.h src/target/tally.c src/target/tally.h \
-    src/target/tetrachoric.c src/target/tetrachoric.h
+    src/family/urns.h src/io/binary.c src/io/binary.h src/io/buffer.c src/io/buffer.h \
+    src/io/clocks.c src/io/clocks.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h \
+    src/io/encoding.c src/io/encoding.h src/io/fields.c src/io/fields.h src/io/grid.c \
+    src/io/grid.h src/io/gzip.c src/io/gzip.h src/io/input.c src/io/input.h src/io/lines.c \
+    src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c \
+    src/io/rows.h src/io/table.c src/io/table.h src/io/workbook/part.c src/io/workbook/part.h \
+    src/io/workbook/sheet.c src/io/workbook/sheet.h src/io/workbook/strings.c \
+    src/io/workbook/styles.c src/io/workbook/workbook.c src/kernel/dispatch.c src/kernel/kernel.h \
+    src/mcmc/diagnostics.c src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h \
+    src/reach/certificate.c src/reach/certificate.h src/reach/master.c src/reach/master.h \
+    src/reach/program.c src/reach/program.h src/reach/refute.h src/reach/subsets.c \
+    src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c src/target/bounds.h \
+    src/target/distance.c src/target/distance.h src/target/distribution.c \
+    src/target/distribution.h src/target/extreme.c src/target/extreme.h src/target/merit.c \
+    src/target/merit.h src/target/moments.c src/target/moments.h src/target/nearest_corr.c \
+    src/target/nearest_corr.h src/target/random.c src/target/random.h src/target/scales.c \
+    src/target/scales.h src/target/tally.c src/target/tally.h src/target/tetrachoric.c \
+    src/target/tetrachoric.h
 libnumerics_la_LIBADD = $(kernels) $(BLAS_LIBS) $(LAPACKE_LIBS) $(GSL_LIBS) $(GLPK_LIBS) \
-    $(CSV_LIBS) $(READSTAT_LIBS) -lm
+    $(ZLIB_LIBS) $(ZIP_LIBS) $(EXPAT_LIBS) $(UTF8PROC_LIBS) $(READSTAT_LIBS) -lm
 
 libbind_la_SOURCES = \
     src/bind/bits.c src/bind/call.c src/bind/call.h src/bind/derived.c src/bind/design.c \
@@ -116,23 +121,29 @@ lua_sources = \
     lua/bitcorr/object/moments.lua lua/bitcorr/object/ones.lua lua/bitcorr/object/report.lua \
     lua/bitcorr/object/report_words.lua lua/bitcorr/object/sample.lua \
     lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua lua/bitcorr/object/uniform.lua \
-    lua/bitcorr/read/blocks.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/data.lua \
-    lua/bitcorr/read/entries.lua lua/bitcorr/read/long.lua lua/bitcorr/read/matrix.lua \
-    lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua lua/bitcorr/read/pairs.lua \
-    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua \
-    lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua lua/bitcorr/read/wide.lua \
-    lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua \
-    lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua \
-    lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua \
-    lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua \
-    lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/uniform_fit.lua \
-    lua/bitcorr/solve/uniform_verdict.lua lua/bitcorr/solve/verdict.lua \
-    lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua \
-    lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua \
-    lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua lua/bitcorr/study/plan.lua \
-    lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
-    lua/bitcorr/terminal/display.lua lua/bitcorr/terminal/editing.lua \
-    lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
+    lua/bitcorr/read/account.lua lua/bitcorr/read/blocks.lua lua/bitcorr/read/cell.lua \
+    lua/bitcorr/read/coding.lua lua/bitcorr/read/cut_short.lua lua/bitcorr/read/data.lua \
+    lua/bitcorr/read/dates.lua lua/bitcorr/read/diagonal.lua lua/bitcorr/read/entries.lua \
+    lua/bitcorr/read/facts.lua lua/bitcorr/read/flat.lua lua/bitcorr/read/header.lua \
+    lua/bitcorr/read/headings.lua lua/bitcorr/read/labels.lua lua/bitcorr/read/layout.lua \
+    lua/bitcorr/read/listing.lua lua/bitcorr/read/long.lua lua/bitcorr/read/matrix.lua \
+    lua/bitcorr/read/mean_list.lua lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua \
+    lua/bitcorr/read/pair_columns.lua lua/bitcorr/read/pairs.lua lua/bitcorr/read/paste.lua \
+    lua/bitcorr/read/placing.lua lua/bitcorr/read/printed_line.lua lua/bitcorr/read/prose.lua \
+    lua/bitcorr/read/row_labels.lua lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua \
+    lua/bitcorr/read/structure.lua lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua \
+    lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua lua/bitcorr/solve/auto.lua \
+    lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua \
+    lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua lua/bitcorr/solve/miss.lua \
+    lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua \
+    lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua lua/bitcorr/solve/remarks.lua \
+    lua/bitcorr/solve/uniform_fit.lua lua/bitcorr/solve/uniform_verdict.lua \
+    lua/bitcorr/solve/verdict.lua lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua \
+    lua/bitcorr/study/experiment.lua lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua \
+    lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua \
+    lua/bitcorr/study/plan.lua lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua \
+    lua/bitcorr/study/workers.lua lua/bitcorr/terminal/display.lua \
+    lua/bitcorr/terminal/editing.lua lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
     lua/bitcorr/terminal/transcript.lua lua/bitcorr/theory/classes.lua \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \

@@ -34,7 +34,10 @@ dnl GSL's own CBLAS is slow, and would win over OpenBLAS.
 GSL_LIBS=`echo "$GSL_LIBS" | sed 's/-lgslcblas//'`
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11], [], [BC_MISSING([Jansson], [libjansson-dev])])
 BC_LIBRARY([GLPK], [glpk.h], [glpk], [glp_error_hook], [GLPK], [libglpk-dev])
-BC_LIBRARY([CSV], [csv.h], [csv], [csv_parse], [libcsv], [libcsv-dev])
+PKG_CHECK_MODULES([ZLIB], [zlib >= 1.2.9], [], [BC_MISSING([zlib], [zlib1g-dev])])
+PKG_CHECK_MODULES([ZIP], [libzip >= 1.0], [], [BC_MISSING([libzip], [libzip-dev])])
+PKG_CHECK_MODULES([EXPAT], [expat], [], [BC_MISSING([Expat], [libexpat1-dev])])
+PKG_CHECK_MODULES([UTF8PROC], [libutf8proc >= 2.2], [], [BC_MISSING([utf8proc], [libutf8proc-dev])])
 BC_LIBRARY([READLINE], [readline/readline.h], [readline], [rl_callback_sigcleanup],
            [readline 7 or later], [libreadline-dev])
 PKG_CHECK_MODULES([CURSES], [ncursesw], [], [BC_MISSING([ncursesw], [libncurses-dev])])

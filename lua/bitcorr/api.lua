@@ -8,6 +8,8 @@ local OF_PAIRS = {
     moments = "object.moments:moments",
     odds_ratio = "object.moments:odds_ratio",
     latent = "object.moments:latent",
+    cov = "object.moments:cov",
+    kappa = "object.moments:kappa",
     frechet_bounds = "theory.properties:frechet_bounds",
 }
 

@@ -12,7 +12,8 @@ build_needs=(
     'libtool:command -v libtoolize || command -v glibtoolize' 'pkg-config:command -v pkg-config'
     'libgsl-dev:pkg-config gsl' 'libopenblas-dev:pkg-config openblas'
     'liblapacke-dev:pkg-config lapacke' 'libjansson-dev:pkg-config jansson'
-    'libcsv-dev:has_header csv.h' 'libreadline-dev:has_header readline/readline.h'
+    'zlib1g-dev:pkg-config zlib' 'libzip-dev:pkg-config libzip' 'libexpat1-dev:pkg-config expat'
+    'libutf8proc-dev:pkg-config libutf8proc' 'libreadline-dev:has_header readline/readline.h'
     'libncurses-dev:pkg-config ncursesw' 'libreadstat-dev:has_header readstat.h'
     'libglpk-dev:has_header glpk.h' 'liblua5.4-dev:has_lua_library' 'lua-argparse:has_lua_module argparse'
 )

@@ -2,29 +2,32 @@
 
 #include <stdint.h>
 #include <string.h>
-#include <wchar.h>
+#include <utf8proc.h>
 
-/* The length of the well-formed character at `bytes`, or 0. */
-static size_t character_length(const unsigned char *bytes, size_t available) {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    if (bytes[0] < 0x80)
-        return 1;
-    const size_t length = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
-    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || length > available)
-        return 0;
-    uint32_t code = bytes[0] & (0x7FU >> length);
-    for (size_t k = 1; k < length; k++) {
-        if ((bytes[k] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[k] & 0x3FU);
-    }
-    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code < least[length] || code > 0x10FFFF || surrogate ? 0 : length;
+enum { LONGEST_CHARACTER = 4 };
+
+static size_t decode(const char *text, size_t available, utf8proc_int32_t *code) {
+    const utf8proc_ssize_t length =
+        utf8proc_iterate((const utf8proc_uint8_t *)text, (utf8proc_ssize_t)available, code);
+    return length > 0 ? (size_t)length : 0;
+}
+
+size_t bc_character_length(const char *text, size_t available) {
+    utf8proc_int32_t code = 0;
+    return decode(text, available, &code);
+}
+
+static bool is_ascii_word(const char *text) {
+    uint64_t word = 0;
+    memcpy(&word, text, sizeof word);
+    return (word & 0x8080808080808080U) == 0;
 }
 
 bool bc_text_is_utf8(const char *text, size_t length) {
     for (size_t at = 0; at < length;) {
-        const size_t step = character_length((const unsigned char *)text + at, length - at);
+        const size_t step = length - at >= sizeof(uint64_t) && is_ascii_word(text + at)
+                                ? sizeof(uint64_t)
+                                : bc_character_length(text + at, length - at);
         if (step == 0)
             return false;
         at += step;
@@ -32,33 +35,45 @@ bool bc_text_is_utf8(const char *text, size_t length) {
     return true;
 }
 
-static bool is_control(const unsigned char *bytes) {
-    return bytes[0] < 0x20 || bytes[0] == 0x7F || (bytes[0] == 0xC2 && bytes[1] < 0xA0);
+size_t bc_control_length(const char *text) {
+    utf8proc_int32_t code = 0;
+    const size_t length = decode(text, strnlen(text, LONGEST_CHARACTER), &code);
+    const bool breaks_or_overrides = code >= 0x2028 && code <= 0x202E;
+    const bool isolates = code >= 0x2066 && code <= 0x2069;
+    const bool is_code = length > 0 && utf8proc_category(code) == UTF8PROC_CATEGORY_CC;
+    return is_code || breaks_or_overrides || isolates ? length : 0;
 }
 
 void bc_text_clean(char *text) {
-    const size_t length = strlen(text);
-    for (size_t at = 0; at < length;) {
-        const unsigned char *bytes = (const unsigned char *)text + at;
-        const size_t step = character_length(bytes, length - at);
-        if (step > 0 && !is_control(bytes))
-            at += step;
-        else
-            text[at++] = strchr("\t\r\n", bytes[0]) != NULL ? ' ' : '?';
+    const char *from = text;
+    while (*from != '\0') {
+        const size_t length = bc_character_length(from, strnlen(from, LONGEST_CHARACTER));
+        if (length > 0 && bc_control_length(from) == 0) {
+            memmove(text, from, length);
+            text += length;
+        } else {
+            *text = strchr("\t\r\n", *from) != NULL ? ' ' : '?';
+            text++;
+        }
+        from += length > 0 ? length : 1;
     }
+    *text = '\0';
 }
 
+/* A control character or a stray byte is shown as one question mark. */
 size_t bc_text_width(const char *text) {
     size_t columns = 0;
-    for (size_t left = strlen(text); left > 0;) {
-        const size_t length = character_length((const unsigned char *)text, left);
-        const size_t step = length > 0 ? length : 1;
-        mbstate_t state = {0};
-        wchar_t character = 0;
-        const int width = mbrtowc(&character, text, step, &state) == step ? wcwidth(character) : -1;
-        columns += width >= 0 ? (size_t)width : 1;
-        text += step;
-        left -= step;
+    while (*text != '\0') {
+        utf8proc_int32_t code = 0;
+        const size_t length = decode(text, strnlen(text, LONGEST_CHARACTER), &code);
+        const bool is_shown = length > 0 && bc_control_length(text) == 0;
+        columns += is_shown ? (size_t)utf8proc_charwidth(code) : 1;
+        text += length > 0 ? length : 1;
     }
     return columns;
+}
+
+char *bc_text_normal(const char *text, bool fold) {
+    const utf8proc_uint8_t *bytes = (const utf8proc_uint8_t *)text;
+    return (char *)(fold ? utf8proc_NFKC_Casefold(bytes) : utf8proc_NFC(bytes));
 }

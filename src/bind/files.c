@@ -15,7 +15,7 @@ static int read_text(lua_State *L) {
     bc_call_begin(L, 0, &call);
     bc_input input;
     bc_pool *pool = bc_push_pool(L);
-    bc_call_check(&call, bc_input_read(&call.context, pool, path, &input));
+    bc_call_check(&call, bc_input_read(&call.context, pool, path, NULL, &input));
     lua_pushlstring(L, input.text, input.length);
     bc_pool_release(pool);
     return 1;

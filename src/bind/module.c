@@ -1,6 +1,7 @@
 #include "bind/module.h"
 
 #include <langinfo.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -56,6 +57,16 @@ static int width(lua_State *L) {
     return 1;
 }
 
+/* normal(text, fold): the form in which labels are compared; see bc_text_normal */
+static int normal(lua_State *L) {
+    char *composed = bc_text_normal(luaL_checkstring(L, 1), lua_toboolean(L, 2));
+    lua_settop(L, 1);
+    if (composed != NULL)
+        lua_pushstring(L, composed);
+    free(composed);
+    return 1;
+}
+
 /* watch(function or nil) */
 static int watch(lua_State *L) {
     lua_settop(L, 1);
@@ -69,10 +80,15 @@ static int locale_is_utf8(lua_State *L) {
 }
 
 static int open_core(lua_State *L) {
-    static const luaL_Reg functions[] = {{"kernel", kernel},   {"fresh_seed", fresh_seed},
-                                         {"seconds", seconds}, {"is_terminal", is_terminal},
-                                         {"clean", clean},     {"width", width},
-                                         {"watch", watch},     {"locale_is_utf8", locale_is_utf8},
+    static const luaL_Reg functions[] = {{"kernel", kernel},
+                                         {"fresh_seed", fresh_seed},
+                                         {"seconds", seconds},
+                                         {"is_terminal", is_terminal},
+                                         {"clean", clean},
+                                         {"width", width},
+                                         {"normal", normal},
+                                         {"watch", watch},
+                                         {"locale_is_utf8", locale_is_utf8},
                                          {NULL, NULL}};
     if (!bc_numerics_init())
         return bc_raise(L, "not enough memory to start; raise the cap (ulimit -v)");

@@ -97,6 +97,23 @@ static int latent(lua_State *L) {
     return 1;
 }
 
+static int cov(lua_State *L) {
+    const pair at = check_pair(L);
+    const double mean = at.moments->mean[at.i];
+    lua_pushnumber(L, at.i == at.j ? mean * (1 - mean)
+                                   : bc_moments_covariance(at.moments, at.i, at.j));
+    return 1;
+}
+
+static int kappa(lua_State *L) {
+    const pair at = check_pair(L);
+    if (at.i == at.j)
+        lua_pushnumber(L, 1);
+    else
+        lua_pushnumber(L, has_constant(at) ? 0 : bc_kappa(at.moments, at.i, at.j));
+    return 1;
+}
+
 static int set_through(lua_State *L,
                        double (*to_corr)(const bc_moments *, size_t, size_t, double)) {
     const pair at = check_pair(L);
@@ -112,6 +129,14 @@ static int set_odds_ratio(lua_State *L) {
 
 static int set_latent(lua_State *L) {
     return set_through(L, bc_corr_from_latent);
+}
+
+static int set_cov(lua_State *L) {
+    return set_through(L, bc_corr_from_covariance);
+}
+
+static int set_kappa(lua_State *L) {
+    return set_through(L, bc_corr_from_kappa);
 }
 
 /* merit(achieved, norm): nothing where it is undefined */
@@ -213,6 +238,10 @@ void bc_open_moments(lua_State *L) {
                                        {"latent", latent},
                                        {"set_odds_ratio", set_odds_ratio},
                                        {"set_latent", set_latent},
+                                       {"cov", cov},
+                                       {"kappa", kappa},
+                                       {"set_cov", set_cov},
+                                       {"set_kappa", set_kappa},
                                        {"merit", merit},
                                        {"extreme", extreme},
                                        {"subset", subset},

@@ -1,6 +1,7 @@
 /* A file of records. What the fields mean is for Lua to say. */
 #include <string.h>
 
+#include "base/numbers.h"
 #include "bind/objects.h"
 #include "io/copy.h"
 #include "io/data.h"
@@ -20,33 +21,75 @@ static table_object *check_table(lua_State *L) {
 
 static bc_extent check_extent(lua_State *L, int argument) {
     luaL_checktype(L, argument, LUA_TTABLE);
-    return (bc_extent){.first_line = (size_t)bc_get_number(L, argument, "first_line"),
-                       .last_line = (size_t)bc_get_number(L, argument, "last_line"),
+    const bool marked = lua_getfield(L, argument, "marked") != LUA_TNIL;
+    lua_pop(L, 1);
+    return (bc_extent){.from = (size_t)bc_get_number(L, argument, "from"),
+                       .to = (size_t)bc_get_number(L, argument, "to"),
+                       .line = (size_t)bc_get_number(L, argument, "line"),
                        .most = (size_t)bc_get_number(L, argument, "most"),
+                       .last = (size_t)bc_get_number(L, argument, "last"),
+                       .marked = marked,
                        .width = (size_t)bc_get_number(L, argument, "width")};
 }
 
-/* open_table(path, separator): the table, its separator, and the start of its text */
+/* A copy that lasts as long as the table. */
+static char *keep(bc_call *call, table_object *object, const char *text) {
+    char *copy = BC_NEW(&object->pool, char, strlen(text) + 1);
+    bc_call_check(call, bc_pool_check(&call->context, &object->pool));
+    return memcpy(copy, text, strlen(text) + 1);
+}
+
+/* open_table(path, sheet): the table, and its facts as one string; see io/binary.h */
 static int open_table(lua_State *L) {
-    enum { START_BYTES = 1 << 17 };
     const char *path = bc_check_path(L, 1);
-    const char given = luaL_optstring(L, 2, "")[0];
+    const char *sheet = luaL_optstring(L, 2, NULL);
     bc_call call;
     bc_call_begin(L, 0, &call);
     table_object *object = bc_object_new(L, sizeof *object, TABLE_TYPE);
     bc_input *input = &object->table.input;
-    char *name = BC_NEW(&object->pool, char, strlen(path) + 1);
-    bc_call_check(&call, bc_pool_check(&call.context, &object->pool));
-    memcpy(name, path, strlen(path) + 1);
-    bc_call_check(&call, bc_input_read(&call.context, &object->pool, name, input));
-    object->table.separator = (char)(input->converted ? ','
-                                     : given != '\0'  ? given
-                                                      : bc_sniff_separator(input->text));
-    const size_t length = input->length < START_BYTES ? input->length : START_BYTES;
+    object->table.separator = ',';
+    bc_call_check(&call, bc_input_read(&call.context, &object->pool, keep(&call, object, path),
+                                       sheet, input));
     bc_object_weigh(L, &object->pool);
-    lua_pushlstring(L, &object->table.separator, 1);
-    lua_pushlstring(L, input->text, length);
-    return 3;
+    lua_pushlstring(L, input->facts.text, input->facts.length);
+    return 2;
+}
+
+/* text(from, to): those bytes, counted from 0, and the length of the whole */
+static int text(lua_State *L) {
+    const bc_input *input = &check_table(L)->table.input;
+    const size_t to = bc_min(bc_check_count(L, 3), input->length);
+    const size_t from = bc_min(bc_check_count(L, 2), to);
+    lua_pushlstring(L, input->text + from, to - from);
+    lua_pushinteger(L, (lua_Integer)input->length);
+    return 2;
+}
+
+/* set_text(text) */
+static int set_text(lua_State *L) {
+    table_object *object = check_table(L);
+    const char *replacement = luaL_checkstring(L, 2);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    object->table.input.text = keep(&call, object, replacement);
+    object->table.input.length = strlen(replacement);
+    return 0;
+}
+
+/* erase(extent) */
+static int erase(lua_State *L) {
+    const bc_extent extent = check_extent(L, 2);
+    bc_table_erase(&check_table(L)->table, extent.from, extent.to);
+    return 0;
+}
+
+/* split_at(separator): the separator, which it finds if none is given */
+static int split_at(lua_State *L) {
+    bc_table *table = &check_table(L)->table;
+    const char given = luaL_optstring(L, 2, "")[0];
+    table->separator = (char)(given != '\0' ? given : bc_sniff_separator(table->input.text));
+    lua_pushlstring(L, &table->separator, 1);
+    return 1;
 }
 
 typedef struct {
@@ -68,8 +111,11 @@ static bc_status collect(bc_context *context, const bc_record *record, void *cli
 static int take_record(lua_State *L) {
     const collector *work = lua_touserdata(L, 1);
     const bc_record *record = work->record;
-    lua_createtable(L, (int)record->count, 1);
+    lua_createtable(L, (int)record->count, 4);
     bc_set_integer(L, "line", record->line);
+    bc_set_integer(L, "from", record->from);
+    bc_set_integer(L, "to", record->to);
+    bc_set_integer(L, "quoted", record->quoted);
     for (size_t k = 0; k < record->count; k++) {
         double number = 0;
         if (!work->as_text && bc_field_number(record->fields[k], &number))
@@ -110,7 +156,8 @@ static int visit(lua_State *L, lua_CFunction take, bool as_text) {
     return 1;
 }
 
-/* records(extent, as_text): a list of records, each a list of numbers and strings with its line */
+/* records(extent, as_text): a list of records, each a list of numbers and strings. With its
+   `line`, `from` and `to`, a record is also the extent that gives it again. */
 static int records(lua_State *L) {
     const bool as_text = lua_toboolean(L, 3);
     lua_settop(L, 2);
@@ -131,10 +178,10 @@ static int copy(lua_State *L) {
     const char separator = luaL_checkstring(L, 3)[0];
     bc_call call;
     bc_call_begin(L, 0, &call);
-    bc_buffer text = {.pool = bc_push_pool(L)};
-    bc_call_check(&call, bc_table_copy(&call.context, &object->table, extent, separator, &text));
-    lua_pushlstring(L, text.text, text.length);
-    bc_pool_release(text.pool);
+    bc_buffer copied = {.pool = bc_push_pool(L)};
+    bc_call_check(&call, bc_table_copy(&call.context, &object->table, extent, separator, &copied));
+    lua_pushlstring(L, copied.text, copied.length);
+    bc_pool_release(copied.pool);
     return 1;
 }
 
@@ -150,7 +197,8 @@ static void push_column(lua_State *L, const bc_column *column) {
     }
 }
 
-/* survey(extent): a list of each column's first distinct values, and the number of rows */
+/* survey(extent): a list of each column's first distinct values; the number of rows; and the
+   first and last line of the first record that has several, or 0 */
 static int survey(lua_State *L) {
     table_object *object = check_table(L);
     const bc_extent extent = check_extent(L, 2);
@@ -165,7 +213,9 @@ static int survey(lua_State *L) {
         lua_rawseti(L, -2, (lua_Integer)j + 1);
     }
     lua_pushinteger(L, (lua_Integer)object->survey.rows);
-    return 2;
+    lua_pushinteger(L, (lua_Integer)object->survey.runs_from);
+    lua_pushinteger(L, (lua_Integer)object->survey.runs_to);
+    return 4;
 }
 
 /* bits(fields, meanings), after a survey: the ones, and the missing values. A field's meanings are
@@ -205,9 +255,10 @@ static int number(lua_State *L) {
 }
 
 void bc_open_table(lua_State *L) {
-    static const luaL_Reg methods[] = {{"records", records}, {"columns", columns},
-                                       {"survey", survey},   {"bits", bits},
-                                       {"copy", copy},       {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"records", records},   {"columns", columns}, {"survey", survey},     {"bits", bits},
+        {"copy", copy},         {"text", text},       {"set_text", set_text}, {"erase", erase},
+        {"split_at", split_at}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"open_table", open_table}, {"number", number}, {NULL, NULL}};
     bc_define_type(L, TABLE_TYPE, methods);

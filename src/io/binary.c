@@ -1,14 +1,12 @@
 #include "io/binary.h"
 
-#include <stdio.h>
 #include <string.h>
-
-#include "base/numbers.h"
 
 #define MAGIC(offset, bytes) bytes, offset, sizeof(bytes) - 1
 
-static const char SAVE_SHEET[] = "save the sheet as CSV";
 static const char UNPACK[] = "unpack it, or pipe it in and give - as the file";
+static const char SAVE_SHEET[] = "save it as .xlsx or as CSV";
+static const char COPY[] = "copy the table into a text file";
 static const char EXPORT[] = "export the table as CSV";
 static const char FROM_R[] = "write the table from R with write.csv";
 
@@ -21,16 +19,21 @@ static const bc_file_kind KINDS[] = {
     {MAGIC(0, "$FL3"), "an SPSS file", NULL, bc_convert_spss},
     {MAGIC(12, "\xC2\xEA\x81\x60"), "a SAS file", NULL, bc_convert_sas},
     {MAGIC(0, "HEADER RECORD*******LIB"), "a SAS transport file", NULL, bc_convert_sas_transport},
-    {MAGIC(0, "PK\3\4"), "an Excel workbook (xlsx), an OpenDocument sheet or another zip archive",
-     "save the sheet as CSV, or unpack the archive", NULL},
-    {MAGIC(0, "\xD0\xCF\x11\xE0"), "an Excel workbook (xls)", SAVE_SHEET, NULL},
-    {MAGIC(0, "\x1F\x8B"), "compressed with gzip, as R's .rds and .RData files also are",
-     "unpack it, or write the table from R with write.csv", NULL},
+    {MAGIC(40, "ASCII SPSS PORT FILE"), "an SPSS portable file", "save it as .sav", NULL},
+    {MAGIC(30, "mimetypeapplication/vnd.oasis"), "an OpenDocument file (.ods)", SAVE_SHEET, NULL},
+    {MAGIC(0, "PK\3\4"), "an Excel workbook", NULL, bc_convert_workbook},
+    {MAGIC(0, "\xD0\xCF\x11\xE0"), "an old Excel workbook (.xls), or one with a password",
+     "save it as .xlsx with no password, or as CSV", NULL},
+    {MAGIC(0, "<?xml"), "an XML document", SAVE_SHEET, NULL},
+    {MAGIC(0, "<html"), "a web page", COPY, NULL},
+    {MAGIC(0, "<table"), "a web page", COPY, NULL},
+    {MAGIC(0, "<!DOCTYPE"), "a web page", COPY, NULL},
+    {MAGIC(0, "\x1F\x8B"), "compressed with gzip twice", UNPACK, NULL},
     {MAGIC(3, "91AY&SY"), "compressed with bzip2", UNPACK, NULL},
     {MAGIC(1, "7zXZ\0"), "compressed with xz", UNPACK, NULL},
     {MAGIC(0, "\x28\xB5\x2F\xFD"), "compressed with zstd", UNPACK, NULL},
-    {MAGIC(0, "X\n\0\0"), "an R data file", FROM_R, NULL},
-    {MAGIC(4, "\nX\n\0"), "an R data file", FROM_R, NULL},
+    {MAGIC(0, "X\n\0\0"), "an R data file (.rds or .RData)", FROM_R, NULL},
+    {MAGIC(4, "\nX\n\0"), "an R data file (.rds or .RData)", FROM_R, NULL},
     {MAGIC(0, "PAR1\x15"), "a Parquet file", EXPORT, NULL},
     {MAGIC(0, "ARROW1\0"), "an Arrow or Feather file", EXPORT, NULL},
     {MAGIC(0, "\x89HDF"), "an HDF5 file", EXPORT, NULL},
@@ -38,7 +41,7 @@ static const bc_file_kind KINDS[] = {
     {MAGIC(0, "MATLAB 5.0 MAT"), "a MATLAB file", EXPORT, NULL},
     {MAGIC(0, "\x80\x04\x95"), "a Python pickle", EXPORT, NULL},
     {MAGIC(0, "\x80\x05\x95"), "a Python pickle", EXPORT, NULL},
-    {MAGIC(0, "%PDF-"), "a PDF document", "copy the table into a text file", NULL},
+    {MAGIC(0, "%PDF-"), "a PDF document", COPY, NULL},
     {MAGIC(0, "\x89PNG"), "a PNG image", "type the numbers into a text file", NULL},
 };
 
@@ -50,37 +53,17 @@ const bc_file_kind *bc_file_kind_of(const bc_input *input) {
     return NULL;
 }
 
-void bc_buffer_reserve(bc_buffer *buffer, size_t capacity) {
-    char *larger = buffer->pool->failed ? NULL : BC_NEW(buffer->pool, char, capacity + 1);
-    if (larger == NULL)
-        return;
-    if (buffer->length > 0)
-        memcpy(larger, buffer->text, buffer->length);
-    buffer->text = larger;
-    buffer->capacity = capacity;
+void bc_add_fact(bc_buffer *facts, const char *kind, const char *subject, const char *key,
+                 const char *value) {
+    const char *const parts[] = {kind, subject, key, value};
+    for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
+        bc_buffer_add(facts, parts[k] != NULL ? parts[k] : "",
+                      parts[k] != NULL ? strlen(parts[k]) + 1 : 1);
 }
 
-void bc_buffer_add(bc_buffer *buffer, const char *bytes, size_t length) {
-    if (buffer->length + length > buffer->capacity)
-        bc_buffer_reserve(buffer, 2 * (buffer->length + length));
-    for (size_t k = 0; k < length && !buffer->pool->failed; k++)
-        buffer->text[buffer->length++] = bytes[k];
-}
-
-void bc_buffer_add_number(bc_buffer *buffer, double value, int digits, char end) {
-    /* A whole number may be an id, so it keeps every digit. */
-    digits = fabs(value) < 0x1p53 && value == rint(value) ? 17 : digits;
-    char field[40] = {value == 1 ? '1' : '0'};
-    const int length = value == 0 || value == 1 ? 1
-                       : isfinite(value) ? snprintf(field, sizeof field, "%.*g", digits, value)
-                                         : snprintf(field, sizeof field, "NA");
-    field[length] = end;
-    bc_buffer_add(buffer, field, (size_t)length + 1);
-}
-
-void bc_buffer_add_quoted(bc_buffer *buffer, const char *text, char end) {
-    bc_buffer_add(buffer, "\"", 1);
-    for (; text != NULL && *text != '\0'; text++)
-        bc_buffer_add(buffer, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
-    bc_buffer_add(buffer, (char[]){'"', end}, 2);
+bc_status bc_fail_as_too_large(bc_context *context, const char *name) {
+    return bc_fail(context, BC_OVER_LIMIT,
+                   "%s unpacks to more than 1 GiB, which is the most allowed; give the table as "
+                   "plain text, which has no such limit",
+                   name);
 }

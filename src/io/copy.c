@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/text.h"
 #include "io/fields.h"
 
 typedef struct {
@@ -31,10 +32,12 @@ static void copy_text(bc_buffer *copy, const char *field) {
     const char first = field[strspn(field, " \t\r\n")];
     bc_buffer_add(copy, "\"", quoted);
     bc_buffer_add(copy, "'", first != '\0' && strchr("=+-@", first) != NULL);
-    for (; *field != '\0'; field++) {
-        const bool is_control = (unsigned char)*field < ' ' && strchr("\t\r\n", *field) == NULL;
+    while (*field != '\0') {
+        const bool is_spacing = *field == '\t' || *field == '\n' || strncmp(field, "\r\n", 2) == 0;
+        const size_t control = is_spacing ? 0 : bc_control_length(field);
         bc_buffer_add(copy, "\"", *field == '"');
-        add(copy, (char)(is_control ? '?' : *field));
+        add(copy, (char)(control > 0 ? '?' : *field));
+        field += control > 0 ? control : 1;
     }
     bc_buffer_add(copy, "\"", quoted);
 }

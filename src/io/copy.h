@@ -2,7 +2,7 @@
 #ifndef BC_IO_COPY_H
 #define BC_IO_COPY_H
 
-#include "io/binary.h"
+#include "io/buffer.h"
 #include "io/table.h"
 
 /* Adds a string for each record, with its zero byte, in which a separator follows every field.

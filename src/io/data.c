@@ -46,6 +46,10 @@ static bc_status survey_record(bc_context *context, const bc_record *record, voi
         else
             add_level(work->pool, column, record->fields[j], record->line);
     }
+    if (record->last_line > record->line && work->survey->runs_from == 0) {
+        work->survey->runs_from = record->line;
+        work->survey->runs_to = record->last_line;
+    }
     work->survey->rows++;
     return bc_pool_check(context, work->pool);
 }

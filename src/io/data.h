@@ -27,7 +27,8 @@ typedef struct {
 typedef struct {
     bc_extent extent;
     size_t rows;
-    bc_column *columns; /* as many as the extent is wide */
+    size_t runs_from, runs_to; /* the lines of the first record that has several, or 0 */
+    bc_column *columns;        /* as many as the extent is wide */
 } bc_survey;
 
 bc_status bc_data_survey(bc_context *context, bc_pool *pool, const bc_table *table,

@@ -29,19 +29,15 @@ bool bc_field_number(const char *field, double *number) {
     return *end == '\0' && isfinite(*number);
 }
 
-size_t bc_line_length(const char *line) {
-    const size_t length = strcspn(line, "\r\n");
-    return length + (line[length] != '\0') + (line[length] == '\r' && line[length + 1] == '\n');
+/* With its end. */
+static size_t line_length(const char *line) {
+    const size_t length = strcspn(line, "\n");
+    return length + (line[length] != '\0');
 }
 
-/* A # also starts a column of row numbers and, among the values, a spreadsheet's error such as
-   #N/A. Neither line may be lost as a comment. */
-bool bc_line_is_ignored(const char *line, bool among_values) {
-    const char *start = line + strspn(line, " \t");
-    if (*start != '#')
-        return strchr("\r\n", *start) != NULL;
-    return strchr(" #\r\n", start[1]) != NULL ||
-           (!among_values && strchr(",;\t", start[1]) == NULL);
+/* A line that starts with # may be a comment, whose words say nothing about the table. */
+static bool is_evidence(const char *line) {
+    return strchr("#\r\n", line[strspn(line, " \t")]) == NULL;
 }
 
 /* 1 for a value, and less than 0 for several numbers that the separator failed to part. */
@@ -51,7 +47,7 @@ static int worth(const char *start, size_t length) {
     double number = 0;
     for (; length > 0 && strchr(" \"", *start) != NULL; length--)
         start++;
-    while (length > 0 && strchr(" \"*", start[length - 1]) != NULL)
+    while (length > 0 && strchr(" \"*%", start[length - 1]) != NULL)
         length--;
     if (length == 0 || length >= sizeof field)
         return 0;
@@ -59,6 +55,9 @@ static int worth(const char *start, size_t length) {
     for (size_t k = 0; k < sizeof words / sizeof *words; k++)
         if (strcasecmp(field, words[k]) == 0)
             return 1;
+    char *slash = strchr(field, '/');
+    if (slash != NULL && bc_field_number(slash + 1, &number))
+        *slash = '\0';
     if (bc_field_number(field, &number))
         return 1;
     return strspn(field, "0123456789+-., ") == length && strchr(field, ' ') != NULL ? -2 : 0;
@@ -94,8 +93,8 @@ char bc_sniff_separator(const char *text) {
     static const double weights[] = {2.2, 2.1, 2, 1.4, 1};
     tally found[sizeof candidates] = {{0}};
     size_t lines = 0;
-    for (; *text != '\0' && lines < LINES_SNIFFED; text += bc_line_length(text)) {
-        if (bc_line_is_ignored(text, lines > 0))
+    for (; *text != '\0' && lines < LINES_SNIFFED; text += line_length(text)) {
+        if (!is_evidence(text))
             continue;
         for (size_t k = 0; candidates[k] != '\0'; k++)
             tally_line(text, candidates[k], &found[k]);

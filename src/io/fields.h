@@ -3,17 +3,10 @@
 #define BC_IO_FIELDS_H
 
 #include <stdbool.h>
-#include <stddef.h>
 
 /* False unless the whole field is a finite decimal number. It may have a decimal comma, or a
    Unicode minus sign. */
 bool bc_field_number(const char *field, double *number);
-
-/* With its end. */
-size_t bc_line_length(const char *line);
-
-/* Whether the line is blank or a comment. */
-bool bc_line_is_ignored(const char *line, bool among_values);
 
 /* A tab, semicolon, bar, comma or space: the one that makes most sense of the first lines. */
 char bc_sniff_separator(const char *text);

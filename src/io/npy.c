@@ -70,13 +70,14 @@ static double value_at(const array *found, size_t row, size_t column) {
     return found->size == sizeof single ? single : full;
 }
 
-bc_status bc_convert_npy(bc_context *context, const bc_input *input, bc_buffer *csv) {
+bc_status bc_convert_npy(bc_context *context, bc_input *input, bc_buffer *csv) {
     array found;
     if (!read_header(input, &found))
         return bc_fail(context, BC_BAD_INPUT,
                        "%s is a NumPy file that is cut short, or is no little-endian array of "
                        "numbers in one or two dimensions; save it again, as uint8 or float64",
                        input->name);
+    bc_add_fact(&input->facts, "form", "bare", NULL, NULL);
     bc_buffer_reserve(csv, 2 * found.rows * found.columns);
     BC_TRY_EACH(context, row, found.rows,
                 found.columns * (found.type == 'f' ? 200 : BC_COST_PASS)) {

@@ -5,8 +5,10 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 enum { NAME_ROOM = 64, NAMES_TRIED = 1000, DEEPEST_LINK = 40 };
 
@@ -82,11 +84,7 @@ static void free_names(bc_output *output) {
     free(output->temporary);
 }
 
-bc_status bc_output_open(bc_context *context, const char *path, bc_output *output) {
-    if (bc_is_standard_output(path)) {
-        *output = (bc_output){.name = "standard output", .file = stdout};
-        return BC_OK;
-    }
+static bc_status open_file(bc_context *context, const char *path, bc_output *output) {
     *output = (bc_output){.name = path[0] != '\0' ? path : "a file with no name"};
     struct stat old;
     const bool exists = stat(path, &old) == 0;
@@ -101,13 +99,60 @@ bc_status bc_output_open(bc_context *context, const char *path, bc_output *outpu
     return status;
 }
 
+static bool has_ending(const char *path, size_t length, const char *ending) {
+    const size_t size = strlen(ending);
+    return length >= size && strncasecmp(path + length - size, ending, size) == 0;
+}
+
+static bc_status check_ending(bc_context *context, const char *path, size_t length) {
+    static const char *const foreign[] = {
+        ".sav",     ".zsav",    ".por",   ".dta", ".sas7bdat", ".xpt", ".xlsx",
+        ".xlsm",    ".xlsb",    ".xls",   ".ods", ".rds",      ".rda", ".rdata",
+        ".parquet", ".feather", ".arrow", ".h5",  ".hdf5",     ".npz", ".pkl",
+        ".sqlite",  ".zip",     ".7z",    ".bz2", ".xz",       ".zst", ".docx"};
+    for (size_t k = 0; k < sizeof foreign / sizeof *foreign; k++)
+        if (has_ending(path, length, foreign[k]))
+            return bc_fail(
+                context, BC_BAD_INPUT,
+                "cannot write %s: bitcorr does not write %s files; end the name in .csv, "
+                "which other programs import, or in .csv.gz to compress it",
+                path, foreign[k]);
+    return BC_OK;
+}
+
+/* At the fastest level: on rows of 0s and 1s the usual one is many times slower. */
+static bc_status start_gzip(bc_context *context, bc_output *output) {
+    const int descriptor = dup(fileno(output->file));
+    output->gzip = descriptor >= 0 ? gzdopen(descriptor, "wb1") : NULL;
+    if (output->gzip != NULL)
+        return BC_OK;
+    const bc_status status = fail_to_write(context, output);
+    if (descriptor >= 0)
+        close(descriptor);
+    return bc_output_close(context, output, status);
+}
+
+bc_status bc_output_open(bc_context *context, const char *path, bc_output *output) {
+    if (bc_is_standard_output(path)) {
+        *output = (bc_output){.name = "standard output", .file = stdout};
+        return BC_OK;
+    }
+    const bool compresses = has_ending(path, strlen(path), ".gz");
+    BC_TRY(check_ending(context, path, strlen(path) - (compresses ? strlen(".gz") : 0)));
+    BC_TRY(open_file(context, path, output));
+    return compresses ? start_gzip(context, output) : BC_OK;
+}
+
 bc_status bc_output_write(bc_context *context, bc_output *output, const void *bytes,
                           size_t length) {
-    return fwrite(bytes, 1, length, output->file) == length ? BC_OK
-                                                            : fail_to_write(context, output);
+    const size_t written = output->gzip != NULL ? gzfwrite(bytes, 1, length, output->gzip)
+                                                : fwrite(bytes, 1, length, output->file);
+    return written == length ? BC_OK : fail_to_write(context, output);
 }
 
 bc_status bc_output_close(bc_context *context, bc_output *output, bc_status status) {
+    if (output->gzip != NULL && gzclose(output->gzip) != Z_OK && status == BC_OK)
+        status = fail_to_write(context, output);
     const int closed = output->file == stdout ? fflush(stdout) : fclose(output->file);
     if (status == BC_OK && closed != 0)
         status = fail_to_write(context, output);

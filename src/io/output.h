@@ -9,10 +9,12 @@
 typedef struct {
     const char *name; /* for messages */
     FILE *file;
+    struct gzFile_s *gzip;         /* writes to the same descriptor, if the name ends in .gz */
     char *destination, *temporary; /* NULL when writing straight to a stream or a device */
 } bc_output;
 
-/* NULL and "-" are standard output. Unless this fails, bc_output_close must follow. */
+/* NULL and "-" are standard output. A name that promises a format which we do not write is
+   refused. Unless this fails, bc_output_close must follow. */
 bc_status bc_output_open(bc_context *context, const char *path, bc_output *output);
 
 bc_status bc_output_write(bc_context *context, bc_output *output, const void *bytes, size_t length);

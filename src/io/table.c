@@ -1,25 +1,21 @@
+/* The quoting is RFC 4180's, widened for what real programs write: a quotation mark inside a bare
+   field is text, as in 5 ft 11", and R's write.table puts a backslash before one. */
 #include "io/table.h"
 
-#include <csv.h>
 #include <string.h>
 
 #include "base/numbers.h"
-#include "io/fields.h"
 
 enum { MOST_FIELDS = BC_MAX_DIM + 64, LONGEST_FIELD = 1000000, BYTES_BETWEEN_EVENTS = 1 << 20 };
 
 typedef struct {
     bc_context *context;
-    bc_record_visitor visit;
-    void *client;
     char separator;
-    bc_extent extent;
-    size_t visited;
-    char *store; /* the fields of the record in hand */
-    size_t stored, longest;
-    bool in_record, has_content;
+    const char *at, *line_end; /* the next byte, and the newline or zero that ends its line */
+    char *store;               /* the fields of the record in hand */
+    size_t longest;
+    bool is_marked; /* the record starts with #, so it may be a comment with loose quotes */
     bc_record record;
-    bc_status status;
 } splitter;
 
 static bool is_padding(char byte) {
@@ -39,30 +35,125 @@ static size_t trim(char **start, char *end) {
     return (size_t)(end - *start);
 }
 
+static const char *end_of_line(const char *at) {
+    const char *newline = strchr(at, '\n');
+    return newline != NULL ? newline : at + strlen(at);
+}
+
+static bool separates(const splitter *split, char byte) {
+    return byte == split->separator || (split->separator == ' ' && byte == '\t');
+}
+
+static const char *after_padding(const splitter *split, const char *at) {
+    while ((*at == ' ' || *at == '\t' || *at == '\r') && !separates(split, *at))
+        at++;
+    return at;
+}
+
 static void add_field(splitter *split, char *field, size_t length) {
-    if (length == 0 && split->separator == ' ')
-        return;
     if (split->record.count < MOST_FIELDS)
         split->record.fields[split->record.count] = field;
     split->record.count++;
     split->longest = bc_max(split->longest, length);
-    split->has_content = split->has_content || length > 0;
     field[length] = '\0';
 }
 
-static void end_field(void *text, size_t length, void *client) {
-    splitter *split = client;
-    char *field = split->store + split->stored;
-    if (length > 0)
-        memcpy(field, text, length);
-    split->stored += length + 1;
-    length = trim(&field, field + length);
-    add_field(split, field, length);
+static bool is_escaped_mark(const char *at, bool by_backslash) {
+    return (at[0] == '"' || (by_backslash && at[0] == '\\')) && at[1] == '"';
 }
 
-static bc_status deliver(splitter *split) {
+/* The mark that closes the field, or NULL if none stands before a separator or a line's end. */
+static const char *closing_mark(const splitter *split, const char *opening, bool by_backslash) {
+    const bool may_run_on = !by_backslash && !split->is_marked;
+    for (const char *at = opening + 1; *at != '\0' && (may_run_on || *at != '\n'); at++) {
+        if (is_escaped_mark(at, by_backslash)) {
+            at++;
+        } else if (*at == '"') {
+            const char next = *after_padding(split, at + 1);
+            return next == '\0' || next == '\n' || separates(split, next) ? at : NULL;
+        }
+    }
+    return NULL;
+}
+
+/* False if the marks do not enclose a field. */
+static bool take_quoted(splitter *split, const char *opening, char **store) {
+    const char *closing = closing_mark(split, opening, false);
+    const char *other = NULL;
+    if (closing == NULL || closing[-1] == '\\' || closing > split->line_end)
+        other = closing_mark(split, opening, true);
+    closing = other != NULL ? other : closing;
+    if (closing == NULL)
+        return false;
+    char *field = *store;
+    for (const char *at = opening + 1; at < closing; at++) {
+        at += at + 1 < closing && is_escaped_mark(at, other != NULL);
+        split->record.last_line += *at == '\n';
+        *(*store)++ = *at;
+    }
+    const size_t length = trim(&field, (*store)++);
+    add_field(split, field, length);
+    split->record.quoted++;
+    split->at = after_padding(split, closing + 1);
+    if (closing > split->line_end)
+        split->line_end = end_of_line(closing);
+    return true;
+}
+
+static void take_bare(splitter *split, char **store) {
+    char *field = *store;
+    while (split->at < split->line_end && !separates(split, *split->at))
+        *(*store)++ = *split->at++;
+    const size_t length = trim(&field, (*store)++);
+    if (length > 0 || split->separator != ' ')
+        add_field(split, field, length);
+}
+
+/* Most of a large file is fields of one character. */
+static void take_short_fields(splitter *split, char **store) {
+    const char *at = split->at;
+    const char separator = split->separator;
+    char **fields = split->record.fields;
+    char *to = *store;
+    size_t count = split->record.count;
+    for (; at[0] > '"' && at[0] != separator && at[1] == separator && count < MOST_FIELDS;
+         at += 2) {
+        fields[count++] = to;
+        *to++ = at[0];
+        *to++ = '\0';
+    }
+    split->longest = bc_max(split->longest, at > split->at);
+    split->record.count = count;
+    split->at = at;
+    *store = to;
+}
+
+static bc_status take_field(splitter *split, char **store) {
+    const char *start = after_padding(split, split->at);
+    if (*start == '"' && take_quoted(split, start, store))
+        return BC_OK;
+    if (*start == '"' && !split->is_marked &&
+        memchr(start + 1, '"', (size_t)(split->line_end - start - 1)) == NULL)
+        return bc_fail(split->context, BC_BAD_INPUT,
+                       "%s, line %zu: a quotation mark is out of place or never closed; quote the "
+                       "whole field, and double any mark inside it",
+                       split->record.file, split->record.line);
+    take_bare(split, store);
+    return BC_OK;
+}
+
+static bc_status split_record(splitter *split) {
+    char *store = split->store;
+    for (;; split->at++) {
+        take_short_fields(split, &store);
+        BC_TRY(take_field(split, &store));
+        if (split->at >= split->line_end)
+            return BC_OK;
+    }
+}
+
+static bc_status check_record(splitter *split, size_t width) {
     bc_record *record = &split->record;
-    const size_t width = split->extent.width;
     if (record->count > MOST_FIELDS)
         return bc_fail(split->context, BC_OVER_LIMIT,
                        "%s, line %zu: more than %d columns, which is the most allowed",
@@ -80,116 +171,78 @@ static bc_status deliver(splitter *split) {
                        "line one for each, or name the right mark with --separator",
                        record->file, record->line, record->count, record->count == 1 ? "" : "s",
                        width);
-    split->visited++;
-    return split->visit(split->context, record, split->client);
+    return BC_OK;
 }
 
-static void end_record(int terminator, void *client) {
-    (void)terminator;
-    splitter *split = client;
-    if (split->status == BC_OK && split->has_content &&
-        split->record.line >= split->extent.first_line)
-        split->status = deliver(split);
-    split->record.count = split->stored = split->longest = 0;
-    split->in_record = split->has_content = false;
+/* Only then can a record run on past its line. */
+static bool has_open_quote(const char *at, const char *end) {
+    bool is_open = false;
+    for (; (at = memchr(at, '"', (size_t)(end - at))) != NULL; at++)
+        is_open = !is_open;
+    return is_open;
 }
 
-/* Most lines have no quotes, and part several times faster here than in libcsv. */
-static void split_plain_line(splitter *split, const char *line, size_t length) {
-    char *field = memcpy(split->store, line, length);
-    const char separator = split->separator;
-    char *const end = field + length;
-    *end = separator;
-    for (char *at = field; separator == ' ' && at < end; at++)
-        *at = (char)(*at == '\t' ? ' ' : *at);
-    for (char *at = field; at <= end; field = ++at) {
-        while (*at != separator)
-            at++;
-        const size_t size = at - field == 1 && *field > ' ' ? 1 : trim(&field, at);
-        add_field(split, field, size);
+/* Where the last `count` lines with content start. */
+static size_t start_of_last(const bc_input *input, size_t count) {
+    bool has_content = false;
+    for (size_t at = input->length; at > 0; at--) {
+        const char byte = input->text[at - 1];
+        if (byte == '\n' && has_content && --count == 0)
+            return at;
+        has_content = byte != '\n' && (has_content || strchr(" \t\r,;\"", byte) == NULL);
     }
-    end_record('\n', split);
+    return 0;
 }
 
-static bc_status fail_on_quotes(splitter *split) {
-    return bc_fail(split->context, BC_BAD_INPUT,
-                   "%s, line %zu: a quotation mark is out of place or never closed; quote the "
-                   "whole field, and double any mark inside it",
-                   split->record.file, split->record.line);
-}
-
-/* libcsv has one separator, and between spaces a tab is one too. */
-static bool parse_quoted(splitter *split, struct csv_parser *parser, const char *line,
-                         size_t length) {
-    const char *tab = NULL;
-    while (split->separator == ' ' && (tab = memchr(line, '\t', length)) != NULL) {
-        const size_t before = (size_t)(tab - line);
-        if (csv_parse(parser, line, before, end_field, end_record, split) != before ||
-            csv_parse(parser, " ", 1, end_field, end_record, split) != 1)
-            return false;
-        line += before + 1;
-        length -= before + 1;
-    }
-    return csv_parse(parser, line, length, end_field, end_record, split) == length;
-}
-
-static bc_status split_line(splitter *split, struct csv_parser *parser, const char *line,
-                            size_t length, size_t number) {
-    if (!split->in_record && bc_line_is_ignored(line, split->record.line > 0))
-        return BC_OK;
-    split->record.line = split->in_record ? split->record.line : number;
-    if (!split->in_record && memchr(line, '"', length) == NULL) {
-        split_plain_line(split, line, length);
-        return split->status;
-    }
-    split->in_record = true;
-    if (parse_quoted(split, parser, line, length))
-        return split->status;
-    if (csv_error(parser) == CSV_EPARSE)
-        return fail_on_quotes(split);
-    return bc_fail(split->context, BC_OVER_LIMIT, "not enough memory to read %s",
-                   split->record.file);
-}
-
-static bc_status split_lines(splitter *split, struct csv_parser *parser, const bc_input *input) {
-    const bc_extent *extent = &split->extent;
-    const char *reported = input->text;
-    size_t number = 1;
-    for (const char *line = input->text; *line != '\0'; number++) {
-        if (!split->in_record && ((extent->most > 0 && split->visited >= extent->most) ||
-                                  (extent->last_line > 0 && number > extent->last_line)))
-            return BC_OK;
-        const size_t length = bc_line_length(line);
-        BC_TRY(split_line(split, parser, line, length, number));
-        line += length;
-        if (line - reported >= BYTES_BETWEEN_EVENTS) {
-            reported = line;
-            BC_TRY(bc_progress(split->context, BC_EVENT_WORK, (double)(line - input->text),
-                               (double)input->length));
-        }
-    }
-    if (csv_fini(parser, end_field, end_record, split) != 0)
-        return fail_on_quotes(split);
-    return split->status;
+/* Leaves the record without content if it is not wanted. */
+static bc_status read_record(splitter *split, bool may_be_wanted, bool must_be_marked) {
+    split->record.line = ++split->record.last_line;
+    split->record.count = split->record.quoted = split->longest = 0;
+    split->line_end = end_of_line(split->at);
+    split->is_marked = split->at[strspn(split->at, " \t")] == '#';
+    const bool is_wanted = may_be_wanted && (split->is_marked || !must_be_marked);
+    if (is_wanted || has_open_quote(split->at, split->line_end))
+        BC_TRY(split_record(split));
+    if (!is_wanted)
+        split->longest = 0;
+    split->at = split->line_end + (*split->line_end == '\n');
+    return BC_OK;
 }
 
 bc_status bc_table_visit(bc_context *context, const bc_table *table, bc_extent extent,
                          bc_record_visitor visit, void *client) {
+    const bc_input *input = &table->input;
+    const size_t to = extent.to > 0 ? bc_min(extent.to, input->length) : input->length;
+    const size_t from = bc_min(extent.from, to);
+    const size_t first_wanted = extent.last > 0 ? start_of_last(input, extent.last) : 0;
     BC_SCRATCH(pool);
-    splitter split = {
-        .context = context,
-        .visit = visit,
-        .client = client,
-        .separator = table->separator,
-        .extent = extent,
-        .store = BC_NEW(&pool, char, table->input.length + 2),
-        .record = {.file = table->input.name, .fields = BC_NEW(&pool, char *, MOST_FIELDS)}};
+    splitter split = {.context = context,
+                      .separator = table->separator,
+                      .at = input->text + from,
+                      .store = BC_NEW(&pool, char, input->length - from + 2),
+                      .record = {.file = input->name,
+                                 .last_line = extent.line > 0 ? extent.line - 1 : 0,
+                                 .to = from,
+                                 .fields = BC_NEW(&pool, char *, MOST_FIELDS)}};
     BC_TRY(bc_pool_check(context, &pool));
-    struct csv_parser parser;
-    csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
-    csv_set_delim(&parser, (unsigned char)table->separator);
-    csv_set_blk_size(&parser, table->input.length + 1);
-    const bc_status status = split_lines(&split, &parser, &table->input);
-    csv_free(&parser);
-    return status;
+    bc_record *record = &split.record;
+    for (size_t visited = 0; record->to < to && (extent.most == 0 || visited < extent.most);) {
+        record->from = record->to;
+        BC_TRY(read_record(&split, record->from >= first_wanted, extent.marked));
+        record->to = (size_t)(split.at - input->text);
+        if (split.longest > 0) {
+            visited++;
+            BC_TRY(check_record(&split, extent.width));
+            BC_TRY(visit(context, record, client));
+        }
+        if (record->to / BYTES_BETWEEN_EVENTS > record->from / BYTES_BETWEEN_EVENTS)
+            BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)record->to, (double)to));
+    }
+    return BC_OK;
+}
+
+void bc_table_erase(bc_table *table, size_t from, size_t to) {
+    for (size_t at = from; at < bc_min(to, table->input.length); at++)
+        if (table->input.text[at] != '\n')
+            table->input.text[at] = ' ';
 }

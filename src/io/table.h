@@ -1,4 +1,5 @@
-/* Splits delimited text into records. */
+/* Splits delimited text into records. Only empty lines are passed over: what else to leave out is
+   for the caller to say, by erasing it. */
 #ifndef BC_IO_TABLE_H
 #define BC_IO_TABLE_H
 
@@ -6,27 +7,32 @@
 
 typedef struct {
     bc_input input;
-    char separator; /* a space stands for any run of spaces */
+    char separator; /* a space stands for any run of spaces and tabs */
 } bc_table;
 
 typedef struct {
     const char *file;
-    size_t line; /* where the record starts, counted from 1 */
-    size_t count;
-    char **fields; /* trimmed; good until the visitor returns */
+    size_t line, last_line; /* counted from 1; they differ if a quoted field has line breaks */
+    size_t from, to;        /* its bytes in the text */
+    size_t count, quoted;   /* fields, and those of them that stood in quotation marks */
+    char **fields;          /* trimmed; good until the visitor returns */
 } bc_record;
 
 typedef bc_status (*bc_record_visitor)(bc_context *context, const bc_record *record, void *client);
 
 /* Which records to visit. Zero asks for all, in every field. */
 typedef struct {
-    size_t first_line, last_line;
-    size_t most;
-    size_t width; /* each must have so many fields, and any more must be empty */
+    size_t from, to, line; /* a range of bytes, and the line on which it starts */
+    size_t most;           /* only the first so many */
+    size_t last;           /* only those on the last so many lines that have content */
+    bool marked;           /* only those that start with # */
+    size_t width;          /* each must have so many fields, and any more must be empty */
 } bc_extent;
 
-/* Blank lines and comments are no records. */
 bc_status bc_table_visit(bc_context *context, const bc_table *table, bc_extent extent,
                          bc_record_visitor visit, void *client);
+
+/* Turns a range of bytes into empty lines, so that the others keep their numbers. */
+void bc_table_erase(bc_table *table, size_t from, size_t to);
 
 #endif

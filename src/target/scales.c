@@ -7,6 +7,22 @@
 /* tanh rounds to 1 before this. */
 static const double LARGEST_U = 20;
 
+double bc_corr_from_covariance(const bc_moments *moments, size_t i, size_t j, double covariance) {
+    return covariance / moments->sd[i] / moments->sd[j];
+}
+
+static double chance_to_differ(const bc_moments *moments, size_t i, size_t j) {
+    return moments->mean[i] * (1 - moments->mean[j]) + (1 - moments->mean[i]) * moments->mean[j];
+}
+
+double bc_kappa(const bc_moments *moments, size_t i, size_t j) {
+    return 2 * bc_moments_covariance(moments, i, j) / chance_to_differ(moments, i, j);
+}
+
+double bc_corr_from_kappa(const bc_moments *moments, size_t i, size_t j, double kappa) {
+    return bc_corr_from_covariance(moments, i, j, kappa * chance_to_differ(moments, i, j) / 2);
+}
+
 double bc_odds_ratio(const bc_moments *moments, size_t i, size_t j) {
     const bc_range range = bc_pair_bounds(moments, i, j);
     const double corr = bc_moments_corr(moments, i, j);

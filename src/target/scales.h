@@ -8,6 +8,12 @@
 double bc_odds_ratio(const bc_moments *moments, size_t i, size_t j);
 double bc_corr_from_odds_ratio(const bc_moments *moments, size_t i, size_t j, double odds_ratio);
 
+double bc_corr_from_covariance(const bc_moments *moments, size_t i, size_t j, double covariance);
+
+/* Cohen's kappa: twice the covariance, over the chance that the two would differ if independent. */
+double bc_kappa(const bc_moments *moments, size_t i, size_t j);
+double bc_corr_from_kappa(const bc_moments *moments, size_t i, size_t j, double kappa);
+
 /* The correlation of two normals that give the pair when cut at its means; ±1 on or past a bound.
  */
 double bc_latent(const bc_moments *moments, size_t i, size_t j);

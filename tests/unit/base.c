@@ -24,7 +24,7 @@ static void cleaning_keeps_letters_and_drops_controls(void **state) {
     (void)state;
     char text[] = "Größe\t\033[2J\xC2\x9B\xFF";
     bc_text_clean(text);
-    assert_string_equal(text, "Größe ?[2J???");
+    assert_string_equal(text, "Größe ?[2J??");
 }
 
 static void a_pool_refuses_more_than_the_machine_has(void **state) {

@@ -19,8 +19,8 @@ local command = {
 ---@param parser table
 function command.configure(parser)
     options.add_target(parser)
-    add_option(parser, "--to", "SCALE", "corr, moments, odds-ratio or latent.",
-        check.one_of { "corr", "moments", "odds-ratio", "latent" }):count(1)
+    add_option(parser, "--to", "SCALE", "corr, moments, odds-ratio, latent, cov or kappa.",
+        check.one_of { "corr", "moments", "odds-ratio", "latent", "cov", "kappa" }):count(1)
     add_option(parser, "-o --output", "FILE", "By default, standard output.")
     parser:flag("--json", "One JSON object, with scale, names, mean and matrix.")
     options.add_common(parser)

@@ -3,13 +3,13 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
 local extend = require "bitcorr.derive.extend"
+local layout = require "bitcorr.read.layout"
 local miss = require "bitcorr.solve.miss"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
 local row_file = require "bitcorr.write.rows"
 local sample = require "bitcorr.object.sample"
-local source = require "bitcorr.read.source"
 local status = require "bitcorr.commands.status"
 local structure = require "bitcorr.read.structure"
 
@@ -41,12 +41,12 @@ end
 ---@return Leading
 local function read_rows(given)
     local reading = options.reading(given)
-    local cells, file, layout = data.read_cells(given.data, reading)
+    local cells, file, found = data.read_cells(given.data, reading)
     if cells.weights or cells.is_long then
         check.fail("%s has counts or is in long form, so its lines are not the observations; in Lua, "
             .. "bc.data(path):extend{…} takes such data", file.name)
     end
-    return data.every_row(cells), source.leading(file, layout)
+    return data.every_row(cells), layout.leading(file, found)
 end
 
 ---@param given table

@@ -12,9 +12,11 @@ local work = require "bitcorr.util.work"
 
 local options = {}
 
-options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "missing", "header", "pairwise" }
-options.target_keys = { "mean", "corr", "odds_ratio", "latent", "dim", "moments", "data", "names", "flat",
-    "separator", table.unpack(options.data_keys) }
+options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "missing", "pairwise" }
+options.target_keys = { "mean", "corr", "odds_ratio", "latent", "cov", "kappa", "dim", "moments", "data", "names",
+    "flat", "triangle", "pair_columns", "column_of_means", "sheet_of_means", "separator", "sheet", "lines", "header",
+    table.unpack(options.data_keys) }
+options.design_keys = { "corr", "separator", "sheet", "lines", "dates" }
 options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order", "classes" }
 
 --- Words between commas; those that are digits become numbers if `numbers` is set.
@@ -51,7 +53,7 @@ local YES_OR_NO = { yes = true, no = false }
 
 ---@param parser table
 function options.add_reading(parser)
-    parser:group("Reading data",
+    parser:group("Reading files",
         add_option(parser, "--columns", "LIST", "The variables' columns, by name or number."),
         add_option(parser, "--ignore", "LIST", "Columns to leave out."),
         add_option(parser, "--yes", "LIST", "The values that mean 1, in another coding."),
@@ -62,7 +64,9 @@ function options.add_reading(parser)
         add_option(parser, "--long", "ID,VARIABLE,VALUE", "The columns of data in long form."),
         add_option(parser, "--header", "yes|no", "Whether the first row has names; found by default.",
             check.one_of { "yes", "no" }),
-        add_option(parser, "--separator", "MARK", "comma, semicolon, tab, space or bar; found by default."))
+        add_option(parser, "--separator", "MARK", "comma, semicolon, tab, space or bar; found by default."),
+        add_option(parser, "--sheet", "NAME|N", "The sheet of a workbook; by default, the first."),
+        add_option(parser, "--lines", "FIRST-LAST", "The lines that hold the table; found by default."))
 end
 
 --- Those of `keys` that were given, as Lua takes them.
@@ -71,7 +75,7 @@ end
 ---@return table
 local function for_lua(given, keys)
     local picked = check.pick(given, keys)
-    for _, key in ipairs { "names", "columns", "ignore", "long", "yes", "no", "missing" } do
+    for _, key in ipairs { "names", "columns", "ignore", "long", "yes", "no", "missing", "pair_columns" } do
         picked[key] = picked[key] and options.split(picked[key])
     end
     picked.header = YES_OR_NO[picked.header]
@@ -119,13 +123,20 @@ function options.add_target(parser)
             "The correlations: a number, ar1:R, ma1:R, toeplitz:R1,R2,... or a matrix file."),
         add_option(parser, "--odds-ratio", "SPEC", "Odds ratios, in place of --corr."),
         add_option(parser, "--latent", "SPEC", "Correlations of latent normals, in place of --corr."),
+        add_option(parser, "--cov", "SPEC", "Covariances of the 0/1 values, in place of --corr."),
+        add_option(parser, "--kappa", "SPEC", "Cohen's kappas, in place of --corr."),
         add_option(parser, "--dim", "D", "The number of variables, where nothing else gives it.",
             check.integer(1, math.maxinteger)),
         add_option(parser, "--moments", "FILE", "A matrix of cross-moments P(xi = xj = 1)."),
         add_option(parser, "--data", "FILE", "0/1 data, whose means and correlations to take."),
         add_option(parser, "--names", "LIST", "The variables' names, between commas."),
         add_option(parser, "--flat", "lower|upper", "Which triangle one list of pairs' values is, by rows.",
-            check.one_of { "lower", "upper" }))
+            check.one_of { "lower", "upper" }),
+        add_option(parser, "--triangle", "lower|upper", "The side to read, of a matrix whose sides differ.",
+            check.one_of { "lower", "upper" }),
+        add_option(parser, "--pair-columns", "A,B,VALUE", "The columns of a list of pairs; found by default."),
+        add_option(parser, "--column-of-means", "COLUMN", "The column of the means' file; found by default."),
+        add_option(parser, "--sheet-of-means", "NAME|N", "The sheet of the means, if --sheet is another."))
     options.add_reading(parser)
 end
 
@@ -175,13 +186,14 @@ function options.target_misuse(given)
         return ("give %s target: --mean with --corr, or --moments, or --data"):format(
             sources == 0 and "a" or "only one")
     elseif #scales > 1 then
-        return "give only one of --corr, --odds-ratio and --latent"
+        return "give only one of --corr, --odds-ratio, --latent, --cov and --kappa"
     elseif scale and not given.mean and not core.exists(given[scales[1]]) then
         return scale .. " needs --mean, unless it names a file that holds the means too"
     elseif given.mean and not scale and (given.mean:find "," or (given.dim or 1) > 1) then
         return "--mean needs --corr; for independent variables, give --corr 0"
     end
     local for_data = check.sorted_keys(check.pick(given, options.data_keys))[1]
+        or given.header and not (given.mean and core.exists(given.mean)) and "header"
     if not given.data and (for_data or given.method == "likelihood") then
         return ("--%s needs --data"):format(for_data or "method likelihood")
     end

@@ -22,8 +22,8 @@ end
 ---@return DesignModel
 ---@return boolean accepted
 function outcome.fit_design(given)
-    local design = require("bitcorr.design").new { file = given.design, corr = given.corr,
-        separator = given.separator }
+    local design = require("bitcorr.design").new(check.merge(check.pick(given, options.design_keys),
+        { file = given.design }))
     return require("bitcorr.design.model").request(design, options.fit(given), "command")
 end
 

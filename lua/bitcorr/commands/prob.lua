@@ -1,6 +1,7 @@
 local add_option = require "bitcorr.util.add_option"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
+local delimited = require "bitcorr.util.delimited"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -64,6 +65,8 @@ end
 ---@param given table
 ---@return integer
 function command.run(given)
+    delimited.format(given.output or "-")
+    core.check_writable(given.output or "-")
     local loaded = outcome.load(given.model)
     local values, errors = loaded:log_prob(data.patterns(given.file, loaded.names, options.reading(given)))
     local worst = 0

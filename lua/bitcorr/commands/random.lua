@@ -41,7 +41,7 @@ function command.run(given)
     local recipe = check.pick(given, { "dim", "difficulty", "permutations", "sweeps" })
     local moments, lines = random(check.merge(recipe, { seed = seed })):moments(), {}
     for i, row in ipairs(moments) do
-        lines[i] = delimited.line(row)
+        lines[i] = delimited.line(row, delimited.format(path))
     end
     if path ~= "-" or not given.json then
         core.write_text(path, table.concat(lines))

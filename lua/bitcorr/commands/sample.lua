@@ -1,6 +1,7 @@
 local add_option = require "bitcorr.util.add_option"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local dates = require "bitcorr.read.dates"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -24,6 +25,8 @@ function command.configure(parser)
     add_option(parser, "--model", "FILE", "A saved model, in place of a target.")
     add_option(parser, "--design", "FILE", "Rows with cluster, mean, and period and subject as needed. "
         .. "--corr is then R, ar1:R, nested:W,B, decay:W,RATE or cohort:W,B,S.")
+    add_option(parser, "--dates", "dmy|mdy", "Whether a design's dates, such as 01/02/2024, start with the day.",
+        dates.check_order)
     add_option(parser, "-n --rows", "ROWS", "How many rows to draw; for a design, how many replicates.",
         check.row_count)
     add_option(parser, "--given", "LIST", "Hold some variables, as in smokes=1,cough=0.")
@@ -47,7 +50,9 @@ end
 local function design_misuse(given)
     local others = check.merge(check.pick(given, options.target_keys),
         check.pick(given, { "model", "given", "exact", "method", "order" }))
-    others.corr, others.separator = nil, nil
+    for _, key in ipairs(options.design_keys) do
+        others[key] = nil
+    end
     local extra = check.sorted_keys(others)[1]
     return extra and ("--design takes no --%s"):format(extra:gsub("_", "-"))
         or not given.corr and "--design needs --corr, such as 0.05 or nested:0.05,0.02"
@@ -59,6 +64,8 @@ end
 function command.misuse(given)
     if not given.rows and not given.design then
         return "say how many rows to draw, with -n ROWS"
+    elseif given.dates and not given.design then
+        return "--dates needs --design"
     elseif given.given and given.exact then
         return "--given and --exact do not go together"
     end

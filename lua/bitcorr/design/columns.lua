@@ -1,7 +1,12 @@
 --- The columns of a design, from a file or from lists, checked and numbered.
+local account = require "bitcorr.read.account"
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local dates = require "bitcorr.read.dates"
 local delimited = require "bitcorr.util.delimited"
+local layout = require "bitcorr.read.layout"
+local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local source = require "bitcorr.read.source"
 local text = require "bitcorr.util.text"
@@ -12,6 +17,7 @@ local KEYS = { "cluster", "period", "subject", "mean" }
 
 ---@class RawColumns: table<string, any[]>
 ---@field count integer
+---@field account Account
 ---@field place fun(row: integer, key: string): string
 ---@field label fun(row: integer): string
 ---@field leading Leading
@@ -26,13 +32,13 @@ local KEYS = { "cluster", "period", "subject", "mean" }
 ---@field leading Leading
 
 ---@param file Source
----@param layout Layout
+---@param found Layout
 ---@param needs table<string, boolean>
 ---@return table<string, integer>
-local function find_fields(file, layout, needs)
+local function find_fields(file, found, needs)
     local fields = {}
-    for field, name in ipairs(layout.names) do
-        local key = source.fold(name)
+    for field, name in ipairs(found.names or {}) do
+        local key = cell.fold(name)
         if fields[key] then
             check.fail("%s has two columns named %s; rename one", file.name, key)
         end
@@ -41,7 +47,7 @@ local function find_fields(file, layout, needs)
     for _, key in ipairs(KEYS) do
         if needs[key] and not fields[key] then
             check.fail("%s has no column named %s, which this design needs; its header has %s", file.name,
-                key, core.clean(text.list(layout.names, "and", 8)))
+                key, found.names and text.list(found.names, "and", 8) or "no names")
         end
     end
     return fields
@@ -52,15 +58,16 @@ end
 ---@return RawColumns
 local function from_file(options, needs)
     local file = source.open(options.file, options)
-    local layout = source.layout(file, { header = true })
-    local fields, wanted = find_fields(file, layout, needs), {}
+    local found = layout.find(file, { header = true })
+    local fields, wanted = find_fields(file, found, needs), {}
     for _, field in pairs(fields) do
         wanted[#wanted + 1] = field
     end
-    local lists = source.columns(file, layout, wanted)
+    layout.survey(file, found)
+    local lists = layout.columns(file, found, wanted)
     local lines = lists[0]
-    local raw = { count = #lines, leading = source.leading(file, layout),
-        place = function(row, key) return source.place(file, layout, lines[row], fields[key]) end,
+    local raw = { count = #lines, account = file.account, leading = layout.leading(file, found),
+        place = function(row, key) return layout.place(file, found, lines[row], fields[key]) end,
         label = function(row) return "line " .. lines[row] end }
     for key, field in pairs(fields) do
         raw[key] = lists[field]
@@ -110,7 +117,8 @@ end
 ---@return RawColumns
 local function from_lists(options, needs)
     local given = check.merge(options, { cluster = options.sizes and clusters_of(options.sizes) })
-    local raw = { count = #(given.cluster or {}), label = function(row) return "row " .. row end,
+    local raw = { count = #(given.cluster or {}), account = account.new "the design",
+        label = function(row) return "row " .. row end,
         place = function(row, key) return ("row %d of %s"):format(row, key) end }
     for _, key in ipairs(KEYS) do
         local list = given[key]
@@ -168,11 +176,16 @@ end
 ---@return integer[] codes
 ---@return any[] names
 local function codes(raw, key)
-    local labels = {}
+    local labels, code_of = {}, {}
     local list = converted(raw, key, "the name or number of a " .. key, function(value)
-        local is_missing = type(value) == "string" and source.MISSING[value:lower()]
-        labels[#labels + 1] = value
-        return not is_missing and #labels or nil
+        if type(value) == "string" and cell.MISSING[value:lower()] then
+            return nil
+        end
+        local normal = type(value) == "string" and names.normal(value) or value
+        if not code_of[normal] then
+            labels[#labels + 1], code_of[normal] = value, #labels + 1
+        end
+        return code_of[normal]
     end)
     warn_of_lookalikes(labels, key)
     return list, labels
@@ -180,23 +193,45 @@ end
 
 ---@param value any
 ---@return number?
-local function number(value)
+local function plain_number(value)
     return type(value) == "number" and value or type(value) == "string" and core.number(value) or nil
 end
 
---- Where there is no column, a cluster's rows are its periods.
----@param raw RawColumns
----@param clusters integer[]
----@param rate number
----@return number[]
-local function times(raw, clusters, rate)
-    if raw.period then
-        return converted(raw, "period", rate < 0 and "a whole number, as a negative rate needs" or "a number",
-            function(value)
-                local time = number(value)
-                return time and math.abs(time) < 1e15 and (rate >= 0 or time % 1 == 0) and time or nil
-            end)
+--- Whether the periods are dates. Numbers such as 20240131 are, if all of them are.
+---@param values any[]
+---@return boolean
+local function are_dates(values)
+    for _, value in ipairs(values) do
+        local is_date = type(value) == "string" and (dates.read(value, "dmy") or dates.read(value, "mdy"))
+        if not is_date or not core.number(value) then
+            return is_date and true or false
+        end
     end
+    return true
+end
+
+---@param raw RawColumns
+---@param rate number
+---@param order? "dmy"|"mdy"
+---@return number[]
+local function periods(raw, rate, order)
+    local read, wanted = plain_number, "a number"
+    if are_dates(raw.period) then
+        order = order or dates.order_of(raw.period, function(row) return raw.place(row, "period") end)
+        read, wanted = function(value) return dates.read(tostring(value), order) end, "a date"
+        raw.account:assume "took the periods as dates, so a lag of 1 is one day"
+    end
+    return converted(raw, "period", rate < 0 and "a whole number, as a negative rate needs" or wanted,
+        function(value)
+            local time = read(value)
+            return time and math.abs(time) < 1e15 and (rate >= 0 or time % 1 == 0) and time or nil
+        end)
+end
+
+--- Where there is no column, a cluster's rows are its periods.
+---@param clusters integer[]
+---@return number[]
+local function row_numbers(clusters)
     local list, seen = {}, {}
     for row, cluster in ipairs(clusters) do
         seen[cluster] = (seen[cluster] or 0) + 1
@@ -217,12 +252,16 @@ function columns.read(options, structure)
     local self = { label = raw.label, leading = raw.leading }
     self.cluster, self.cluster_names = codes(raw, "cluster")
     self.mean = converted(raw, "mean", "a mean from 0 to 1", function(value)
-        local mean = number(value)
+        local mean = plain_number(value) or type(value) == "string" and cell.number(value)
         return mean and mean >= 0 and mean <= 1 and mean or nil
     end)
-    self.period = structure.rate and times(raw, self.cluster, structure.rate)
-        or needs.period and codes(raw, "period") or nil
+    if structure.rate then
+        self.period = raw.period and periods(raw, structure.rate, options.dates) or row_numbers(self.cluster)
+    elseif needs.period then
+        self.period = codes(raw, "period")
+    end
     self.subject = needs.subject and codes(raw, "subject") or nil
+    raw.account:tell()
     return self
 end
 

@@ -2,6 +2,7 @@
 local check = require "bitcorr.util.checks"
 local columns = require "bitcorr.design.columns"
 local core = require "bitcorr.core"
+local dates = require "bitcorr.read.dates"
 local handle = require "bitcorr.util.handle"
 local source = require "bitcorr.read.source"
 local structure = require "bitcorr.design.structure"
@@ -17,13 +18,13 @@ local design = {}
 ---@field _raw userdata
 local meta = handle.class "design"
 
-local CHECKS = check.declare("design", {
-    file = check.path, separator = source.checks.separator, corr = check.any, sizes = check.table,
+local CHECKS = check.declare("design", check.merge(source.checks, {
+    file = check.path, dates = dates.check_order, corr = check.any, sizes = check.table,
     cluster = check.table, period = check.table, subject = check.table,
     mean = check.that("a number, or a list with one for each row", function(value)
         return (type(value) == "number" or type(value) == "table") and value or nil
     end),
-})
+}))
 
 ---@param options table see docs/designs.md
 ---@return Design

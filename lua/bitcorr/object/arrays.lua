@@ -1,5 +1,6 @@
 --- Vectors and matrices: plain Lua lists that can also be indexed by name, and print readably.
 local class = require "bitcorr.util.class"
+local normal = require("bitcorr.util.names").normal
 local text = require "bitcorr.util.text"
 
 local arrays = {}
@@ -15,7 +16,7 @@ local title_of = setmetatable({}, { __mode = "k" })
 ---@return any
 local function by_name(array, key)
     for i, name in ipairs(type(key) == "string" and names_of[array] or {}) do
-        if name == key then
+        if name == key or normal(name) == normal(key) then
             return array[i]
         end
     end

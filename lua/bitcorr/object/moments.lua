@@ -12,6 +12,8 @@ moments.scales = {
     moments = { raw = "cross", title = "cross-moments P(xi = xj = 1)" },
     odds_ratio = { raw = "odds_ratio", title = "odds ratios" },
     latent = { raw = "latent", title = "latent correlations, of normals cut at the means" },
+    cov = { raw = "cov", title = "covariances of the 0/1 values" },
+    kappa = { raw = "kappa", title = "Cohen's kappas" },
 }
 
 --- The moments of two variables alone, from something too long for a matrix.

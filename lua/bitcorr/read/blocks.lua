@@ -1,222 +1,243 @@
 --- From a printed table of numbers to blocks: each a header, and the labelled rows beneath it. A wide
 --- matrix is printed as several blocks, and statistics packages add rows and blocks of their own.
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
-local core = require "bitcorr.core"
-local names = require "bitcorr.util.names"
+local printed_line = require "bitcorr.read.printed_line"
+local prose = require "bitcorr.read.prose"
+local row_labels = require "bitcorr.read.row_labels"
 local source = require "bitcorr.read.source"
-local text = require "bitcorr.util.text"
 
 local blocks = {}
 
-local BLANK = check.merge(source.MISSING, names.positions { "-", "--", "–", "—", "−" })
-
 ---@class Row: (number|false)[] false is a blank
----@field line integer
+---@field record Record
 ---@field labels string[]
----@field skip integer fields before its first number
+---@field fields integer[] the field of each value
+---@field name? string its variable's, once the statistics are sifted out
+---@field number? string what stands before that name, as in "2. cough"
 
 ---@class Block: Row[]
 ---@field columns? string[]
+---@field header? Record
+---@field titles string[]
+---@field is_labelled boolean
 
---- A number may have marks of significance, or be a percentage. A p-value in brackets, or given as a
---- bound, counts as a blank.
----@param field string|number
----@return string|number|false
-local function read_cell(field)
-    if type(field) == "number" then
-        return field
-    elseif BLANK[field:lower()] or field:find "^[(<][%d.,<]+%)?$" then
-        return false
-    end
-    local percent = core.number(field:match "^(.-) ?%%$" or "")
-    return field:lower() == "inf" and math.huge or percent and percent / 100
-        or core.number(field:match "^(.-) ?[*†‡]+$" or "") or field
-end
-
---- Without the bars and rules that some programs draw.
----@param record table
----@return table
-local function cells_of(record)
-    local cells, count = { line = record.line, fields = {} }, 0
-    for place, field in ipairs(record) do
-        if type(field) == "number" or not (field == "|" or field:find "^[:%-+=_|]+$" and #field > 2) then
-            count = count + 1
-            cells[count], cells.fields[count] = read_cell(field), place
-        end
-    end
-    while count > 0 and record[cells.fields[count]] == "" do
-        cells[count], count = nil, count - 1
-    end
-    return cells
-end
-
----@param cells table
----@return integer leading the place of the last word before any number
----@return integer numbers
----@return integer? stray the place of the first word after a number
----@return integer words after the first cell
-local function survey(cells)
-    local leading, numbers, stray, words = 0, 0, nil, 0
-    for k, cell in ipairs(cells) do
-        numbers = numbers + (type(cell) == "number" and 1 or 0)
-        if type(cell) == "string" then
-            words = words + (k > 1 and 1 or 0)
-            leading, stray = numbers == 0 and k or leading, stray or numbers > 0 and k or nil
-        end
-    end
-    return leading, numbers, stray, words
-end
-
---- Column numbers or years, told from values by the rows that follow.
----@param cells table
----@param rest integer how many lines follow
----@param block? Block the one before
----@return boolean
-local function is_numbering(cells, rest, block)
-    local first = type(cells[1]) == "number" and 1 or 2
-    local count = #cells - first + 1
-    if not source.rising(cells, first, #cells) then
-        return false
-    end
-    if block and #block > 0 then
-        return block.columns ~= nil and tonumber(block.columns[#block.columns]) == cells[first] - 1
-            and #cells < #block[1] + (cells[1] and 0 or 1) and (first == 1 or not cells[1])
-    end
-    return rest >= count and count > 0 and (count > 1 or cells[1] == false and rest > 1)
-        and (cells[1] == false or cells[first] == 0 or rest >= 2)
-end
-
----@param cells table
----@return string[]
-local function as_names(cells)
-    local list = {}
-    for k, cell in ipairs(cells) do
-        list[k] = cell and names.from_cell(cell) or ""
-    end
-    return list
-end
-
----@param file Source
----@param cells table
----@param place integer
-local function refuse_word(file, cells, place)
-    check.fail("%s, line %d, column %d: %s is not a number; correct it", file.name, cells.line,
-        cells.fields[place], text.quote(cells[place]))
-end
-
---- Lines of words are titles, but for the last before the numbers, which is the header.
----@param file Source
----@param records table[]
----@return Block[] whose rows still have their labels among the cells
-local function split(file, records)
-    local found, block = {}, nil
-    for k, record in ipairs(records) do
-        local cells = cells_of(record)
-        local leading, numbers, stray, words = survey(cells)
-        local is_remark = leading > 0 and (cells[leading]:find "[=:]$" or words > numbers + 1 and stray)
-        local is_blank_row = leading == 1 and numbers == 0 and #cells > 1 and block and block.columns
-        if stray and words + (leading > 0 and 1 or 0) <= numbers and not is_remark
-                and (block or leading == 0) then
-            refuse_word(file, cells, stray)
-        elseif is_blank_row or numbers > 0 and not stray and not is_remark
-                and not is_numbering(cells, #records - k, block) then
-            block = block or {}
-            found[#found + (found[#found] == block and 0 or 1)] = block
-            block[#block + 1], cells.leading = cells, leading
-        elseif leading + numbers > 0 and not (leading == 1 and numbers == 0 and block and #block == 0
-                and #(block.columns or {}) > 1 and names.positions(block.columns)[cells[1]]) then
-            block = { columns = as_names(cells), line = cells.line }
-        end
-    end
-    return found
-end
-
---- How many cells at the start of each row are labels. Numbers can be labels too.
----@param block Block
+--- A table may start further right than the first column, as in a spreadsheet.
+---@param records Record[]
 ---@return integer
-local function label_width(block)
-    local most, labelled, widest, counts_up = 0, 0, 0, #block > 1
-    for k, cells in ipairs(block) do
-        most, labelled = math.max(most, cells.leading), labelled + math.min(cells.leading, 1)
-        widest = math.max(widest, #cells)
-        counts_up = counts_up and type(cells[1]) == "number" and cells[1] % 1 == 0
-            and cells[1] == block[1][1] + k - 1 and #cells > 1
+local function first_used_field(records)
+    local first = math.huge
+    for _, record in ipairs(records) do
+        local line = first > 1 and printed_line.new(record, 1)
+        if line and (line.numbers > 0 or line.words > 1) then
+            local place = 1
+            while record[place] == "" do
+                place = place + 1
+            end
+            first = math.min(first, place)
+        end
     end
-    if most > 0 then
-        return (block[1].leading > 0 or 2 * labelled > #block) and most or 0
-    end
-    local columns = block.columns
-    local has_corner = columns and (columns[1] == "" and block[1][1] ~= false or widest == #columns + 1)
-    return (has_corner or counts_up and (widest == #block + 1 or widest == 2) and block[1][1] <= 1) and 1 or 0
-end
-
---- A broken first value looks like one more label, but other rows have numbers in its column.
----@param file Source
----@param block Block
----@param width integer
-local function check_labels(file, block, width)
-    local word, has_number = nil, false
-    for _, cells in ipairs(file.separator ~= " " and width > 1 and block or {}) do
-        word = word or cells.leading == width and cells or nil
-        has_number = has_number or type(cells[width]) == "number"
-    end
-    if has_number then
-        refuse_word(file, word, width)
-    end
-end
-
---- With spaces between fields, a label may be several words, and a blank one leaves no trace.
----@param file Source
----@param cells table
----@param width integer
----@return Row
-local function as_row(file, cells, width)
-    if width == 0 and cells.leading > 0 then
-        refuse_word(file, cells, cells.leading)
-    end
-    local skip = file.separator == " " and (cells.leading > 0 or cells.has_words) and cells.leading or width
-    local row = table.move(cells, skip + 1, #cells, 1,
-        { line = cells.line, skip = skip, fields = cells.fields })
-    row.labels = as_names(table.move(cells, 1, skip, 1, {}))
-    row.labels = file.separator == " " and { table.concat(row.labels, " ") } or row.labels
-    return row
-end
-
---- The header's names, less those over the labels; nil if it is only a title.
----@param file Source
----@param block Block
----@param width integer
----@return string[]?
-local function column_names(file, block, width)
-    local header, widest = block.columns, 0
-    for _, row in ipairs(block) do
-        widest = math.max(widest, #row)
-    end
-    if not header or #header < widest or #header == 1 and widest > 1 then
-        return nil
-    end
-    local corner = #header > widest and (file.separator == " " and #header - widest or width) or 0
-    corner = file.separator == " " and (width == 0 and 0 or math.min(corner, 1)) or corner
-    return corner < #header and table.move(header, corner + 1, #header, 1, {}) or nil
+    return first < math.huge and first or 1
 end
 
 ---@param file Source
+---@param records Record[]
+---@return PrintedLine[]
+local function read_lines(file, records)
+    local lines, first = {}, first_used_field(records)
+    for k, record in ipairs(records) do
+        local is_further_left = table.concat(record, "", 1, math.min(first - 1, #record)) ~= ""
+        lines[k] = printed_line.expand_columns(file, printed_line.new(record, is_further_left and 1 or first))
+        if #record == 2 and record[2] == "*" and type(record[1]) == "number" and record[1] ~= 1 and k < 3 then
+            check.fail("%s, line %d: the values below are to be multiplied by this factor; print them in full, "
+                .. "as MATLAB does after format longG", file.name, record.line)
+        end
+    end
+    row_labels.move_from_end(lines)
+    return lines
+end
+
+--- What is known while the lines are gone through.
+---@class Splitting: LineContext
+---@field found Block[]
+---@field above PrintedLine[] the lines of words since the last row
+---@field known table<string, boolean> the keys of the variables so far
+---@field in_block table<string, boolean> the keys of the rows in the last block
+
+--- A variable's name with nothing beside it, as in the first row of a triangle. If that row has been already,
+--- the name heads a last block of one column.
+---@param state Splitting
+---@param file Source
+---@param line PrintedLine
+---@return boolean
+local function is_empty_row(state, file, line)
+    local name = printed_line.name(line, 1)
+    local stands_alone = #line == 1 or #line == 2 and line.leading == 2 and cell.is_whole(line[1])
+    return stands_alone and state.is_known(name) and (state.above[1] ~= nil or not state.in_block[row_labels.key(name)])
+        and not (file.separator ~= " " and line.fields[1] > 1 and state.has_rows and state.indent < line.fields[1])
+end
+
+---@param state Splitting
+---@param line PrintedLine
+local function add_row(state, line)
+    if state.above[1] or not state.has_rows then
+        state.found[#state.found + 1], state.above, state.in_block = { above = state.above }, {}, {}
+        state.row_length, state.indent = #line, line.fields[1] or 1
+    end
+    table.insert(state.found[#state.found], line)
+    state.has_rows = true
+    if line.leading > 0 then
+        local key = row_labels.key(printed_line.name(line, 1))
+        state.known[key], state.in_block[key] = true, true
+    end
+end
+
+---@param state Splitting
+---@param line PrintedLine
+---@param kind "words"|"remark"
+local function add_words(state, line, kind)
+    line.is_remark = kind == "remark"
+    table.insert(state.above, line)
+    if not line.is_remark then
+        state.last_heading = printed_line.name(line, #line)
+        state.has_header = state.has_header or #line > 1 and state.rows_to_come <= #line
+        for k = 1, #line > 1 and #line or 0 do
+            state.known[row_labels.key(printed_line.name(line, k))] = true
+        end
+    end
+end
+
+--- Each block has its rows, and the lines of words `above` them.
+---@param file Source
+---@param lines PrintedLine[]
+---@param is_bounded boolean
 ---@return Block[]
-function blocks.read(file)
-    local found = split(file, file.raw:records {})
+---@return PrintedLine[] below the last row
+local function split(file, lines, is_bounded)
+    local state = { found = {}, above = {}, known = {}, in_block = {}, has_rows = false, has_header = false,
+        row_length = 0, rows_to_come = 0, is_bounded = is_bounded }
+    function state.is_known(label)
+        return state.known[row_labels.key(label)] or false
+    end
+    for _, line in ipairs(lines) do
+        state.rows_to_come = state.rows_to_come + math.min(line.numbers, 1)
+    end
+    for _, line in ipairs(lines) do
+        state.rows_to_come = state.rows_to_come - math.min(line.numbers, 1)
+        local kind = printed_line.classify(file, line, state)
+        if kind == "row" or kind == "words" and not line.is_header and is_empty_row(state, file, line) then
+            add_row(state, line)
+        else
+            add_words(state, line, kind)
+        end
+    end
+    return state.found, state.above
+end
+
+--- A line that starts with a variable's name, or has a mistyped number, is a damaged row and no prose.
+---@param file Source
+---@param line PrintedLine
+---@param labels table<string, boolean> the keys of the variables
+---@param reason string
+local function set_aside_prose(file, line, labels, reason)
+    for k = 1, line.is_remark and 0 or #line do
+        local follows_name = k == 2 and labels[row_labels.key(printed_line.name(line, 1))] and line[k]
+            and not labels[row_labels.key(printed_line.name(line, k))] and file.separator ~= " "
+        if #line < 4 and cell.is_slip(line[k]) or follows_name and reason == "footer" then
+            printed_line.refuse_word(file, line, k)
+        end
+    end
+    source.set_aside(file, line.original or line.record, reason)
+end
+
+--- The last line above the rows that has a name for each of their values.
+---@param file Source
+---@param block Block
+---@param widest integer
+---@return PrintedLine?
+local function find_header(file, block, widest)
+    local labels = {}
+    for _, line in ipairs(block) do
+        labels[line.leading > 0 and row_labels.key(printed_line.name(line, line.leading)) or ""] = true
+    end
+    labels[""] = nil
+    for k = #block.above, 1, -1 do
+        local line, matches = block.above[k], 0
+        for place = 1, #line do
+            matches = matches + (labels[row_labels.key(printed_line.name(line, place))] and 1 or 0)
+        end
+        local fits = #line >= widest and (#line <= widest + 3 and file.separator ~= " " or #line <= widest + 1)
+        if not line.is_remark and (matches >= 2 or fits and (#line > 1 or k == #block.above and matches > 0
+                or k == #block.above and (line.is_header or #block == 1 or line.numbers > 0))) then
+            return line
+        end
+    end
+end
+
+--- Finds the block's header, sets its titles aside, and parts each row's labels from its values.
+---@param file Source
+---@param block Block
+local function finish(file, block)
+    local widest = 0
+    for _, line in ipairs(block) do
+        widest = math.max(widest, #line - line.leading)
+    end
+    local header = find_header(file, block, widest - (row_labels.may_be_numbers(block) and 1 or 0))
+    block.titles = {}
+    for _, line in ipairs(block.above) do
+        if line ~= header then
+            table.insert(block.titles, prose.text_of(file, line.original or line.record))
+            set_aside_prose(file, line, {}, "title")
+        end
+    end
+    block.header = header and (header.original or header.record)
+    row_labels.part(file, block, header)
+end
+
+--- The rows and headers are left for the caller to settle. `is_bounded` says that no value is above 1.
+---@param file Source
+---@param records Record[]
+---@param is_bounded boolean
+---@return Block[]
+function blocks.read(file, records, is_bounded)
+    local found, below = split(file, read_lines(file, records), is_bounded)
+    local variables = {}
     if #found == 0 then
         check.fail("%s is empty, or has no numbers; it should hold a table of them", file.name)
     end
     for _, block in ipairs(found) do
-        local width, has_words = label_width(block), block[1].leading > 0
-        check_labels(file, block, width)
-        for k, cells in ipairs(block) do
-            cells.has_words = has_words
-            block[k] = as_row(file, cells, width)
+        finish(file, block)
+        for _, column in ipairs(block.columns or {}) do
+            variables[row_labels.key(column)] = true
         end
-        block.columns, block.is_labelled = column_names(file, block, width), width > 0
+    end
+    for _, line in ipairs(below) do
+        set_aside_prose(file, line, variables, "footer")
     end
     return found
+end
+
+--- Marks its lines as used.
+---@param block Block
+function blocks.settle(block)
+    if block.header then
+        block.header.is_settled = true
+    end
+    for _, row in ipairs(block) do
+        row.record.is_settled = true
+    end
+end
+
+---@param file Source
+---@param block Block
+---@param reason string
+function blocks.set_aside(file, block, reason)
+    if block.header then
+        source.set_aside(file, block.header, reason)
+    end
+    for _, row in ipairs(block) do
+        source.set_aside(file, row.record, reason)
+    end
 end
 
 return blocks

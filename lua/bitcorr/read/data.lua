@@ -4,8 +4,8 @@ local class = require "bitcorr.util.class"
 local coding = require "bitcorr.read.coding"
 local core = require "bitcorr.core"
 local handle = require "bitcorr.util.handle"
+local layout = require "bitcorr.read.layout"
 local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
 local read_long = require "bitcorr.read.long"
 local read_wide = require "bitcorr.read.wide"
 local sample = require "bitcorr.object.sample"
@@ -19,11 +19,27 @@ local MOST_BITS_FROM_COUNTS = 1 << 34
 
 --- How to read a file.
 data.checks = check.declare("data", check.merge(source.checks, coding.checks, {
-    columns = check.table, ignore = check.table, weights = check.any,
+    header = check.boolean, columns = check.table, ignore = check.table, weights = check.any,
     long = check.that("three columns: the id, the variable and the value", function(value)
         return type(value) == "table" and #value == 3 and value or nil
     end),
 }))
+
+--- Wide data may have the same three names, but our ids start at 1.
+---@param file Source
+---@param found Layout
+---@return boolean
+local function is_our_long_form(file, found)
+    if table.concat(found.names or {}, "\0"):lower() ~= table.concat(OUR_LONG_FORM, "\0") then
+        return false
+    end
+    for _, record in ipairs(file.raw:records(check.merge(found.extent, { most = 60 }), true)) do
+        if not record[1]:find "^[01]$" or not record[2]:find "^[01]$" or record.quoted > 0 then
+            return true
+        end
+    end
+    return false
+end
 
 --- A file's values, with the missing ones marked. `options.prefer` are columns to choose if it has them.
 ---@param path string
@@ -33,15 +49,23 @@ data.checks = check.declare("data", check.merge(source.checks, coding.checks, {
 ---@return Layout
 function data.read_cells(path, options)
     local file = source.open(path, options)
-    local layout = source.layout(file, options)
-    local header = table.concat(layout.names or {}, "\0"):lower()
+    local found = layout.find(file, check.merge(options, { may_have_totals = true }))
     if not options.columns and not options.long then
-        options = check.merge(options, { long = header == table.concat(OUR_LONG_FORM, "\0") and OUR_LONG_FORM
-            or nil,
-            columns = options.prefer and names.match(options.prefer, layout.names or {}) and options.prefer
-                or nil })
+        if is_our_long_form(file, found) then
+            options = check.merge(options, { long = OUR_LONG_FORM, is_ours = true })
+        elseif options.prefer and names.match(options.prefer, found.names or {}) then
+            options = check.merge(options, { columns = options.prefer })
+        end
     end
-    return (options.long and read_long or read_wide)(file, layout, options), file, layout
+    return (options.long and read_long or read_wide)(file, found, options), file, found
+end
+
+--- Tells what the reading of a file set aside and assumed.
+---@param cells Cells
+function data.tell(cells)
+    if cells.account then
+        cells.account:tell()
+    end
 end
 
 --- Where the first missing value is, and how many rows have one.
@@ -63,6 +87,7 @@ function data.every_row(cells)
     if gap then
         check.fail("%s: a value is missing; fill it in or remove the line", gap)
     end
+    data.tell(cells)
     return sample.wrap(cells.ones, cells.names)
 end
 
@@ -93,6 +118,7 @@ end
 function data.complete_rows(cells)
     local gap, dropped = gaps_of(cells)
     if not gap then
+        data.tell(cells)
         return cells.sample or sample.wrap(cells.ones, cells.names), cells.weights
     end
     local times, weights, is_dropped, rows = {}, {}, names.positions(dropped), cells.ones:shape()
@@ -104,9 +130,9 @@ function data.complete_rows(cells)
         times[row] = is_dropped[row] and 0 or 1
         weights[#weights + 1] = cells.weights and not is_dropped[row] and cells.weights[row] or nil
     end
-    notes.note("dropped %s with a missing value, and kept %s; the first is at %s",
-        text.plural(#dropped, "row"),
-        text.count(rows - #dropped), gap)
+    cells.account:assume("dropped %s with a missing value, and kept %s (the first is at %s)",
+        text.plural(#dropped, "row"), text.count(rows - #dropped), gap:sub(#cells.account.name + 3))
+    data.tell(cells)
     return sample.wrap(cells.ones:repeated(times), cells.names),
         cells.weights and check_weights(weights, #weights)
 end

@@ -2,85 +2,141 @@
 local check = require "bitcorr.util.checks"
 local coding = require "bitcorr.read.coding"
 local core = require "bitcorr.core"
+local layout = require "bitcorr.read.layout"
 local names = require "bitcorr.util.names"
-local source = require "bitcorr.read.source"
 local text = require "bitcorr.util.text"
+local weights = require "bitcorr.read.weights"
 
---- The distinct values in order of appearance, and each one's place among them.
+--- The distinct values in order of appearance, and each one's place among them. Two Unicode forms of one
+--- label are one value.
 ---@param values string[]
+---@param before? fun(a: string, b: string): boolean another order
 ---@return string[]
 ---@return table<string, integer>
-local function distinct(values)
-    local list, places = {}, {}
+local function distinct(values, before)
+    local list, first_of, places = {}, {}, {}
     for _, value in ipairs(values) do
-        if not places[value] then
-            list[#list + 1], places[value] = value, #list + 1
+        if not first_of[value] then
+            local normal = names.normal(value)
+            list[#list + 1] = not first_of[normal] and value or nil
+            first_of[normal] = first_of[normal] or value
+            first_of[value] = first_of[normal]
         end
+    end
+    if before then
+        table.sort(list, before)
+    end
+    local place_of_first = names.positions(list)
+    for value, first in pairs(first_of) do
+        places[value] = place_of_first[first]
     end
     return list, places
 end
 
---- Numbers, such as times, are put in order and named after their column.
+--- Numbers, such as times, are put in order, and named by their value labels or after their column.
 ---@param values string[]
----@param heading string
+---@param heading? string nil to keep numbers as the names that they are
+---@param value_labels table<number, string>
 ---@return string[] names
 ---@return table<string, integer> places
-local function variables_of(values, heading)
-    local list, numbered, labels = distinct(values), true, {}
+local function variables_of(values, heading, value_labels)
+    local list, places = distinct(values)
+    local numbered, labels = heading ~= nil, {}
     for _, value in ipairs(list) do
         numbered = numbered and core.number(value) ~= nil
     end
     if numbered then
-        table.sort(list, function(a, b) return core.number(a) < core.number(b) end)
+        list, places = distinct(values, function(a, b) return core.number(a) < core.number(b) end)
     end
     for k, value in ipairs(list) do
-        labels[k] = numbered and heading .. "=" .. value or names.from_cell(value)
+        labels[k] = numbered and (value_labels[core.number(value)] or heading .. "=" .. value)
+            or names.from_cell(value)
     end
-    return labels, names.positions(list)
+    return labels, places
 end
 
 ---@param file Source
----@param layout Layout
+---@param found Layout
 ---@param field integer
 ---@param options table
 ---@return table<string, integer>
-local function meanings_of(file, layout, field, options)
-    local levels, by_text = file.raw:survey(layout.extent)[field], {}
-    local found = coding.of_columns({ levels }, options)[1]
-    if not found.meanings then
-        check.fail("%s: %s", source.place(file, layout, (found.stray or found.present[1]).line, field),
-            coding.complaint(found, "name the value's column last in --long"))
+local function meanings_of(file, found, field, options)
+    local levels, by_text = layout.survey(file, found)[field], {}
+    local coded = coding.of_columns({ levels }, options, { file.facts.labels[field] })[1]
+    if not coded.meanings then
+        check.fail("%s: %s", layout.place(file, found, (coded.stray or coded.present[1]).line, field),
+            coding.complaint(coded, "name the value's column last in --long"))
     end
+    coding.account_for(file, { coded }, { field }, { layout.column_label(found, field) })
     for k, level in ipairs(levels) do
-        by_text[level.text] = found.meanings[k]
+        by_text[level.text] = coded.meanings[k]
     end
     return by_text
 end
 
+--- The fields of the id, the variable, the value and any weight.
 ---@param file Source
----@param layout Layout
+---@param found Layout
 ---@param options table
----@return Cells
-return function(file, layout, options)
-    local fields = {}
+---@return integer[]
+local function find_fields(file, found, options)
+    local fields, is_taken = {}, {}
     for k, what in ipairs { "the id", "the variable", "the value" } do
-        fields[k] = source.field(file, layout, options.long[k], what)
+        fields[k] = layout.field(file, found, options.long[k], what)
+        is_taken[fields[k]] = true
     end
-    local meanings, lists = meanings_of(file, layout, fields[3], options),
-        source.columns(file, layout, fields)
-    local ids, row_of = distinct(lists[fields[1]])
-    local labels, column_of = variables_of(lists[fields[2]], layout.names and layout.names[fields[2]] or "x")
+    for _, column in ipairs(options.ignore or {}) do
+        is_taken[layout.field(file, found, column, "--ignore")] = true
+    end
+    fields[4] = weights.stated_field(file, found, options, is_taken)
+    for field = 1, found.extent.width do
+        if not is_taken[field] and field ~= fields[4] then
+            file.account:set_aside("column", layout.column_label(found, field), "not named by --long or --weights")
+        end
+    end
+    return fields
+end
+
+--- One weight for each id, which all of its lines must have.
+---@param file Source
+---@param found Layout
+---@param field integer
+---@param lines integer[]
+---@param row_at fun(k: integer): integer for the kth line
+---@return number[]
+local function weights_by_id(file, found, field, lines, row_at)
+    local by_row = {}
+    for k, weight in ipairs(weights.read(file, found, field)) do
+        if (by_row[row_at(k)] or weight) ~= weight then
+            check.fail("%s: this id has the weight %s here, and %s on an earlier line; give each id one weight",
+                layout.place(file, found, lines[k], field), text.exact(weight), text.exact(by_row[row_at(k)]))
+        end
+        by_row[row_at(k)] = weight
+    end
+    return by_row
+end
+
+---@param file Source
+---@param found Layout
+---@param options table `is_ours` if bitcorr wrote the file
+---@return Cells
+return function(file, found, options)
+    local fields = find_fields(file, found, options)
+    local meanings, lists = meanings_of(file, found, fields[3], options), layout.columns(file, found, fields)
+    local id_list, variable_list = lists[fields[1]], lists[fields[2]]
+    local ids, row_of = distinct(id_list)
+    local heading = not options.is_ours and (found.names and found.names[fields[2]] or "x") or nil
+    local labels, column_of = variables_of(variable_list, heading, file.facts.labels[fields[2]] or {})
     if #labels < 1 or #labels > core.max_dim then
-        check.fail("%s has %s in long form; there must be 1 to %d", file.name,
-            text.plural(#labels, "variable"),
+        check.fail("%s has %s in long form; there must be 1 to %d", file.name, text.plural(#labels, "variable"),
             core.max_dim)
     end
     local ones, seen, known = core.bits(#ids, #labels), core.bits(#ids, #labels), core.bits(#ids, #labels)
     for k, value in ipairs(lists[fields[3]]) do
-        local row, column = row_of[lists[fields[1]][k]], column_of[lists[fields[2]][k]]
-        if seen:get(row, column) == 1 or ids[row] == "" or lists[fields[2]][k] == "" then
+        local row, column = row_of[id_list[k]], column_of[variable_list[k]]
+        if seen:get(row, column) == 1 or ids[row] == "" or variable_list[k] == "" then
             check.fail("%s: the id %s with %s is %s; give each id one line for each variable",
-                source.place(file, layout, lists[0][k], fields[1]), text.quote(ids[row]),
+                layout.place(file, found, lists[0][k], fields[1]), text.quote(ids[row]),
                 text.quote(labels[column]), seen:get(row, column) == 1 and "there twice" or "incomplete")
         end
         seen:set(row, column)
@@ -91,7 +147,10 @@ return function(file, layout, options)
             ones:set(row, column)
         end
     end
-    return { ones = ones, missing = known:inverse(), names = labels, is_long = true,
+    return { ones = ones, missing = known:inverse(), names = labels, is_long = true, account = file.account,
+        weights = fields[4] and weights_by_id(file, found, fields[4], lists[0], function(k)
+            return row_of[id_list[k]]
+        end),
         place = function(row, variable)
             return ("%s, id %s, %s"):format(file.name, text.quote(ids[row]), labels[variable])
         end }

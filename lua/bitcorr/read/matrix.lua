@@ -1,9 +1,15 @@
---- Reading a matrix from a file: whole, as a triangle, in blocks, or as a list.
+--- Reading a matrix from a file. Its layout is chosen once, on evidence: a square with the same names along both
+--- sides, a list of pairs, or else printed blocks, which may be one flat list. A fault is an error in that layout.
 local blocks = require "bitcorr.read.blocks"
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
+local cut_short = require "bitcorr.read.cut_short"
+local flat = require "bitcorr.read.flat"
+local headings = require "bitcorr.read.headings"
 local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
 local pair_list = require "bitcorr.read.pairs"
+local placing = require "bitcorr.read.placing"
+local row_labels = require "bitcorr.read.row_labels"
 local source = require "bitcorr.read.source"
 local statistics = require "bitcorr.read.statistics"
 local text = require "bitcorr.util.text"
@@ -11,188 +17,159 @@ local text = require "bitcorr.util.text"
 local matrix_file = {}
 
 ---@class MatrixInput
----@field rows table[] a pair may be on either side; from a file, each row has `lines` and `fields`
+---@field rows table[] a pair may be on either side; from a file, each row has `line`, `lines` and `fields`
 ---@field source string what to call it in a message
 ---@field file? Source
+---@field account? Account
 ---@field names? string[]
 ---@field means? NamedNumbers
 ---@field is_pair_list? boolean
 
----@class Expected what is known of a matrix before it is read
+---@class Expected what is known of a matrix before it is read, and the options that say how
+---@field scale string
 ---@field dim? integer
 ---@field names? string[]
 ---@field flat? "lower"|"upper"
----@field separator? string
+---@field triangle? "lower"|"upper"
+---@field pair_columns? (string|integer)[]
 
----@param count integer
----@return table[]
-local function new_rows(count)
-    local rows = {}
-    for i = 1, count do
-        rows[i] = { lines = {}, fields = {} }
-    end
-    return rows
-end
-
----@param to table
----@param j integer
----@param row Row
----@param k integer
-local function put(to, j, row, k)
-    if row[k] then
-        to[j], to.line = row[k], to.line or row.line
-        to.lines[j], to.fields[j] = row.line ~= to.line and row.line or nil, row.fields[row.skip + k] ~= j
-            and row.fields[row.skip + k] or nil
-    end
-end
-
---- The numbers of a triangle without its diagonal, read row by row.
----@param numbers number[]
----@param flat? "lower"|"upper"
----@param what string
----@return MatrixInput? nil if no triangle has so many
-function matrix_file.from_flat(numbers, flat, what)
-    local dim, k = math.tointeger((1 + math.sqrt(1 + 8 * #numbers)) / 2), 0
-    if not dim then
-        return nil
-    elseif dim > 3 and not flat then
-        check.fail("%s is one list of %d numbers, a triangle whose order is open. Give --flat lower if it "
-            .. "runs (2,1), (3,1), (3,2), …; or --flat upper if it runs (1,2), (1,3), (1,4), …, as from R's "
-            .. "m[lower.tri(m)] and SciPy's squareform", what, #numbers)
-    end
-    local rows = {}
-    for i = 1, dim do
-        rows[i] = {}
-        for j = flat == "upper" and i + 1 or 1, flat == "upper" and dim or i - 1 do
-            k = k + 1
-            rows[i][j] = numbers[k]
-        end
-    end
-    return { rows = rows, source = what }
-end
-
---- One row or one column of numbers, if that is all there is.
----@param found Block[]
----@return number[]?
-local function as_flat(found)
-    local block, numbers = found[1], {}
-    for _, row in ipairs(#found == 1 and block or {}) do
-        if #block > 1 and #row > 1 and not (row.name or ""):find "^%[%d+%]$" then
+--- The names of a square that has them along both sides, in one order, and nothing else. bitcorr writes this
+--- form, so it is read with no guess at what a name might mean.
+---@param file Source
+---@param records Record[]
+---@return string[]?
+local function names_of_square(file, records)
+    local header, labels = source.as_written(file, records[1]), {}
+    for k = 2, #records do
+        local record = records[k]
+        local label = type(record[1]) == "string" and record[1] or #record == #header
+            and source.as_written(file, record)[1]
+        if #record ~= #records or #header ~= #records or label ~= header[k] or header[1] ~= "" then
             return nil
         end
-        table.move(row, 1, #row, #numbers + 1, numbers)
+        labels[k - 1] = names.from_cell(label)
     end
-    return #numbers > 1 and numbers or nil
+    return labels[1] and labels
 end
 
---- With spaces between fields, an upper triangle's rows get shorter, and belong on the right.
+---@param file Source
+---@param records Record[]
+---@return table[]
+local function rows_of_square(file, records)
+    local rows = {}
+    for i = 1, #records - 1 do
+        local record = records[i + 1]
+        rows[i] = { line = record.line, lines = {}, fields = {}, skip = 1 }
+        for j = 1, #records - 1 do
+            local value = cell.read(record[j + 1])
+            if type(value) == "string" then
+                check.fail("%s, line %d, column %d: %s is not a number; correct it", file.name, record.line, j + 1,
+                    text.quote(value))
+            end
+            rows[i][j] = value or nil
+        end
+    end
+    return rows
+end
+
+--- Whether the block has more columns of the same matrix.
+---@param matrix Block[]
 ---@param block Block
----@param k integer
----@return integer
-local function indent(block, k)
-    local shrinks = #block > 1 and #block[#block] < #block[1] and #block[k] < #block[1] and block[k][1]
-    return shrinks and #block[k] >= #block[1] - k + 1 and #block[#block] == #block[#block - 1] - 1
-        and #block[1] - #block[k] or 0
+---@return boolean
+local function continues(matrix, block)
+    local first, last, labels = matrix[1], matrix[#matrix], {}
+    if not block.columns or not last.columns or block.is_labelled ~= first.is_labelled then
+        return false
+    end
+    for _, earlier in ipairs(matrix) do
+        if row_labels.key(earlier.columns[1]) == row_labels.key(block.columns[1]) then
+            return false
+        end
+    end
+    for _, row in ipairs(first) do
+        labels[row.name or ""] = true
+    end
+    return labels[block[1].name or ""] or false
 end
 
---- R's [2,] and [,2], and a paper's "2. cough" under a column 2, are the same variable.
----@param label string
+--- Whether its titles say that it holds p-values or counts, or it is only a title that ends in a number.
+---@param file Source
+---@param matrix Block[]
+---@return boolean
+local function is_other_table(file, matrix)
+    local block, says_other = matrix[1], false
+    local titles = table.move(block.titles, 1, #block.titles, 1, {})
+    if #block == 1 and #block[1] == 1 and block.columns then
+        titles[#titles + 1] = table.concat(block.columns, " ")
+    end
+    for _, title in ipairs(titles) do
+        title = title:lower()
+        says_other = not title:find "correlation" and (says_other or headings.says_other(title:gsub("^%$", ""))
+            or title:find "p.?values?" or title:find "^probability" or title:find "size" or title:find "signif")
+    end
+    local is_one_number = #matrix == 1 and #block == 1 and #block[1] <= 1 and file.separator == " "
+    return says_other or is_one_number and (not block.columns or block[1].name == "[1]")
+end
+
+---@param matrix Block[]
+---@return boolean
+local function starts_with_one(matrix)
+    return matrix[1][1][1] == 1
+end
+
+--- Sets aside those that fail the test, unless all do.
+---@param file Source
+---@param matrices Block[][]
+---@param is_kept fun(matrix: Block[]): boolean
+---@return Block[][]
+local function narrow(file, matrices, is_kept)
+    local kept = {}
+    for _, matrix in ipairs(matrices) do
+        kept[#kept + 1] = is_kept(matrix) and matrix or nil
+    end
+    for _, matrix in ipairs(kept[1] and matrices or {}) do
+        for _, block in ipairs(is_kept(matrix) and {} or matrix) do
+            blocks.set_aside(file, block, "another table")
+        end
+    end
+    return kept[1] and kept or matrices
+end
+
+---@param matrix Block[]
 ---@return string
-local function key_of(label)
-    return label:match "^%[,?(%d+),?%]$" or label:match "^%(?(%d+)[.)]" or source.fold(label)
+local function lines_of(matrix)
+    local first, last = matrix[1], matrix[#matrix]
+    return ("%d-%d"):format((first.header or first[1].record).line, last[#last].record.line)
 end
 
---- The variables, if the rows' names are the columns'. A triangle without its diagonal lacks one of each.
----@param found Block[]
----@return string[]?
-local function shared_names(found)
-    local variables, places, extra = {}, {}, {}
-    for _, block in ipairs(found) do
-        for _, column in ipairs(block.is_labelled and block.columns or {}) do
-            if block == found[1] and places[key_of(column)] then
-                return nil
-            end
-            variables[#variables + 1] = not places[key_of(column)] and column or nil
-            places[key_of(column)] = places[key_of(column)] or #variables
-        end
-    end
-    for k, row in ipairs(found[1]) do
-        local place = row.name and places[key_of(row.name)]
-        extra[#extra + 1] = not place and k or nil
-        if place and #row.name > #variables[place] then
-            variables[place] = row.name
-        end
-    end
-    if #extra == 1 and #found[1] > 1 and (extra[1] == 1 or extra[1] == #found[1]) and found[1][extra[1]].name
-            and key_of(found[1][extra[1] == 1 and 2 or 1].name) ~= key_of(variables[extra[1] == 1 and 2 or 1]
-            or "") then
-        table.insert(variables, extra[1] == 1 and 1 or #variables + 1, found[1][table.remove(extra)].name)
-    elseif #extra == 1 and extra[1] == #variables + 1 and extra[1] > 1 then
-        variables[extra[1]] = found[1][table.remove(extra)].name
-    end
-    return #extra == 0 and #variables > 0 and variables or nil
-end
-
---- A block that repeats earlier columns holds their p-values or counts.
+--- Of the tables in the file, the one that is the matrix.
 ---@param file Source
 ---@param found Block[]
----@param variables string[]
----@return table[]
-local function place_by_name(file, found, variables)
-    local rows, places, done = new_rows(#variables), names.positions(variables, key_of), {}
+---@param scale string
+---@return Block[]
+local function choose_matrix(file, found, scale)
+    local matrices = {}
     for _, block in ipairs(found) do
-        local is_new, seen = block.columns and not done[key_of(block.columns[1])], {}
-        if not is_new then
-            notes.note("%s: left out the table from line %d on, as no part of the matrix", file.name,
-                block[1].line)
-        end
-        for k, row in ipairs(is_new and block or {}) do
-            local i, shift = places[key_of(row.name or "")], indent(block, k)
-            if not i or seen[i] then
-                check.fail("%s, line %d: %s is %s; give each variable one row", file.name, row.line,
-                    text.quote(row.name or ""), i and "there twice" or "not among the columns")
-            end
-            for j = 1, #row do
-                local column = key_of(block.columns[j + shift] or "")
-                if not places[column] then
-                    check.fail("%s, line %d: number %d is under no variable's name; mend the header above "
-                        .. "it", file.name, row.line, j)
-                end
-                seen[i], done[column] = true, true
-                put(rows[i], places[column], row, j)
-            end
+        if matrices[1] and continues(matrices[#matrices], block) then
+            table.insert(matrices[#matrices], block)
+        else
+            matrices[#matrices + 1] = { block }
         end
     end
-    return rows
-end
-
---- Only the number of means can show that a triangle lacks its diagonal.
----@param file Source
----@param block Block
----@param expected Expected
----@return table[]
-local function place_by_position(file, block, expected)
-    local count, widest = #block, math.max(#block[1], #block[#block])
-    local is_strict = (block.columns and #block.columns or expected.dim) == count + 1
-        and (widest == count and math.min(#block[1], #block[count]) == 1 and (count > 1 or block[1][1] ~= 1))
-    local is_lower, rows = #block[1] == 1, new_rows(count + (is_strict and 1 or 0))
-    if block.columns and #block.columns ~= #rows then
-        check.fail("%s names %s but has %s; a matrix needs a row for each", file.name,
-            text.plural(#block.columns, "column"), text.plural(count, "row"))
+    matrices = narrow(file, matrices, function(matrix) return not is_other_table(file, matrix) end)
+    matrices = narrow(file, matrices, function(matrix)
+        local repeats_first = matrix[1].columns and matrices[1][1].columns
+            and matrix[1].columns[1] == matrices[1][1].columns[1]
+        return not repeats_first or starts_with_one(matrix) == (scale ~= "cov" and scale ~= "moments")
+    end)
+    if #matrices == 0 then
+        check.fail("%s has no matrix, only other statistics; give the pairs' values too", file.name)
+    elseif matrices[2] then
+        check.fail("%s, line %d: a second table begins, or the line above it is broken. Mend that, or choose a "
+            .. "table with --lines %s or --lines %s", file.name, matrices[2][1][1].record.line,
+            lines_of(matrices[1]), lines_of(matrices[2]))
     end
-    for i, row in ipairs(block) do
-        local shift = indent(block, i) + (is_strict and not is_lower and 1 or 0)
-        if #row + shift > #rows then
-            check.fail("%s, line %d has %s, but the matrix has %s; it must be square", file.name, row.line,
-                text.plural(#row, "number"), text.plural(#rows, "row"))
-        end
-        local to = rows[i + (is_strict and is_lower and 1 or 0)]
-        to.line = row.line
-        for j = 1, #row do
-            put(to, j + shift, row, j)
-        end
-    end
-    return rows
+    return matrices[1]
 end
 
 --- Without R's bracketed numbers, and the numbers that papers put before names.
@@ -201,7 +178,7 @@ end
 local function real_names(labels)
     local list = {}
     for k, label in ipairs(labels or {}) do
-        if label:find "^%[,?%d+,?%]$" then
+        if label:find "^%[,?%d+,?%]$" or label:find "^%d+:$" then
             return nil
         end
         list[k] = label:match "^%(?%d+[.)] +(.+)" or label
@@ -209,39 +186,63 @@ local function real_names(labels)
     return list[1] and list
 end
 
+--- Nil unless the block is one list. A list with names is none, unless the user says so: the names may give
+--- another order.
+---@param file Source
+---@param block Block
+---@param expected Expected
+---@return MatrixInput?
+local function read_flat(file, block, expected)
+    local numbers, label = flat.numbers(file, block), flat.telling_label(block)
+    if not numbers or #numbers < 2 or label and #block == 1 and not expected.flat then
+        return nil
+    elseif label and not expected.flat then
+        check.fail("%s, line %d: one list of numbers with labels such as %s is no matrix. Give each line two "
+            .. "variables and a value; or, if the list is a triangle in order, give --flat lower or upper",
+            file.name, block[1].record.line, text.quote(label))
+    end
+    local input, form = flat.as_matrix(numbers, expected, file.name)
+    file.account:assume("took the %d numbers as %s", #numbers, form)
+    return input
+end
+
+---@param file Source
+---@param records Record[]
+---@param expected Expected
+---@return MatrixInput
+local function read_printed(file, records, expected)
+    local found = blocks.read(file, records, expected.scale ~= "odds_ratio")
+    local sifted, means = statistics.sift(file, found, expected.scale)
+    local matrix = choose_matrix(file, sifted, expected.scale)
+    local input = #matrix == 1 and read_flat(file, matrix[1], expected)
+    if not input then
+        local rows, labels = placing.place(file, matrix, expected.dim)
+        local is_numbered_by_matlab = matrix[1].header and matrix[1].header[1] == "Columns"
+        input = { rows = rows, source = file.name, file = file,
+            names = not is_numbered_by_matlab and real_names(labels) or source.names_in_comment(file, #rows) }
+        cut_short.check_rows(file, #rows)
+    end
+    for _, block in ipairs(matrix) do
+        blocks.settle(block)
+    end
+    source.require_settled(file, records)
+    input.means = means
+    return input
+end
+
+--- Its account is told once the entries have been read.
 ---@param path string
 ---@param expected Expected
 ---@return MatrixInput
 function matrix_file.read(path, expected)
     local file = source.open(path, expected)
-    local listed = pair_list.read(file, expected)
-    if listed then
-        return listed
-    end
-    local found, means = statistics.sift(blocks.read(file))
-    while #found > 1 and not found[1].columns and #found[1] == 1 do
-        table.remove(found, 1) -- a title that ends in a number
-    end
-    if #found == 0 then
-        check.fail("%s has no matrix, only other statistics; give the pairs' values too", file.name)
-    end
-    local variables, flat, block = shared_names(found), as_flat(found), found[1]
-    local input = not variables and flat and matrix_file.from_flat(flat, expected.flat, file.name)
-    if input then
-        return check.merge(input, { means = means })
-    elseif not variables and found[2] then
-        check.fail("%s, line %d: a second table begins, or the line above it is broken; keep one matrix in "
-            .. "the file", file.name, found[2][1].line)
-    end
-    local rows, labels = variables and place_by_name(file, found, variables)
-        or place_by_position(file, block, expected), {}
-    for i, row in ipairs(#block == #rows and block or {}) do
-        labels[i] = row.name
-    end
-    local is_numbered = block.columns and tonumber(block.columns[1]) and labels[1]
-    return { rows = rows, source = file.name, file = file, means = means, names = real_names(variables
-        or is_numbered and labels or block.columns or labels[1] and labels
-        or source.names_in_comment(file, #rows)) }
+    row_labels.join_words(file)
+    local records = source.records(file)
+    local labels = not expected.pair_columns and names_of_square(file, records)
+    local input = labels and { rows = rows_of_square(file, records), source = file.name, file = file, names = labels }
+        or pair_list.read(file, records, expected) or read_printed(file, records, expected)
+    input.account, input.records = file.account, records
+    return input
 end
 
 return matrix_file

@@ -1,88 +1,199 @@
---- Reading means from a file: one row, one column, or the means of a table of statistics.
+--- Reading means from a file: a list with a line for each variable, one row, or the means among a table's
+--- statistics.
 local blocks = require "bitcorr.read.blocks"
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
+local flat = require "bitcorr.read.flat"
+local headings = require "bitcorr.read.headings"
+local listing = require "bitcorr.read.listing"
+local mean_list = require "bitcorr.read.mean_list"
 local names = require "bitcorr.util.names"
+local prose = require "bitcorr.read.prose"
+local row_labels = require "bitcorr.read.row_labels"
 local source = require "bitcorr.read.source"
 local statistics = require "bitcorr.read.statistics"
+local text = require "bitcorr.util.text"
 
 --- Lines such as 0,25 are one number each, and not a 0 beside a 25.
----@param path string
 ---@param file Source
 ---@return boolean
-local function is_column_with_decimal_commas(path, file)
-    local numbers = 0
-    for _, record in ipairs(file.separator == "," and path ~= "-" and file.raw:records({}, true) or {}) do
+local function is_column_with_decimal_commas(file)
+    local is_sure = false
+    for _, record in ipairs(file.separator == "," and not file.facts.form and file.raw:records({}, true) or {}) do
         if #record == 2 and record[1]:find "^[01]$" and record[2]:find "^%d+$" then
-            numbers = numbers + (#record[2] > 1 and 2 or tonumber(record[2]) > 1 and 2 or 0)
-        elseif #record > 1 then
+            is_sure = is_sure or #record[2] > 1 or tonumber(record[2]) > 1
+        elseif #record > 1 and cell.number(record[#record]) then
             return false
         end
     end
-    return numbers > 0
+    return is_sure
+end
+
+---@param record Record
+---@return integer
+local function count_numbers(record)
+    local count = 0
+    for _, field in ipairs(record) do
+        count = count + (type(cell.read(field)) == "number" and 1 or 0)
+    end
+    return count
+end
+
+--- A row that is labelled as the means, or a matrix, whose rows are named as its columns.
+---@param list Listing
+---@return boolean
+local function is_table_of_statistics(list)
+    local across, matches, others, has_row_of_means = {}, 0, 0, false
+    for _, record in ipairs(list.records) do
+        local numbers = count_numbers(record)
+        local label = record[type(record[1]) == "string" and record[1] ~= "" and 1 or 2]
+        label = type(label) == "string" and numbers > 0 and cell.fold(label) or nil
+        if label and across[label] and numbers > 1 then
+            matches = matches + 1
+        elseif label and label ~= "m" and headings.says_mean(label) then
+            has_row_of_means = true
+        elseif label and not headings.says_other(label) then
+            others = others + 1
+        end
+        for _, field in ipairs(numbers == 0 and record or {}) do
+            across[cell.fold(field)] = not headings.is_known(field)
+        end
+    end
+    local is_headed_mean = false
+    for _, heading in ipairs(list.header or {}) do
+        is_headed_mean = is_headed_mean or headings.says_mean(heading)
+    end
+    return matches >= 2 or has_row_of_means and not is_headed_mean
+        and (others == 0 or #listing.columns_of(list, "number") > 1)
+end
+
+--- One row of numbers, or several that each stand under their own names or start with R's [k].
+---@param list Listing
+---@return boolean
+local function runs_across(list)
+    local rows, is_wrapped, follows_row = 0, true, false
+    for _, heading in ipairs(list.header or {}) do
+        if headings.says_mean(heading) and #heading > 1 and list.width > 1 then
+            return false
+        end
+    end
+    for _, record in ipairs(list.records) do
+        local numbers = count_numbers(record)
+        local is_header = rows == 0 and numbers > 1 and (cell.are_rising(record, record[1] == "" and 2 or 1))
+            and #list.records > 1 and record ~= list.records[#list.records]
+        if tostring(record[1]):find "^%[%d+%]$" then
+            return true
+        elseif numbers > 0 and not is_header and (numbers > 1 or #record == 1 or #record >= list.width) then
+            rows, is_wrapped = rows + 1, is_wrapped and not follows_row
+        end
+        follows_row = numbers > 0 and not is_header
+    end
+    local has_labels = #listing.columns_of(list, "word") > 0
+    return is_wrapped and (#listing.columns_of(list, "whole", "number") > 1 or not has_labels and list.width > 1)
+end
+
+--- Where spaces part the cells, names of several words may outnumber their values.
+---@param file Source
+---@param block Block
+---@return string[]?
+local function headings_of(file, block)
+    local last = block.above[#block.above]
+    if block.columns or not last or last.is_remark or #last < 2 then
+        return block.columns
+    end
+    local apart = file.separator == " " and source.split_widely(file, last.record) or {}
+    if #apart ~= #block[1] and last.numbers == 0 and not prose.reads_as_title(block.titles[#block.titles]) then
+        check.fail("%s, line %d has %s, and the line below has %s; give each name one mean, or leave a title "
+            .. "out with --lines", file.name,
+            last.record.line, text.plural(#last, "name"), text.plural(#block[1], "number"))
+    end
+    return #apart == #block[1] and apart or nil
+end
+
+--- A word before the means may be a mistyped one.
+---@param file Source
+---@param row Row
+local function account_for_label(file, row)
+    local label = table.concat(row.labels, " ")
+    if cell.is_slip(label) then
+        check.fail("%s, line %d: %s is not a number; correct it", file.name, row.record.line, text.quote(label))
+    elseif label ~= "" and not cell.row_number(label) and not headings.says_mean(label) then
+        file.account:assume("took %s on line %d as a label, and no mean", text.quote(label), row.record.line)
+    end
 end
 
 ---@param file Source
----@param found Block[]
+---@param records Record[]
 ---@return NamedNumbers
-local function as_list(file, found)
+local function read_across(file, records)
     local means, labels = { lines = {} }, {}
-    for _, block in ipairs(found) do
-        local is_wrapped = (block[1].name or ""):find "^%[%d+%]$"
-        local across = is_wrapped or #block == 1 and not (block.is_labelled and #block[1] == 1)
-        for _, row in ipairs(block) do
-            if not across and #row > 1 then
-                check.fail("%s, line %d: more than one number; give the means as one row or one column, or "
-                    .. "head their column mean", file.name, row.line)
-            end
-            for j = 1, across and math.max(#row, #(block.columns or {})) or 1 do
-                means[#means + 1], means.lines[#means + 1] = row[j] or false, row.line
-                labels[#means] = across and block.columns and block.columns[j] or not across and row.name
-                    or nil
-            end
+    for _, block in ipairs(blocks.read(file, records, false)) do
+        local numbers, columns = flat.numbers(file, block), headings_of(file, block)
+        if not numbers or #block > 1 and not block.is_labelled or columns and #numbers > #columns
+                or #means > 0 and not (columns and labels[1]) then
+            check.fail("%s, line %d: these numbers do not fit one row of means with a name above each; correct "
+                .. "it, or choose the lines with --lines", file.name, block[#block].record.line)
         end
+        for j = 1, math.max(#numbers, #(columns or {})) do
+            means[#means + 1], means.lines[#means + 1] = numbers[j] or false, numbers.lines[j] or numbers.lines[1]
+            labels[#means] = columns and columns[j]
+        end
+        account_for_label(file, block[1])
+        blocks.settle(block)
     end
-    local is_named = labels[1] and labels[#means] and not labels[1]:find "^%[?%d+,?%]?$"
+    source.require_settled(file, records)
+    local is_named = labels[1] and (tonumber(row_labels.key(labels[1])) or 2) > 1
     means.names = is_named and labels or not labels[1] and source.names_in_comment(file, #means) or nil
     return means
 end
 
---- A column headed mean, in a table that has text to its right. The first text names the variables.
 ---@param file Source
----@return NamedNumbers?
-local function from_column(file)
-    local records, at, name_at, last_text = file.raw:records {}, nil, nil, 0
-    for k, field in ipairs(records[2] or {}) do
-        at = type(field) == "number" and source.fold(tostring(records[1][k])) == "mean" and k or at
-        if type(field) == "string" and not source.MISSING[field:lower()] then
-            name_at, last_text = name_at or k, k
+---@param records Record[]
+---@return NamedNumbers
+local function read_statistics(file, records)
+    local rest, means = statistics.sift(file, blocks.read(file, records, true), "corr")
+    for _, block in ipairs(rest) do
+        blocks.set_aside(file, block, "no means")
+    end
+    source.require_settled(file, records)
+    return means or check.fail("%s has no means; give them as one row or one column, or head them mean", file.name)
+end
+
+---@param means NamedNumbers
+local function check_distinct(means)
+    local seen = {}
+    for k, name in ipairs(means.names or {}) do
+        local key = names.normal(name)
+        if seen[key] and name ~= "" then
+            check.fail("%s, line %d: %s has a mean on line %d too; give each variable one", means.source,
+                means.lines[k], text.quote(name), means.lines[seen[key]])
         end
+        seen[key] = k
     end
-    local means = at and last_text > at and { lines = {}, names = {}, source = file.name } or nil
-    for k = 2, means and #records or 0 do
-        means[k - 1] = type(records[k][at]) == "number" and records[k][at]
-        means.lines[k - 1] = records[k].line
-        means.names[k - 1] = names.from_cell(records[k][name_at] or "")
-    end
-    return means
 end
 
 ---@param path string
----@param options {separator: string?}
+---@param options table
 ---@return NamedNumbers
 return function(path, options)
     local file = source.open(path, options)
-    if is_column_with_decimal_commas(path, file) then
-        file = source.open(path, { separator = ";" })
+    if not options.separator and is_column_with_decimal_commas(file) then
+        file.separator = file.raw:split_at ";"
     end
-    local listed = from_column(file)
-    if listed then
-        return listed
-    end
-    local found, means = statistics.sift(blocks.read(file))
-    means = means or as_list(file, found)
-    if #means == 0 then
-        check.fail("%s has no means; give them as one row or one column", file.name)
+    row_labels.join_words(file)
+    local records = source.records(file)
+    local list = listing.survey(file, records, true)
+    local header_place = listing.find_header(list)
+    local means
+    if not options.column_of_means and is_table_of_statistics(list) then
+        means = read_statistics(file, records)
+    elseif not options.column_of_means and runs_across(list) then
+        means = read_across(file, records)
+    else
+        means = mean_list.read(list, header_place, options)
     end
     means.source = file.name
+    check_distinct(means)
+    file.account:tell()
     return means
 end

@@ -1,148 +1,188 @@
---- A matrix given as a list of pairs.
+--- A matrix given as a list of pairs: two labels and a value on each line, among any other columns.
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local listing = require "bitcorr.read.listing"
 local names = require "bitcorr.util.names"
-local source = require "bitcorr.read.source"
+local pair_columns = require "bitcorr.read.pair_columns"
 local text = require "bitcorr.util.text"
 
 local pair_list = {}
 
-local HEAD_RECORDS = 12
-local VALUE_NAMES = names.positions { "r", "corr", "cor", "correlation", "rho", "value", "freq", "estimate",
-    "or", "oddsratio", "latent", "phi" }
+local FORM = "two variables and a number"
 
----@param record table
+---@class Pair
+---@field [1] string
+---@field [2] string
+---@field value number|false
+---@field line integer
+
+--- pandas prints a first label only where it changes, and merges its cells in a workbook.
+---@param list Listing
 ---@param first integer
----@return boolean
-local function has_two_labels(record, first)
-    local a, b = record[first], record[first + 1]
-    return type(record[first + 2]) == "number" and type(a) == type(b)
-        and (type(a) == "number" and a % 1 == 0 and b % 1 == 0 and a >= 0 and b >= 0
-            or type(a) == "string" and not source.MISSING[a:lower()] and not source.MISSING[b:lower()])
-end
-
---- Where the first label is, if each of the last records has two and then a number. Three rows of
---- three with 1 down the diagonal are a matrix.
----@param head table[]
----@return integer?
-local function first_label(head)
-    local last = head[#head]
-    local first = last and (type(last[1]) == "number" and type(last[2]) == "string" or #last == 4
-        and type(last[1]) == "number" and head[1][1] == "") and 2 or 1
-    local rows, is_square = 0, true
-    while rows < #head and has_two_labels(head[#head - rows], first) do
-        rows, is_square = rows + 1, is_square and head[#head - rows][3 - rows] == 1
+local function fill_down(list, first)
+    local file, bare = list.file, {}
+    for k, line in ipairs(list.lines) do
+        if k > 1 and (line[first] == "" or #line == list.width - 1 and first == 1 and file.separator == " ") then
+            bare[#bare + 1] = k
+        end
     end
-    local header = head[#head - rows]
-    local named_value = header and #last > first + 2 and VALUE_NAMES[source.fold(tostring(header[first + 2]))]
-    local is_bare = last and (#last == first + 2 or last[first + 3] == "")
-    local follows_numbers = header and type(header[#header]) == "number" and type(header[2]) == "number"
-    return rows > 0 and (is_bare or named_value) and not (is_square and type(last[first]) == "number")
-        and not follows_numbers and not tostring(header and header[1]):upper():find "TYPE_$" and first or nil
+    if #bare < 2 or 3 * #bare < #list.lines then
+        return
+    end
+    for _, k in ipairs(bare) do
+        local line = list.lines[k]
+        if line[first] ~= "" then
+            table.insert(line, first, "")
+        end
+        line[first] = list.lines[k - 1][first]
+    end
+    file.account:assume("took a blank first label as that of the line above")
 end
 
+---@param list Listing
+---@param line Line
+---@param column integer
+---@return string
+local function read_label(list, line, column)
+    local label = line[column]
+    if label == "" or cell.is_slip(label) or list.kinds[column] == "whole" and not (cell.is_whole(label) and label >= 0) then
+        check.fail("%s, line %d: this is not %s, as the other lines are; correct column %d", list.file.name,
+            line.record.line, FORM, column)
+    end
+    return names.from_cell(label)
+end
+
+---@param list Listing
+---@param columns integer[]
+---@return Pair[]
+local function read_pairs(list, columns)
+    local found, needed = {}, math.max(table.unpack(columns))
+    fill_down(list, columns[1])
+    for k, line in ipairs(list.lines) do
+        listing.check_width(list, line, needed, FORM)
+        found[k] = { read_label(list, line, columns[1]), read_label(list, line, columns[2]),
+            value = listing.value(list, line, columns[3]), line = line.record.line }
+    end
+    return found
+end
+
+--- Smokes and smokes are one variable, unless the list makes a pair of two such labels.
+---@param file Source
+---@param found Pair[]
+---@return string[] labels in order of appearance
+---@return fun(label: string): string key_of
+local function distinct_labels(file, found)
+    local folded = setmetatable({}, { __index = function(known, label)
+        known[label] = cell.fold(label)
+        return known[label]
+    end })
+    local function key_of(label)
+        return folded[label]
+    end
+    for _, pair in ipairs(found) do
+        if folded[pair[1]] == folded[pair[2]] and names.normal(pair[1]) ~= names.normal(pair[2]) then
+            key_of = names.normal
+        end
+    end
+    local labels, first_of, is_told = {}, {}, false
+    for _, pair in ipairs(found) do
+        for _, label in ipairs(pair) do
+            local first = first_of[key_of(label)]
+            if not first then
+                labels[#labels + 1], first_of[key_of(label)] = label, label
+            elseif not is_told and first ~= label and names.normal(first) ~= names.normal(label) then
+                file.account:assume("took %s on line %d as %s", text.quote(label), pair.line, text.quote(first))
+                is_told = true
+            end
+        end
+    end
+    return labels, key_of
+end
+
+--- Every number from 0 or 1 to the largest, or to the number of variables if that is known.
 ---@param labels string[]
----@return string[]? nil unless all are numbers
-local function numbered(labels)
+---@param dim? integer
+---@return string[]? nil unless all are such numbers
+local function numbered(labels, dim)
     local low, high, list = 1, 0, {}
     for _, label in ipairs(labels) do
         local number = math.tointeger(tonumber(label) or 0.5)
-        if not number or number > core.max_dim then
+        if not number or number < 0 or number > core.max_dim then
             return nil
         end
         low, high = math.min(low, number), math.max(high, number)
     end
-    for number = low, high do
+    for number = low, math.max(high, low + math.min(dim or 0, core.max_dim) - 1) do
         list[#list + 1] = tostring(number)
     end
     return list
 end
 
---- The variables: those of the means if they cover the list, else as they come.
----@param labels string[]
----@param known Expected
----@return string[]
----@return boolean by_number
-local function variables_of(labels, known)
-    local by_number = numbered(labels)
-    if known.names and names.match(labels, known.names, source.fold) then
-        return known.names, false
+--- The variables are those of the means if these cover the list, and otherwise come as they appear.
+---@param file Source
+---@param found Pair[]
+---@param expected Expected
+---@return string[] variables
+---@return fun(label: string): integer
+---@return boolean are_named
+local function variables_of(file, found, expected)
+    local labels, key_of = distinct_labels(file, found)
+    local order = expected.names and names.match(labels, expected.names, cell.fold)
+    local by_number = not order and numbered(labels, expected.dim)
+    local variables, places = order and expected.names or by_number or labels, {}
+    if #variables > core.max_dim then
+        check.fail("%s has %s; there can be at most %d", file.name, text.plural(#variables, "variable"),
+            core.max_dim)
     end
-    for number = by_number and #by_number + 1 or math.huge, math.min(known.dim or 0, core.max_dim) do
-        by_number[number] = tostring(by_number[1] + number - 1 | 0)
+    order = order or names.match(labels, variables, function(label) return tonumber(label) or label end)
+        or check.fail("%s spells one variable's number in two ways; spell them alike", file.name)
+    for k, label in ipairs(labels) do
+        places[key_of(label)] = order[k]
     end
-    return by_number or labels, by_number ~= nil
-end
-
---- A first pair with a broken value must not pass for the header.
----@param above table[] the records before the first pair
----@param first integer
----@param seen table<string, boolean>
----@return table?
-local function broken_pair(above, first, seen)
-    for k, record in ipairs(above) do
-        local follows_header = k > 1 and #above[k - 1] >= first + 2 and #record >= first + 1
-        if follows_header or record[first + 1] and (seen[source.fold(tostring(record[first]))]
-                or seen[source.fold(tostring(record[first + 1]))]) then
-            return not VALUE_NAMES[source.fold(tostring(record[first + 2]))] and record or nil
-        end
-    end
+    return variables, function(label) return places[key_of(label)] end, not by_number
 end
 
 ---@param file Source
----@param first integer
----@return table[] records
----@return string[] labels
-local function read_records(file, first)
-    local records, labels, seen, above, broken = {}, {}, {}, {}, nil
-    for _, record in ipairs(file.raw:records {}) do
-        if has_two_labels(record, first) then
-            records[#records + 1] = record
-            for k = first, first + 1 do
-                record[k] = names.from_cell(record[k])
-                labels[#labels + 1], seen[source.fold(record[k])] = not seen[source.fold(record[k])]
-                    and record[k] or nil, true
-            end
-        elseif #records > 0 then
-            broken = broken or record
-        else
-            above[#above + 1] = record
-        end
-    end
-    broken = broken_pair(above, first, seen) or broken
-    if broken then
-        check.fail("%s, line %d: this is not two variables and a number, as the other lines are; correct it",
-            file.name, broken.line)
-    end
-    return records, labels
-end
-
---- Nil if the file is no such list.
----@param file Source
----@param known Expected
----@return MatrixInput?
-function pair_list.read(file, known)
-    local first = first_label(file.raw:records { most = HEAD_RECORDS })
-    if not first then
-        return nil
-    end
-    local records, labels = read_records(file, first)
-    local variables, by_number = variables_of(labels, known)
-    local rows, places = {}, names.positions(variables, source.fold)
-    for i = 1, #variables <= core.max_dim and #variables
-            or check.fail("%s has too many variables", file.name) do
+---@param found Pair[]
+---@param value_column integer
+---@param expected Expected
+---@return MatrixInput
+local function as_matrix(file, found, value_column, expected)
+    local variables, place_of, are_named = variables_of(file, found, expected)
+    local rows = {}
+    for i = 1, #variables do
         rows[i] = { lines = {}, fields = {} }
     end
-    for _, record in ipairs(records) do
-        local i, j = places[source.fold(record[first])], places[source.fold(record[first + 1])]
-        if rows[i][j] and rows[i][j] ~= record[first + 2] then
+    for _, pair in ipairs(found) do
+        local i, j = place_of(pair[1]), place_of(pair[2])
+        local row = rows[i]
+        if row.lines[j] and (row[j] or false) ~= pair.value then
             check.fail("%s, line %d: %s and %s have another value on line %d; give each pair once", file.name,
-                record.line, text.quote(variables[i]), text.quote(variables[j]), rows[i].lines[j])
+                pair.line, text.quote(variables[i]), text.quote(variables[j]), row.lines[j])
         end
-        rows[i][j], rows[i].lines[j], rows[i].fields[j] = record[first + 2], record.line, first + 2
+        row[j], row.lines[j], row.fields[j] = pair.value or nil, pair.line, value_column
     end
-    return { rows = rows, source = file.name, file = file, names = not by_number and variables or nil,
+    return { rows = rows, source = file.name, file = file, names = are_named and variables or nil,
         is_pair_list = true }
+end
+
+--- Nil if most of the lines are no pairs. If they are, any fault is an error here.
+---@param file Source
+---@param records Record[]
+---@param expected Expected
+---@return MatrixInput?
+function pair_list.read(file, records, expected)
+    local list = listing.survey(file, records, false)
+    pair_columns.widen_for_bare_lines(list)
+    local header_place = listing.find_header(list)
+    if not expected.pair_columns and not pair_columns.look_like_pairs(list) then
+        return nil
+    end
+    listing.trim(list, header_place)
+    local columns = pair_columns.choose(list, expected)
+    listing.leave_out_others(list, columns)
+    return as_matrix(file, read_pairs(list, columns), columns[3], expected)
 end
 
 return pair_list

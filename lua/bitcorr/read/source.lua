@@ -1,44 +1,184 @@
---- A table in a file: opening it, and finding its header and its rows among titles and notes.
+--- A table in a file. A reader has its records from here, and can be rid of one only by giving a reason,
+--- which goes in the file's account.
+local account = require "bitcorr.read.account"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
-local text = require "bitcorr.util.text"
+local cut_short = require "bitcorr.read.cut_short"
+local facts = require "bitcorr.read.facts"
+local paste = require "bitcorr.read.paste"
 
 local source = {}
 
-local HEAD_RECORDS = 60
+-- Prints are short, or say at their end that they were cut.
+local START_BYTES, END_BYTES = 1 << 16, 1 << 12
 local SEPARATORS = { comma = ",", semicolon = ";", tab = "\t", space = " ", bar = "|" }
+
+---@param value any
+---@return integer[]?
+local function as_range(value)
+    local first, last = tostring(value):match "^(%d+)[-:](%d*)$"
+    local range = type(value) == "table" and value or { tonumber(first), tonumber(last) }
+    first, last = math.tointeger(range[1]), math.tointeger(range[2] or math.maxinteger)
+    return first and last and first >= 1 and last >= first and { first, last } or nil
+end
 
 source.checks = {
     separator = check.that("comma, semicolon, tab, space, bar or one such character", function(value)
         return SEPARATORS[value] or type(value) == "string" and value:find '^[\t -!#-/:-@|]$' and value or nil
     end),
-    header = check.boolean,
+    sheet = check.that("a name or a number", function(value)
+        return (type(value) == "string" or math.type(value) == "integer") and tostring(value) or nil
+    end),
+    lines = check.that("a range of lines, such as 3-20 or 3-", as_range),
 }
-
-source.BITS = { ["true"] = 1, ["false"] = 0, yes = 1, no = 0, y = 1, n = 0 }
-source.MISSING = names.positions { "", "na", "nan", "n/a", "#n/a", "<na>", "null", "#null!", ".", "?" }
 
 ---@class Source
 ---@field name string for messages
 ---@field separator string
----@field comment? string the last comment before the table
 ---@field raw userdata
+---@field account Account
+---@field facts Facts
+---@field comment? table the last comment before the table
+---@field declared? {rows: integer, line: integer} what a print says of its own size
+
+---@class Record: (string|number)[]
+---@field line integer
+---@field from integer its first byte
+---@field to integer
+---@field quoted integer how many of its fields are
+---@field is_settled? boolean it was used or set aside
+
+---@param self Source
+---@param record Record
+---@param reason string
+function source.set_aside(self, record, reason)
+    self.account:set_aside("line", record.line, reason)
+    self.raw:erase(record)
+    record.is_settled = true
+end
+
+--- The same record, with every field as it was written.
+---@param self Source
+---@param record Record
+---@return Record
+function source.as_written(self, record)
+    return self.raw:records(record, true)[1]
+end
+
+--- A # also starts a column of row numbers and, among the values, a spreadsheet's error such as #N/A.
+---@param self Source
+---@param record Record
+---@param is_first boolean nothing but comments stands before it
+---@return boolean
+local function is_comment(self, record, is_first)
+    local after = self.raw:text(record.from, record.to):match "^%s*#(.?)"
+    return after ~= nil and (after:find "^[ #\r\n]?$" ~= nil or is_first and not after:find "[,;\t]")
+end
+
+---@param self Source
+local function drop_opening_comments(self)
+    local record = self.raw:records({ most = 1 }, true)[1]
+    while record and is_comment(self, record, true) do
+        self.comment = { line = record.line, text = self.raw:text(record.from, record.to) }
+        source.set_aside(self, record, "comment")
+        record = self.raw:records({ from = record.from, line = record.line, most = 1 }, true)[1]
+    end
+end
+
+--- The later lines that start as comments do.
+---@param self Source
+---@return Record[]
+function source.comments(self)
+    local comments = {}
+    for _, record in ipairs(self.raw:records({ marked = true }, true)) do
+        comments[#comments + 1] = is_comment(self, record, false) and record or nil
+    end
+    return comments
+end
+
+---@param self Source
+---@param range integer[]
+local function keep_lines(self, range)
+    paste.edit(self, function(_, lines)
+        for number = 1, #lines do
+            if number < range[1] or number > range[2] then
+                lines[number] = ""
+            end
+        end
+    end)
+end
+
+--- Stata sets off the names with a bar, where spaces part the values.
+---@param _ Source
+---@param lines string[]
+local function drop_bars(_, lines)
+    for number, line in ipairs(lines) do
+        lines[number] = line:gsub("%f[%S]|%f[%s\0]", " ")
+    end
+end
+
+---@param self Source
+---@param separator? string
+local function prepare_text(self, separator)
+    local length = select(2, self.raw:text(0, 0))
+    cut_short.check(self, 0, START_BYTES)
+    cut_short.check(self, math.max(START_BYTES, length - END_BYTES), length)
+    paste.unwrap(self)
+    self.separator = self.raw:split_at(separator or self.separator)
+    if self.separator == " " and self.raw:text(0, START_BYTES):find "%s|%s" then
+        paste.edit(self, drop_bars)
+    end
+    drop_opening_comments(self)
+end
 
 ---@param path string
----@param options? {separator: string?}
+---@param options {separator: string?, sheet: string?, lines: integer[]?}
 ---@return Source
 function source.open(path, options)
-    local raw, separator, start = core.open_table(check.path(path, "the path"), options and options.separator)
-    local self = { raw = raw, separator = separator, name = path == "-" and "standard input" or path }
-    for line in start:gmatch "[^\r\n]+" do
-        if not line:find "^%s*#" then
-            break
-        end
-        self.comment = line:match "^%s*#+%s*(.*%S)"
+    local raw, packed = core.open_table(check.path(path, "the path"), options.sheet)
+    local name = path == "-" and "standard input" or path
+    local self = { raw = raw, name = name, account = account.new(name), facts = facts.parse(packed) }
+    facts.account_for(self, options.sheet)
+    if options.lines then
+        keep_lines(self, options.lines)
+    end
+    if self.facts.form then
+        self.separator = ","
+    else
+        prepare_text(self, options.separator)
     end
     return self
+end
+
+--- Every record of a small table, with labels in place of their codes. Comments are set aside.
+---@param self Source
+---@return Record[]
+function source.records(self)
+    for _, comment in ipairs(source.comments(self)) do
+        source.set_aside(self, comment, "comment")
+    end
+    local records = self.raw:records {}
+    for column, labels in pairs(self.facts.labels) do
+        for k = 2, #records do
+            records[k][column] = labels[records[k][column]] or records[k][column]
+        end
+    end
+    if #records == 0 then
+        check.fail("%s is empty, or has no numbers; it should hold a table of them", self.name)
+    end
+    return records
+end
+
+--- The last check of a small table: no line may go unread without a word.
+---@param self Source
+---@param records Record[]
+function source.require_settled(self, records)
+    for _, record in ipairs(records) do
+        if not record.is_settled then
+            check.fail("%s, line %d is no part of the table, nor a title or a footer; correct it, or choose "
+                .. "the table's lines with --lines", self.name, record.line)
+        end
+    end
 end
 
 --- NumPy writes a header as a comment.
@@ -46,218 +186,26 @@ end
 ---@param count integer
 ---@return string[]?
 function source.names_in_comment(self, count)
-    local list = {}
-    for word in (self.comment or ""):gmatch(self.separator == " " and "[^%s,]+"
-            or "[^" .. self.separator .. "]+") do
-        list[#list + 1] = word:match "^%s*(.-)%s*$"
+    local list, comment = {}, self.comment and self.comment.text:match "^%s*#+(.*)" or ""
+    for word in comment:gmatch(self.separator == " " and "[^%s,]+" or "[^%" .. self.separator .. "]+") do
+        list[#list + 1] = word:match "^%s*(.*%S)"
     end
-    return #list == count and count > 1 and list or nil
-end
-
---- For matching names that different programs have spelled.
----@param name string
----@return string
-function source.fold(name)
-    return (name:lower():gsub("[%s._]", ""))
-end
-
----@param record string[]
----@return integer filled fields
----@return integer last the place of the last of them
-local function filled(record)
-    local count, last = 0, 0
-    for k, field in ipairs(record) do
-        count, last = count + (field ~= "" and 1 or 0), field ~= "" and k or last
+    if #list == count and count > 1 then
+        self.account:assume("took the names from line %d", self.comment.line)
+        return list
     end
-    return count, last
 end
 
----@param field string
----@return "number"|"bit"|"missing"|"word"
-local function kind_of(field)
-    return core.number(field) and "number" or source.BITS[field:lower()] and "bit"
-        or source.MISSING[field:lower()] and "missing" or "word"
-end
-
---- The last of a run of whole numbers that rise from 0 or more; -1 if it is empty, nil if it is no such run.
----@param cells table
----@param first integer
----@param last integer
----@param read? fun(cell: string): number? for cells that are still text
----@return number?
-function source.rising(cells, first, last, read)
-    local before = -1
-    for k = first, last do
-        local number = read and read(cells[k]) or cells[k]
-        if type(number) ~= "number" or number <= before or number % 1 ~= 0 then
-            return nil
-        end
-        before = number
-    end
-    return before
-end
-
---- Column numbers or years.
----@param record string[]
----@return boolean
-local function is_numbering(record)
-    local first = record[1] == "" and 2 or 1
-    local last = source.rising(record, first, select(2, filled(record)), core.number)
-    return last ~= nil and (#record > first and last > 1 or first == 2 and #record == 3 and last == 1)
-end
-
---- A header has words where the rows below have values. One word among many values is a slip in the
---- data, which is better refused than taken for names.
----@param record string[]
----@param below string[][]
----@return boolean
-local function is_header(record, below)
-    local unlike, alike, bits_below = 0, 0, 0
-    for k, field in ipairs(record) do
-        local kinds, seen = {}, false
-        for _, row in ipairs(below) do
-            kinds[kind_of(row[k] or "")], seen = true, seen or (row[k] or ""):lower() == field:lower()
-            bits_below = bits_below + ((core.number(row[k] or "") or 2) <= 1 and 1 or 0)
-        end
-        local kind = kind_of(field)
-        if seen and kind ~= "missing" or kind == "number" or kind == "bit" and kinds.bit then
-            alike = alike + 1
-        elseif kind ~= "missing" then
-            unlike = unlike + (kinds.word and 0.5 or 1)
-        end
-    end
-    return unlike > 0 and unlike >= alike or is_numbering(record) and 2 * bits_below >= #record * #below
-end
-
---- The number of fields that most records have.
----@param records string[][]
----@return integer
-local function usual_width(records)
-    local votes, best = {}, #records[#records]
-    for k, record in ipairs(records) do
-        votes[#record] = (votes[#record] or 0) + (k == 1 and 1.5 or 1) * (filled(record) > 1 and 1 or 0.6)
-    end
-    for width, count in pairs(votes) do
-        best = (count > votes[best] or count == votes[best] and width > best) and width or best
-    end
-    return best
-end
-
---- A line of words, with fewer fields than the table has or just one.
----@param record string[]
----@param width integer
----@param following? string[]
----@return boolean
-local function is_title(record, width, following)
-    local count, words = filled(record), 0
-    for _, field in ipairs(record) do
-        words = words + (kind_of(field) == "word" and 1 or 0)
-    end
-    local before_names = following ~= nil and kind_of(following[#following]) == "word"
-    return following ~= nil and 2 * words >= count and words > 0
-        and (#record < width - 1 or #record > width + 1 or count < (width - 1) / 2
-            or (count == 1 or #record ~= width) and before_names)
-end
-
----@class Layout
----@field names? string[] one for each field
----@field extent {first_line: integer, last_line: integer?, width: integer}
-
----@param header string[]
----@param below string[][]
----@param width integer
+--- A print's header whose names have spaces in them, parted where two or more spaces stand.
+---@param self Source
+---@param record Record
 ---@return string[]
-local function names_of(header, below, width)
-    local list, last_is_used = {}, false
-    for _, row in ipairs(below) do
-        last_is_used = last_is_used or (row[width] or "") ~= ""
-    end
-    -- R's write.table leaves out the name of the row names.
-    local shift = #header == width - 1 and last_is_used and 1 or 0
-    for k = 1, width do
-        list[k] = names.from_cell(header[k - shift] or "")
+function source.split_widely(self, record)
+    local list = {}
+    for name in self.raw:text(record.from, record.to):gsub("%s%s+", "\t"):gmatch "[^\t\n]+" do
+        list[#list + 1] = name:match "^%s*(.*%S)"
     end
     return list
-end
-
---- For a table with a row for each observation.
----@param self Source
----@param options {header: boolean?}
----@return Layout
-function source.layout(self, options)
-    local head = self.raw:records({ most = HEAD_RECORDS }, true)
-    if #head == 0 then
-        check.fail("%s is empty; it should hold rows of values", self.name)
-    end
-    local width, titles = usual_width(head), 0
-    if #head > 1 and #head[1] == width and #head[2] == width + 1 and #head[#head] == width + 1 then
-        width = width + 1
-    end
-    while is_title(head[1], width, head[2]) do
-        titles = table.remove(head, 1).line
-    end
-    local first = table.remove(head, 1)
-    local has_header = options.header or options.header == nil
-        and (#first == width - 1 and kind_of(first[1]) == "word" or is_header(first, head))
-    if titles > 0 then
-        notes.note("%s: took %s as a title", self.name, titles == 1 and "line 1" or "lines 1 to " .. titles)
-    end
-    return { names = has_header and names_of(first, head, width) or source.names_in_comment(self, width),
-        extent = { first_line = first.line + (has_header and 1 or 0), width = width } }
-end
-
---- The field that a user means by a name or a number.
----@param self Source
----@param layout Layout
----@param column string|integer
----@param what string
----@return integer
-function source.field(self, layout, column, what)
-    local found = names.positions(layout.names or {})[column]
-    for k, name in ipairs(not found and type(column) == "string" and layout.names or {}) do
-        found = found or source.fold(name) == source.fold(column) and k
-    end
-    local number = math.tointeger(tonumber(column) or 0)
-    return found or number and number >= 1 and number <= layout.extent.width and number
-        or check.fail("%s has no column %s for %s; %s", self.name, text.quote(column), what, layout.names
-            and check.suggest(column, layout.names) or "it has no header, so give the column's number")
-end
-
---- Where a fault is, for a message.
----@param self Source
----@param layout Layout
----@param line integer
----@param field integer
----@return string
-function source.place(self, layout, line, field)
-    local name = layout.names and layout.names[field] ~= "" and layout.names[field]
-    return ("%s, line %d, column %d%s"):format(self.name, line, field,
-        name and (" (%s)"):format(text.shorten(core.clean(name), 40)) or "")
-end
-
---- Whole columns as text, under their fields' numbers, with the lines under 0.
----@param self Source
----@param layout Layout
----@param fields integer[]
----@return table<integer, any[]>
-function source.columns(self, layout, fields)
-    local lists = { [0] = {} }
-    for _, field in ipairs(fields) do
-        lists[field] = {}
-    end
-    return self.raw:columns(layout.extent, lists)
-end
-
---- The table as it is, to be written again ahead of new columns.
----@param self Source
----@param layout Layout
----@return Leading
-function source.leading(self, layout)
-    local labels = {}
-    for field = 1, layout.extent.width do
-        labels[field] = layout.names and core.clean(layout.names[field]) or "x" .. field
-    end
-    return { names = labels, starts = function(separator) return self.raw:copy(layout.extent, separator) end }
 end
 
 return source

@@ -1,7 +1,8 @@
 --- The dependence of pairs as a user gives it: one number, a structure by lag, or a matrix.
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local matrix = require "bitcorr.read.entries"
+local diagonal = require "bitcorr.read.diagonal"
+local entries = require "bitcorr.read.entries"
 local text = require "bitcorr.util.text"
 
 local structure = {}
@@ -11,13 +12,15 @@ local structure = {}
 ---@field low number
 ---@field high number
 ---@field independent number
----@field diagonal? number
+---@field has_unit_diagonal? boolean
 
 ---@type table<string, Scale>
 structure.scales = {
-    corr = { noun = "a correlation", low = -1, high = 1, independent = 0, diagonal = 1 },
-    latent = { noun = "a latent correlation", low = -1, high = 1, independent = 0, diagonal = 1 },
+    corr = { noun = "a correlation", low = -1, high = 1, independent = 0, has_unit_diagonal = true },
+    latent = { noun = "a latent correlation", low = -1, high = 1, independent = 0, has_unit_diagonal = true },
     odds_ratio = { noun = "an odds ratio", low = 0, high = math.huge, independent = 1 },
+    cov = { noun = "a covariance", low = -0.25, high = 0.25, independent = 0 },
+    kappa = { noun = "a kappa", low = -1, high = 1, independent = 0, has_unit_diagonal = true },
 }
 
 --- Each takes the numbers after its colon, and gives the value at a lag, or nil for independence.
@@ -44,8 +47,8 @@ function structure.numbers(list)
 end
 
 ---@class Pairs
----@field at fun(i: integer, j: integer): number for j < i
----@field input? MatrixInput
+---@field at? fun(i: integer, j: integer): number for j < i
+---@field input? MatrixInput in which case `at` comes from `structure.of_matrix`
 
 ---@param name string
 ---@param list string
@@ -55,6 +58,8 @@ local function by_lag(name, list, scale)
     local kind, values = BY_LAG[name], structure.numbers(list)
     if name == "ar1" and scale.independent ~= 0 then
         check.fail "odds ratios have no ar1; give one for each lag, as in toeplitz:4,2,1.5"
+    elseif name == "ar1" and scale == structure.scales.cov then
+        check.fail "covariances have no ar1; give one for each lag, as in toeplitz:0.1,0.05, or give ar1 as corr"
     elseif not values or kind.count and #values ~= kind.count then
         check.fail("%s takes %s, as in %s:%s, not %s", name,
             kind.count and "one number" or "numbers between commas", name,
@@ -66,18 +71,23 @@ local function by_lag(name, list, scale)
     return { at = function(i, j) return kind.at(values, i - j) or scale.independent end }
 end
 
+--- A matrix's entries, once its diagonal has been checked against the means.
 ---@param input MatrixInput
----@param scale Scale
----@return Pairs
-local function from_matrix(input, scale)
-    for i, row in ipairs(scale.diagonal and input.rows or {}) do
-        if type(row[i]) == "number" and math.abs(row[i] - scale.diagonal) > 1e-6 then
-            check.fail("%s is %s, but correlations have 1 on the diagonal; if these are "
-                .. "cross-moments, give them as moments; if the diagonal is left out, give the number of "
-                .. "variables", matrix.place(input, i, i), text.exact(row[i]))
-        end
+---@param scale_name string
+---@param means number[]
+---@return fun(i: integer, j: integer): number
+function structure.of_matrix(input, scale_name, means)
+    local scale = structure.scales[scale_name]
+    local factor = scale_name == "cov" and diagonal.covariance_factor(input, means)
+    if factor then
+        scale = check.merge(scale, { low = 2 * scale.low, high = 2 * scale.high })
+        return function(i, j) return entries.entry(input, i, j, scale) / factor(i, j) end
+    elseif scale.has_unit_diagonal then
+        diagonal.require_ones(input, means, scale_name == "kappa" and "kappas" or "correlations")
+    elseif scale_name == "odds_ratio" then
+        diagonal.require_constant(input)
     end
-    return { input = input, at = function(i, j) return matrix.entry(input, i, j, scale) end }
+    return function(i, j) return entries.entry(input, i, j, scale) end
 end
 
 ---@param spec number|string|number[][]
@@ -99,7 +109,7 @@ function structure.pairs(spec, scale_name, expected)
         end
         return by_lag(check.one_of(check.sorted_keys(BY_LAG))(name:lower(), "a structure"), list, scale)
     end
-    return from_matrix(matrix.from(spec, scale_name, expected), scale)
+    return { input = entries.from(spec, scale_name, expected) }
 end
 
 return structure

@@ -4,28 +4,47 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
 local names = require "bitcorr.util.names"
+local source = require "bitcorr.read.source"
+local structure = require "bitcorr.read.structure"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 
 local CHECKS = check.declare("target", check.merge(data.checks, {
-    mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any,
-    moments = check.any, data = check.any, pairwise = check.boolean, flat = check.one_of { "lower", "upper" },
+    mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any, cov = check.any,
+    kappa = check.any, moments = check.any, data = check.any, pairwise = check.boolean,
+    flat = check.one_of { "lower", "upper" }, triangle = check.one_of { "lower", "upper" },
+    sheet_of_means = source.checks.sheet, column_of_means = source.checks.sheet,
+    pair_columns = check.that("three columns: the two variables and the value", function(value)
+        return type(value) == "table" and #value == 3 and value or nil
+    end),
     dim = check.integer(1, core.max_long_dim), names = check.table,
 }))
+
+--- The pairs' values, on whichever scale they were given.
+---@param options table
+---@return any
+local function pairs_of(options)
+    for _, scale in ipairs(check.sorted_keys(structure.scales)) do
+        if options[scale] ~= nil then
+            return options[scale]
+        end
+    end
+end
 
 --- Which builder the options call for.
 ---@param options table
 ---@return string
 local function source_of(options)
     local sources = {}
-    sources[1] = (options.mean or options.corr or options.odds_ratio or options.latent) and "mean" or nil
+    sources[1] = (options.mean or pairs_of(options)) and "mean" or nil
     sources[#sources + 1] = options.moments ~= nil and "moments" or nil
     sources[#sources + 1] = options.data ~= nil and "data" or nil
     if #sources ~= 1 then
         check.fail "a target takes exactly one of: mean with corr, moments, data"
     end
     for key in pairs(options.data == nil and options or {}) do
-        if key == "pairwise" or data.checks[key] and key ~= "separator" then
+        local is_for_any_file = source.checks[key] or key == "header" and type(options.mean) == "string"
+        if key == "pairwise" or data.checks[key] and not is_for_any_file then
             check.fail("%s belongs to the rows of data; give data, or leave it out", key)
         end
     end
@@ -46,7 +65,7 @@ local function uniform_family(options)
     elseif type(options.corr) == "string" and options.corr:lower():find "^ar1:" then
         return not core.exists(options.corr) and "markov" or nil
     end
-    return is_number(options.corr or options.odds_ratio or options.latent) and "exchangeable" or nil
+    return is_number(pairs_of(options)) and "exchangeable" or nil
 end
 
 ---@param options table
@@ -65,14 +84,14 @@ end
 ---@return Target
 return function(options)
     options = check.options(options, CHECKS, "target")
-    local source, family = source_of(options), uniform_family(options)
+    local builder, family = source_of(options), uniform_family(options)
     if family then
         return new_uniform(options, family)
     elseif (options.dim or 0) > core.max_dim then
         check.fail("dim is %d; beyond %d, give one mean, and one correlation or ar1:R", options.dim,
             core.max_dim)
     end
-    local raw, found, rows, weights = build[source](options)
+    local raw, found, rows, weights = build[builder](options)
     local self = target.wrap(raw, options.names or found)
     if options.dim and options.dim ~= self.dim then
         check.fail("dim is %d, but the target has %s; leave dim out", options.dim,

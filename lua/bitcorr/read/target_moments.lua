@@ -1,15 +1,15 @@
 --- From what a user gives to the moments of a target.
 local arrays = require "bitcorr.object.arrays"
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local data = require "bitcorr.read.data"
-local matrix = require "bitcorr.read.entries"
+local diagonal = require "bitcorr.read.diagonal"
+local entries = require "bitcorr.read.entries"
 local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
 local read_means_file = require "bitcorr.read.means"
 local sample = require "bitcorr.object.sample"
-local source = require "bitcorr.read.source"
 local structure = require "bitcorr.read.structure"
 local text = require "bitcorr.util.text"
 
@@ -35,7 +35,15 @@ local function read_means(options)
         check.fail("the mean %s is neither numbers between commas, such as 0.2,0.5, nor a file that "
             .. "exists", text.quote(given))
     end
-    return list or read_means_file(given, options)
+    if list then
+        return list
+    end
+    local reading = check.merge(options, { sheet = options.sheet_of_means })
+    local pairs_given = options.scale and options[options.scale]
+    if type(pairs_given) == "string" and core.exists(pairs_given) then
+        reading.lines = nil
+    end
+    return read_means_file(given, reading)
 end
 
 ---@param labels string[]
@@ -60,11 +68,11 @@ local function align(means, input)
     local labels = input and input.names
     if not labels or not means.names or #means == 1 and #labels > 1 then
         if labels and input.is_pair_list and #means > 1 then
-            notes.note("the means are taken in the order %s", text.list(labels, "and", 8))
+            input.account:assume("took the means in the order %s", text.list(labels, "and", 8))
         end
         return nil, labels or means.names
     end
-    local order, missing = names.match(labels, means.names, source.fold)
+    local order, missing = names.match(labels, means.names, cell.fold)
     if not order and not are_placeholders(labels) and not are_placeholders(means.names) then
         check.fail("%s has the variable %s, and the means do not; use the same names in both",
             input.source, text.quote(missing))
@@ -72,8 +80,17 @@ local function align(means, input)
     return order, not order and are_placeholders(labels) and means.names or labels
 end
 
+--- A lone mean serves all the variables, unless a file names it as one of them.
+---@param means NamedNumbers
+---@param input? MatrixInput
+---@return boolean
+local function is_for_one_variable(means, input)
+    return means.lines ~= nil and means.names ~= nil
+        and (means.is_one_of_a_list or names.match(means.names, input and input.names or {}, cell.fold) ~= nil)
+end
+
 ---@param options table
----@param means number[]
+---@param means NamedNumbers
 ---@param input? MatrixInput
 ---@return integer
 local function settle_size(options, means, input)
@@ -81,6 +98,9 @@ local function settle_size(options, means, input)
         or options.names and #options.names or not options.scale and 1
     if not dim then
         check.fail "one mean and no matrix leave the number of variables open; give dim (--dim)"
+    elseif #means == 1 and dim > 1 and is_for_one_variable(means, input) then
+        check.fail("%s has a mean only for %s, so %s no mean; give one for each, or one number for all",
+            means.source or input.source, text.quote(means.names[1]), text.plural(dim - 1, "variable has", "variables have"))
     elseif #means > 1 and #means ~= dim then
         check.fail("there are %d means, but %s has %s; give one mean for each, or one for all",
             #means, input.source, text.plural(dim, "variable"))
@@ -96,7 +116,17 @@ end
 ---@return number[] means
 ---@return string[]? names
 local function settle_means(options, given, input)
-    given = given or input and input.means or check.fail "the means are missing; give mean (--mean)"
+    if given and input and input.means and given.source ~= input.source then
+        input.account:assume("left out its means, since others were given")
+    end
+    given = given or input and input.means
+    if not given then
+        if input and structure.scales[options.scale].has_unit_diagonal then
+            diagonal.require_ones(input, nil, "these")
+        end
+        check.fail("the means are missing; give mean (--mean)%s", options.scale == "cov"
+            and ", since a variance does not say whether its mean is p or 1 - p" or "")
+    end
     local means, dim = {}, settle_size(options, given, input)
     local order, labels = align(given, input)
     for i = 1, dim do
@@ -104,8 +134,13 @@ local function settle_means(options, given, input)
         local what = (given.lines and ("%s, line %d: "):format(given.source or input.source, given.lines[k])
             or "")
             .. (#given > 1 and "mean " .. k or "the mean")
-        means[i] = check_mean(given[k] == false and check.fail("%s is missing; fill it in", what)
-            or given[k], what)
+        if given[k] == false then
+            check.fail("%s%s is missing; fill it in", what, given.names and (" (%s)"):format(given.names[k]) or "")
+        elseif given.lines and given[k] > 1 and given[k] <= 100 then
+            check.fail("%s is %s, and must be from 0 to 1; if the means are percentages, put %% in their heading",
+                what, text.exact(given[k]))
+        end
+        means[i] = check_mean(given[k], what)
     end
     return means, labels and #labels == dim and labels or nil
 end
@@ -122,13 +157,15 @@ function build.mean(options)
         options.scale = options[scale] ~= nil and scale or options.scale
     end
     local given_means = read_means(options)
-    local expected = { flat = options.flat, separator = options.separator,
-        names = given_means and given_means.names or options.names,
-        dim = given_means and #given_means > 1 and #given_means or options.dim }
+    local expected = check.merge(options, { names = given_means and given_means.names or options.names,
+        dim = given_means and #given_means > 1 and #given_means or options.dim })
     local given = options.scale and structure.pairs(options[options.scale], options.scale, expected) or {}
     local means, found = settle_means(options, given_means, given.input)
-    local raw = moments.from_pairs(means, given.at, options.scale)
-    matrix.note_assumptions(given.input or {})
+    local at = given.input and structure.of_matrix(given.input, options.scale, means) or given.at
+    local raw = moments.from_pairs(means, at, options.scale)
+    if given.input then
+        entries.tell(given.input)
+    end
     return raw, found
 end
 
@@ -138,10 +175,10 @@ end
 ---@param i integer
 ---@param j integer
 local function check_beside_constant(input, means, i, j)
-    local cross, product = matrix.entry(input, i, j, PROBABILITY), means[i] * means[j]
+    local cross, product = entries.entry(input, i, j, PROBABILITY), means[i] * means[j]
     if math.abs(cross - product) > 1e-9 then
         check.fail("%s is %s, but one of its variables is constant, so it can only be %s",
-            matrix.place(input, i, j), text.exact(cross), text.exact(product))
+            entries.place(input, i, j), text.exact(cross), text.exact(product))
     end
 end
 
@@ -149,9 +186,9 @@ end
 ---@return userdata moments
 ---@return string[]? names
 function build.moments(options)
-    local input, means = matrix.from(options.moments, "moments", { separator = options.separator }), {}
+    local input, means = entries.from(options.moments, "moments", check.merge(options, { scale = "moments" })), {}
     for i = 1, #input.rows do
-        means[i] = math.max(0, math.min(1, matrix.entry(input, i, i, PROBABILITY)))
+        means[i] = math.max(0, math.min(1, entries.entry(input, i, i, PROBABILITY)))
         for j = 1, i - 1 do
             if means[i] % 1 == 0 or means[j] % 1 == 0 then
                 check_beside_constant(input, means, i, j)
@@ -159,10 +196,10 @@ function build.moments(options)
         end
     end
     local raw = moments.from_pairs(means, function(i, j)
-        local covariance = matrix.entry(input, i, j, PROBABILITY) - means[i] * means[j]
+        local covariance = entries.entry(input, i, j, PROBABILITY) - means[i] * means[j]
         return covariance / math.sqrt(means[i] * (1 - means[i])) / math.sqrt(means[j] * (1 - means[j]))
     end)
-    matrix.note_assumptions(input)
+    entries.tell(input)
     return raw, input.names
 end
 
@@ -198,8 +235,9 @@ end
 function build.data(options)
     local cells = data.cells(options.data, options)
     if options.pairwise and cells.missing:rows_with_ones()[1] then
-        notes.note("%s with a missing value: each pair uses the rows that have both",
+        cells.account:assume("%s with a missing value: each pair uses the rows that have both",
             text.plural(#cells.missing:rows_with_ones(), "row"))
+        data.tell(cells)
         return pairwise_moments(cells), cells.names
     end
     local rows, weights = data.complete_rows(cells)

@@ -1,38 +1,49 @@
 --- Data with a column for each variable, among columns of ids, counts and text.
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
 local coding = require "bitcorr.read.coding"
 local core = require "bitcorr.core"
+local header = require "bitcorr.read.header"
+local layout = require "bitcorr.read.layout"
 local names = require "bitcorr.util.names"
-local notes = require "bitcorr.util.notes"
-local source = require "bitcorr.read.source"
 local text = require "bitcorr.util.text"
+local weights = require "bitcorr.read.weights"
 
 local COUNT_NAMES = names.positions { "count", "counts", "freq", "frequency", "fweight" }
-local ID_NAMES = names.positions { "id", "#", "row", "rownames", "index", "obs", "case", "subject", "patient",
-    "person", "participant", "respondent", "unnamed:0", "record", "nr" }
 
 ---@class Reading
 ---@field file Source
----@field layout Layout
+---@field found Layout
 ---@field codings Coding[]
 ---@field rows integer
 ---@field options table
+---@field taken table<integer, boolean> the fields that an option has named
 
 ---@param reading Reading
 ---@param field integer
 ---@return string
 local function name_of(reading, field)
-    return reading.layout.names and reading.layout.names[field] or ""
+    return reading.found.names and reading.found.names[field] or ""
 end
 
 ---@param reading Reading
 ---@param field integer
 ---@return boolean
-local function has_id_name(reading, field)
-    local name = name_of(reading, field)
-    return ID_NAMES[source.fold(name)] ~= nil or (name:lower():find "[%s._]id$"
-        or name:find "%lI[Dd]$") ~= nil
-        or field == 1 and name == "" and reading.layout.names ~= nil and reading.layout.extent.width > 1
+local function is_empty(reading, field)
+    return #reading.codings[field].present == 0 and reading.rows > 0 and name_of(reading, field) == ""
+end
+
+--- Whether only empty columns stand before it.
+---@param reading Reading
+---@param field integer
+---@return boolean
+local function is_first(reading, field)
+    for before = 1, field - 1 do
+        if not is_empty(reading, before) then
+            return false
+        end
+    end
+    return true
 end
 
 --- The line on which a value first comes again, if one does; and whether they rise by one.
@@ -41,7 +52,7 @@ end
 ---@return integer?
 ---@return boolean
 local function first_repeat(reading, field)
-    local lists, seen, counts_up = source.columns(reading.file, reading.layout, { field }), {}, true
+    local lists, seen, counts_up = layout.columns(reading.file, reading.found, { field }), {}, true
     local start = core.number(lists[field][1] or "")
     for row, value in ipairs(lists[field]) do
         if seen[value] then
@@ -53,25 +64,42 @@ local function first_repeat(reading, field)
     return nil, counts_up
 end
 
+--- A first column with no name. If it holds yes/no values, the header may have lost a name instead.
+---@param reading Reading
+---@param field integer
+---@return boolean
+local function is_row_names(reading, field)
+    local found = reading.found
+    if not found.header_line or name_of(reading, field) ~= "" or field == found.extent.width
+            or not is_first(reading, field) then
+        return false
+    elseif reading.codings[field].meanings and first_repeat(reading, field) then
+        check.fail("%s, line %d: column %d has no name, so it could hold row names, but its values are those "
+            .. "of a variable; give the header a name for each column, or leave it out with --ignore %d",
+            reading.file.name, found.header_line, field, field)
+    end
+    return true
+end
+
 --- An id that repeats is the mark of long form, where taking the columns as variables would be wrong.
 ---@param reading Reading
 ---@param field integer
 ---@return boolean
 local function is_id(reading, field)
-    local found, is_named = reading.codings[field], has_id_name(reading, field)
-    if is_named and name_of(reading, field) == "" then
-        return true
-    elseif found.meanings and not (is_named and reading.rows <= 2) or not is_named and not found.numeric then
+    local found, is_named = reading.codings[field], header.names_ids(name_of(reading, field))
+    if found.meanings and not (is_named and reading.rows <= 2) or not is_named and not found.numeric then
         return false
     end
     local repeated, counts_up = first_repeat(reading, field)
-    if is_named and repeated then
+    if found.meanings then
+        return counts_up and is_first(reading, field) and field < reading.found.extent.width
+    elseif is_named and repeated then
         check.fail("%s: an id comes again, so these data seem to be in long form. Name its columns with "
             .. "--long %s,OCCASION,VALUE; or, if each line is one observation, choose the variables with "
             .. "--columns",
-            source.place(reading.file, reading.layout, repeated, field), name_of(reading, field))
+            layout.place(reading.file, reading.found, repeated, field), name_of(reading, field))
     end
-    return is_named or counts_up and reading.rows > 2 and field == 1
+    return is_named or counts_up and reading.rows > 2 and is_first(reading, field)
 end
 
 ---@param reading Reading
@@ -80,56 +108,68 @@ local function refuse(reading, field)
     local found = reading.codings[field]
     local otherwise = "leave the column out with --ignore or --columns"
         .. (found.numeric and not found.nearly and "; if it holds counts, name it with --weights" or "")
-    check.fail("%s: %s", source.place(reading.file, reading.layout, (found.stray or found.present[1]).line,
+    check.fail("%s: %s", layout.place(reading.file, reading.found, (found.stray or found.present[1]).line,
         field),
         coding.complaint(found, otherwise))
 end
 
+--- A column named as counts. One that holds only 0s and 1s is a variable.
 ---@param reading Reading
 ---@return integer?
-local function weights_field(reading)
-    local given = reading.options.weights
-    if given then
-        return type(given) ~= "table" and source.field(reading.file, reading.layout, given, "the weights")
-            or nil
-    end
+local function counts_field(reading)
+    local account = reading.file.account
     for field, found in ipairs(reading.codings) do
-        local name = source.fold(name_of(reading, field))
-        local is_last_n = name == "n" and field == #reading.codings and not found.meanings
-            and not found.nearly
+        local name = cell.fold(name_of(reading, field))
+        local is_last_n = name == "n" and field == #reading.codings and not found.meanings and not found.nearly
         if found.numeric and (COUNT_NAMES[name] or is_last_n) and not reading.taken[field] then
-            notes.note("%s: each line counts as often as its column %s says", reading.file.name,
-                name_of(reading, field))
-            return field
+            if not found.meanings then
+                account:assume("each line counts as often as its column %s says", name_of(reading, field))
+                return field
+            elseif not reading.options.columns then
+                account:assume("took %s as a variable, since it has only 0s and 1s (else give --weights)",
+                    name_of(reading, field))
+            end
         end
     end
 end
 
---- Every column that can be a variable. Text is left out with a note, but numbers could be counts or
---- another coding, so they are not.
+--- Why a column is left out, or nil. Numbers could be counts or another coding, so they are not.
+---@param reading Reading
+---@param field integer
+---@return string?
+local function reason_to_skip(reading, field)
+    local found = reading.codings[field]
+    if is_row_names(reading, field) then
+        return "row names"
+    elseif is_id(reading, field) then
+        return "identifiers"
+    elseif not found.meanings and not found.numeric and not found.nearly then
+        return #found.present == 2 and "text; --yes VALUE makes a column of two values a variable" or "text"
+    end
+end
+
+--- Every column that can be a variable.
 ---@param reading Reading
 ---@return integer[]
 local function choose_fields(reading)
-    local fields, skipped, first_text = {}, {}, nil
+    local fields, first_text = {}, nil
     for field, found in ipairs(reading.codings) do
-        local is_empty = #found.present == 0 and reading.rows > 0 and name_of(reading, field) == ""
-        if not reading.taken[field] and not is_empty then
-            if is_id(reading, field) or not found.meanings and not found.numeric and not found.nearly then
-                first_text = first_text or not has_id_name(reading, field) and not found.numeric and field
-                skipped[#skipped + 1] = name_of(reading, field) ~= "" and name_of(reading, field)
-                    or not reading.layout.names and "column " .. field or nil
+        if not reading.taken[field] and not is_empty(reading, field) then
+            local reason = reason_to_skip(reading, field)
+            if reason then
+                reading.file.account:set_aside("column", layout.column_label(reading.found, field), reason)
+                first_text = first_text or not found.numeric and not found.meanings
+                    and name_of(reading, field) ~= "" and not header.names_ids(name_of(reading, field)) and field
             else
                 fields[#fields + 1] = found.meanings and field or refuse(reading, field)
             end
         end
     end
-    if #fields == 0 then
-        return first_text and refuse(reading, first_text)
-            or check.fail("%s has no column of 0s and 1s; choose the variables with --columns",
-            reading.file.name)
-    elseif #skipped > 0 then
-        notes.note("%s: left out %s, as no yes/no data%s", reading.file.name, text.list(skipped, "and", 6),
-            first_text and "; --yes VALUE makes a column of two values a variable" or "")
+    if #fields == 0 and first_text then
+        refuse(reading, first_text)
+    elseif #fields == 0 then
+        check.fail("%s has no column of 0s and 1s; choose the variables with --columns, or say which value "
+            .. "means 1 with --yes", reading.file.name)
     end
     return fields
 end
@@ -141,7 +181,7 @@ end
 local function take_fields(reading, list, what)
     local fields = {}
     for k, column in ipairs(list or {}) do
-        fields[k] = source.field(reading.file, reading.layout, column, what)
+        fields[k] = layout.field(reading.file, reading.found, column, what)
         if reading.taken[fields[k]] then
             check.fail("the column %s is named twice; name it once", text.quote(column))
         end
@@ -150,55 +190,52 @@ local function take_fields(reading, list, what)
     return fields
 end
 
---- 1,000 could be one or a thousand, and so could 1.000 where commas are decimal marks.
----@param reading Reading
----@param field integer
----@return number[]
-local function read_weights(reading, field)
-    local lists, weights = source.columns(reading.file, reading.layout, { field }), {}
-    local grouped = "^[1-9]%d?%d?" .. (reading.file.separator == ";" and "[,.]" or ",") .. "%d%d%d$"
-    for row, value in ipairs(lists[field]) do
-        weights[row] = core.number(value)
-        if not weights[row] or weights[row] < 0 or weights[row] > 1e100 or value:find(grouped) then
-            check.fail("%s: %s is no weight; give a number of at least 0, with no mark between thousands",
-                source.place(reading.file, reading.layout, lists[0][row], field), text.quote(value))
-        end
-    end
-    return weights
-end
-
 ---@class Cells
 ---@field ones userdata bits
 ---@field missing userdata
 ---@field names? string[]
 ---@field weights? number[]
 ---@field is_long? boolean
+---@field account? Account of the file, not yet told
 ---@field place fun(row: integer, variable: integer): string
 
+---@param reading Reading
+---@param fields integer[]
+---@return Cells
+local function read_fields(reading, fields)
+    local file, found = reading.file, reading.found
+    local codings, meanings, headings, labels = {}, {}, {}, {}
+    for j, field in ipairs(fields) do
+        codings[j], headings[j] = reading.codings[field], name_of(reading, field)
+        meanings[j] = codings[j].meanings or refuse(reading, field)
+        labels[j] = headings[j] ~= "" and headings[j] or "column " .. field
+    end
+    coding.account_for(file, codings, fields, labels)
+    local ones, missing = file.raw:bits(fields, meanings)
+    return { ones = ones, missing = missing, names = found.names and headings, account = file.account,
+        place = function(row, variable)
+            return layout.place(file, found, layout.columns(file, found, {})[0][row], fields[variable])
+        end }
+end
+
 ---@param file Source
----@param layout Layout
+---@param found Layout
 ---@param options table
 ---@return Cells
-return function(file, layout, options)
-    local levels, rows = file.raw:survey(layout.extent)
-    local reading = { file = file, layout = layout, rows = rows, options = options, taken = {},
-        codings = coding.of_columns(levels, options) }
+return function(file, found, options)
+    local levels, rows = layout.survey(file, found)
+    local reading = { file = file, found = found, rows = rows, options = options, taken = {},
+        codings = coding.of_columns(levels, options, file.facts.labels) }
     take_fields(reading, options.ignore, "--ignore")
-    local fields, meanings, labels = take_fields(reading, options.columns, "--columns"), {}, {}
-    local weights = weights_field(reading)
-    reading.taken[weights or 0] = true
+    local fields = take_fields(reading, options.columns, "--columns")
+    local weight = weights.stated_field(file, found, options, reading.taken)
+        or not options.weights and counts_field(reading)
+    reading.taken[weight or 0] = true
     fields = options.columns and fields or choose_fields(reading)
     if #fields == 0 or #fields > core.max_dim then
         check.fail("%s gives %d variables; choose 1 to %d with --columns", file.name, #fields, core.max_dim)
     end
-    for j, field in ipairs(fields) do
-        meanings[j], labels[j] = reading.codings[field].meanings or refuse(reading, field),
-            name_of(reading, field)
-    end
-    local ones, missing = file.raw:bits(fields, meanings)
-    return { ones = ones, missing = missing, names = layout.names and labels,
-        weights = weights and read_weights(reading, weights),
-        place = function(row, variable)
-            return source.place(file, layout, source.columns(file, layout, {})[0][row], fields[variable])
-        end }
+    local cells = read_fields(reading, fields)
+    cells.weights = weight and weights.read(file, found, weight) or nil
+    return cells
 end

@@ -10,7 +10,7 @@ local check = {
 ---@param format string
 ---@param ... any
 function check.fail(format, ...)
-    core.failures.refusal = format:format(...)
+    core.failures.refusal = format:format(...):gsub("[^\n]+", core.clean)
     error(core.failures.refusal, 0)
 end
 

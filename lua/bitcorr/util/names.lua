@@ -8,6 +8,13 @@ local names = {}
 
 local FORMULA_START = "[=+%-@]"
 
+--- The form in which labels are compared, so that é is one letter however it is encoded.
+---@param name any
+---@return any
+function names.normal(name)
+    return type(name) == "string" and name:find "[\xCC-\xFF]" and core.normal(name) or name
+end
+
 --- Keeps a spreadsheet from running a name as a formula.
 ---@param name string
 ---@return string
@@ -30,7 +37,7 @@ end
 ---@return string
 local function make_unique(name, taken)
     local unique, copy = name, 1
-    while taken[unique] do
+    while taken[names.normal(unique)] do
         copy = copy + 1
         unique = ("%s_%d"):format(name, copy)
     end
@@ -38,7 +45,7 @@ local function make_unique(name, taken)
         notes.note("two variables are named %s, so the later one is %s", text.quote(name),
             text.quote(unique))
     end
-    taken[unique] = true
+    taken[names.normal(unique)] = true
     return unique
 end
 
@@ -85,7 +92,7 @@ end
 ---@param others string[]
 ---@return string[]
 function names.apart_from(list, others)
-    local taken, distinct = names.positions(others), {}
+    local taken, distinct = names.positions(others, names.normal), {}
     for k, name in ipairs(list) do
         distinct[k] = make_unique(name, taken)
     end
@@ -112,7 +119,7 @@ function names.index(list, variable)
         return check.integer(1, #list)(variable, "a variable's number")
     end
     for i, name in ipairs(list) do
-        if name == variable then
+        if name == variable or names.normal(name) == names.normal(variable) then
             return i
         end
     end
@@ -144,10 +151,10 @@ end
 ---@return integer[]?
 ---@return string?
 function names.match(wanted, found, key_of)
-    local positions, loosely, order, taken = names.positions(found),
+    local positions, loosely, order, taken = names.positions(found, names.normal),
         key_of and names.positions(found, key_of), {}, {}
     for i, name in ipairs(wanted) do
-        order[i] = positions[name] or key_of and loosely[key_of(name)]
+        order[i] = positions[names.normal(name)] or key_of and loosely[key_of(name)]
         if not order[i] or taken[order[i]] then
             return nil, name
         end

@@ -86,11 +86,20 @@ function text.list(items, conjunction, most)
 end
 
 ---@param line string UTF-8
----@param most integer
+---@param most integer columns
 ---@return string
 function text.shorten(line, most)
-    local cut = utf8.offset(line, most)
-    return core.width(line) > most and cut and line:sub(1, cut - 1) .. "…" or line
+    if core.width(line) <= most then
+        return line
+    end
+    local used = 0
+    for at, character in line:gmatch "()(.[\x80-\xBF]*)" do
+        used = used + core.width(character)
+        if used >= most then
+            return line:sub(1, at - 1) .. "…"
+        end
+    end
+    return line
 end
 
 --- A user's value, as an error message shows it.

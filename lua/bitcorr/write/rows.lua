@@ -1,5 +1,7 @@
 --- Writing rows: where they go, and in which format.
+local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
 local delimited = require "bitcorr.util.delimited"
 local work = require "bitcorr.util.work"
 
@@ -14,7 +16,7 @@ local BY_ENDING = { tsv = "tsv", tab = "tsv", npy = "npy" }
 ---@param format? string
 ---@return string
 function row_file.format(path, format)
-    return format or BY_ENDING[path:lower():match "%.(%w+)$"] or "csv"
+    return format or BY_ENDING[delimited.ending(path)] or "csv"
 end
 
 --- Columns that are written ahead of the variables.
@@ -27,6 +29,19 @@ end
 ---@return string[]
 local function joined(first, second)
     return table.move(second, 1, #second, #first + 1, table.move(first, 1, #first, 1, {}))
+end
+
+--- Names that could pass for values or for a title are all put in quotation marks, which marks them as names.
+---@param names string[]
+---@param format string
+---@return string
+local function header_line(names, format)
+    local is_doubtful = #names == 1 and names[1]:find "[ |]" ~= nil
+    for _, name in ipairs(#names <= core.max_dim and names or {}) do
+        is_doubtful = is_doubtful or type(cell.read(name)) ~= "string" or name:find "^[^%w\x80-\xFF'_]" ~= nil
+            and delimited.field(name) == name
+    end
+    return delimited.line(names, format, is_doubtful)
 end
 
 --- The description that the core's writers take.
@@ -46,7 +61,7 @@ function row_file.describe(path, format, names, leading)
         file.labels = table.concat(labels)
         file.header = delimited.line(joined(leading and leading.names or { "id" }, { "variable", "value" }))
     elseif format ~= "npy" then
-        file.header = delimited.line(leading and joined(leading.names, names) or names, format)
+        file.header = header_line(leading and joined(leading.names, names) or names, format)
     end
     file.starts = leading and format ~= "npy" and leading.starts(delimited.separators[format] or ",") or nil
     return file

@@ -1,0 +1,243 @@
+--- Whether a table is a list of pairs, and which of its columns hold the two variables and the value.
+local cell = require "bitcorr.read.cell"
+local check = require "bitcorr.util.checks"
+local headings = require "bitcorr.read.headings"
+local listing = require "bitcorr.read.listing"
+local notes = require "bitcorr.util.notes"
+local text = require "bitcorr.util.text"
+
+local pair_columns = {}
+
+local WAY_OUT = "name the columns with --pair-columns FIRST,SECOND,VALUE"
+
+--- A matrix may have two columns of labels too. But then its rows' names stand in its header, or one of the
+--- columns names statistics, as in SPSS's and SAS's tables.
+---@param list Listing
+---@return boolean
+local function has_marks_of_matrix(list)
+    local across, matches, statistics = {}, 0, 0
+    for k = 1, math.min(#list.records, 10) do
+        local record = list.records[k]
+        if record.line >= list.sample[1].record.line then
+            break
+        end
+        for _, field in ipairs(record) do
+            across[cell.fold(tostring(field))] = not headings.is_known(tostring(field))
+        end
+    end
+    for _, line in ipairs(list.sample) do
+        for _, column in ipairs(listing.columns_of(list, "word")) do
+            local label = cell.fold(tostring(line[column]))
+            matches, across[label] = matches + (label ~= "" and across[label] and 1 or 0), nil
+            statistics = statistics + (#label > 2 and headings.is_known(label) and 1 or 0)
+        end
+    end
+    local numbers = #listing.columns_of(list, "whole", "number")
+    return numbers > 1 and (matches >= math.max(2, numbers / 2) or 2 * statistics >= #list.sample
+        and not list.is_header_certain)
+end
+
+--- Three lines of three numbers with a unit diagonal, or the same from both sides.
+---@param list Listing
+---@return boolean
+local function is_small_square(list)
+    local rows, has_ones, is_symmetric = list.sample, true, true
+    for i = 1, math.min(#rows, 3) do
+        has_ones = has_ones and rows[i][i] == 1
+        is_symmetric = is_symmetric and #rows == 3 and rows[i][i % 3 + 1] == rows[i % 3 + 1][i]
+    end
+    return #rows == 3 and has_ones or is_symmetric or #rows == 4 and rows[2][1] == 1 and rows[4][3] == 1
+        and rows[3][2] == 1 and cell.are_rising(rows[1], 1) and rows[2][2] == rows[3][1]
+end
+
+--- Whether the two columns could hold the numbers of variables: a first column of 1s and 0s is a matrix's.
+---@param list Listing
+---@param first integer
+---@return boolean
+local function has_numbered_pairs(list, first)
+    local seen, fitting = {}, 0
+    for _, line in ipairs(list.sample) do
+        local key = tostring(line[first]) .. " " .. tostring(line[first + 1])
+        local fits = cell.is_whole(line[first]) and cell.is_whole(line[first + 1]) and not seen[key]
+        fitting, seen[key] = fitting + (fits and 1 or 0), true
+    end
+    return 2 * fitting > #list.sample
+end
+
+---@param list Listing
+---@return integer how many columns it has, but for empty ones at the end
+local function used_width(list)
+    local width = list.width
+    while list.kinds[width] == "blank" do
+        width = width - 1
+    end
+    return width
+end
+
+---@param list Listing
+---@return boolean
+function pair_columns.look_like_pairs(list)
+    local words, width = listing.columns_of(list, "word"), used_width(list)
+    local is_usual = 2 * #list.sample + (list.is_header_certain and 1 or 0) > list.lines_with_numbers
+    if #words >= 2 and cell.row_number(tostring(list.sample[1][words[1]])) then
+        table.remove(words, 1)
+    end
+    if #words >= 2 then
+        return #listing.columns_of(list, "whole", "number") > 0 and not has_marks_of_matrix(list) and is_usual
+    elseif #words > 0 or width < 3 or not is_usual then
+        return false
+    elseif list.is_header_certain and #list.sample ~= width then
+        return #listing.columns_of(list, "whole") >= 2
+    end
+    local is_indexed = width == 4 and list.header ~= nil and list.header[1] == "" and #list.sample ~= 3
+        or width == 4 and list.is_header_certain
+    return (width == 3 and not is_small_square(list) or is_indexed) and has_numbered_pairs(list, width - 2)
+end
+
+--- In pandas' print of pairs, most lines lack their first label.
+---@param list Listing
+function pair_columns.widen_for_bare_lines(list)
+    local whole = {}
+    if list.file.separator ~= " " or list.width ~= 2 or list.kinds[1] ~= "word" then
+        return
+    end
+    for k = 1, math.min(#list.records, 200) do
+        local record = list.records[k]
+        if #record == 3 and type(record[3]) == "number" and type(record[2]) == "string" then
+            whole[#whole + 1] = { record = record, table.unpack(record) }
+        end
+    end
+    local is_indented = list.file.raw:text(list.sample[1].record.from, list.sample[1].record.to):find "^  "
+    if #whole >= 2 and is_indented then
+        list.width, list.kinds, list.sample, list.lines_with_numbers = 3, { "word", "word", "number" }, whole, #whole
+    end
+end
+
+--- How well two columns would serve: by how many different pairs they make, and then by their shared labels.
+---@param list Listing
+---@param a integer
+---@param b integer
+---@return number
+local function merit(list, a, b)
+    local seen, in_first, pair_count, shared = {}, {}, 0, 0
+    for _, line in ipairs(list.sample) do
+        local key = tostring(line[a]) .. "\0" .. tostring(line[b])
+        pair_count, seen[key], in_first[line[a] or ""] = pair_count + (seen[key] and 0 or 1), true, true
+    end
+    for _, line in ipairs(list.sample) do
+        shared, in_first[line[b] or ""] = shared + (in_first[line[b] or ""] and 1 or 0), nil
+    end
+    local stem_a, stem_b = listing.label(list, a):gsub("[%dABab]$", ""), listing.label(list, b):gsub("[%dABab]$", "")
+    return 1000 * pair_count + 2 * shared + (stem_a == stem_b and stem_a ~= "" and 1 or 0)
+end
+
+---@param list Listing
+---@param candidates integer[]
+---@return integer, integer
+local function choose_labels(list, candidates)
+    local best, chosen, rival = -1, nil, nil
+    for k = 2, math.min(#candidates, 20) do
+        for m = 1, k - 1 do
+            local score = merit(list, candidates[m], candidates[k])
+            if score > best then
+                best, chosen, rival = score, { candidates[m], candidates[k] }, nil
+            elseif score == best then
+                rival = { candidates[m], candidates[k] }
+            end
+        end
+    end
+    if rival then
+        check.fail("%s, line %d: the variables could be in columns %s and %s, or in %s and %s; %s",
+            list.file.name, list.lines[1].record.line, listing.label(list, chosen[1]),
+            listing.label(list, chosen[2]), listing.label(list, rival[1]), listing.label(list, rival[2]), WAY_OUT)
+    end
+    return chosen[1], chosen[2]
+end
+
+--- The columns whose headings best name the wanted scale. A correlation may be a latent one.
+---@param list Listing
+---@param candidates integer[]
+---@param scale string
+---@return integer[]
+local function best_headed(list, candidates, scale)
+    for _, wanted in ipairs { scale, scale == "latent" and "corr" or scale, "any" } do
+        local matching = {}
+        for _, column in ipairs(list.header and candidates or {}) do
+            matching[#matching + 1] = headings.scale(listing.label(list, column)) == wanted and column or nil
+        end
+        if matching[1] then
+            return matching
+        end
+    end
+    return candidates
+end
+
+---@param list Listing
+---@param candidates integer[]
+---@param scale string
+---@return integer
+local function choose_value(list, candidates, scale)
+    local file, labels = list.file, {}
+    local line = list.lines[1].record.line
+    candidates = best_headed(list, candidates, scale)
+    for k, column in ipairs(candidates) do
+        labels[k] = listing.label(list, column)
+        if headings.scale(labels[k]) == "unsigned" then
+            check.fail("%s, line %d: the column %s holds squares, which have no sign; give the correlations "
+                .. "themselves, as PLINK's --r does", file.name, line, labels[k])
+        end
+    end
+    if #candidates ~= 1 or headings.says_other(labels[1]) and scale ~= "moments" then
+        check.fail("%s, line %d: the pairs' values could be %s; %s", file.name, line, #candidates > 1
+            and "in column " .. text.list(labels, "or", 6) or "missing, or under a misleading heading", WAY_OUT)
+    end
+    local named = headings.scale(labels[1])
+    if named and named ~= "any" and named ~= scale and (named ~= "corr" or scale ~= "latent") then
+        notes.warn("%s: the column %s is taken as --%s; if its heading is right, give it as --%s", file.name,
+            labels[1], scale:gsub("_", "-"), (named:gsub("_", "-")))
+    end
+    return candidates[1]
+end
+
+---@param columns integer[]
+---@param ... integer|false
+---@return integer[]
+local function without(columns, ...)
+    local kept = {}
+    for _, column in ipairs(columns) do
+        local is_out = false
+        for _, other in ipairs { ... } do
+            is_out = is_out or column == other
+        end
+        kept[#kept + 1] = not is_out and column or nil
+    end
+    return kept
+end
+
+--- The two labels' columns, and the value's.
+---@param list Listing
+---@param expected Expected
+---@return integer[]
+function pair_columns.choose(list, expected)
+    local given = expected.pair_columns
+    if given then
+        return { listing.column(list, given[1], "--pair-columns"), listing.column(list, given[2], "--pair-columns"),
+            listing.column(list, given[3], "--pair-columns") }
+    end
+    local index = used_width(list) > 3 and listing.has_row_numbers(list) and 1
+    local words = without(listing.columns_of(list, "word"), index)
+    local numbers = without(listing.columns_of(list, "whole", "number"), index)
+    local first, second
+    if #words >= 2 then
+        first, second = choose_labels(list, words)
+    else
+        local named = best_headed(list, numbers, expected.scale)
+        first, second = table.unpack(without(numbers, #named == 1 and named[1]))
+    end
+    if not second then
+        check.fail("%s has no two columns of variables; %s", list.file.name, WAY_OUT)
+    end
+    return { first, second, choose_value(list, without(numbers, first, second), expected.scale) }
+end
+
+return pair_columns

@@ -1,0 +1,304 @@
+--- Taking a pasted table out of what surrounds it: prompts, fences, rules, brackets and markup.
+---
+--- Each step changes a list of lines in place, and keeps their numbers. It runs only if the start of the
+--- file shows one of its signs, so a large plain file is never copied.
+local cell = require "bitcorr.read.cell"
+
+local paste = {}
+
+local START_BYTES = 1 << 14
+
+--- Mostly values, and no code.
+---@param line string
+---@return boolean
+local function looks_like_row(line)
+    local values, words = 0, 0
+    for token in line:gmatch '[^%s,;|"]+' do
+        if type(cell.read(token)) == "number" or cell.BITS[token:lower()] then
+            values = values + 1
+        else
+            words = words + 1
+        end
+    end
+    local is_code = line:find "<%-" or line:find "%a%(" or line:find " = " or line:find "^%s.*[,)]%s*$"
+    return values > 0 and values + 2 >= words and not is_code
+end
+
+---@param file Source
+---@param lines string[]
+---@param number integer
+---@param reason string
+local function leave_out(file, lines, number, reason)
+    if lines[number]:find "%S" then
+        file.account:set_aside("line", number, reason)
+    end
+    lines[number] = ""
+end
+
+--- Keeps the marked lines if they hold the table. A row outside them is kept too, as its mark may be lost.
+---@param file Source
+---@param lines string[]
+---@param inside table<integer, string> by number, each as it should become
+---@param reason string for the others
+---@return boolean
+local function keep_inside(file, lines, inside, reason)
+    local lead = 0
+    for number, line in ipairs(lines) do
+        if looks_like_row(inside[number] or line) then
+            lead = lead + (inside[number] and 1 or -1)
+        end
+    end
+    if lead <= 0 then
+        return false
+    end
+    for number, line in ipairs(lines) do
+        if inside[number] then
+            lines[number] = inside[number]
+        elseif not looks_like_row(line) then
+            leave_out(file, lines, number, reason)
+        end
+    end
+    return true
+end
+
+--- Excel's first line "sep=;".
+---@param file Source
+---@param lines string[]
+local function take_separator(file, lines)
+    file.separator = lines[1]:match '^"?[Ss][Ee][Pp]=([,;|\t])'
+    lines[1] = file.separator and "" or lines[1]
+end
+
+--- knitr and reprex put ## or #> before each line of output. Since ## also starts comments, it counts only
+--- where no row stands outside it.
+---@param file Source
+---@param lines string[]
+local function strip_output_marks(file, lines)
+    for _, mark in ipairs { "#>", "##", "#" } do
+        local inside, has_other_rows = {}, false
+        for number, line in ipairs(lines) do
+            inside[number] = line:match("^%s*" .. mark .. " (.*)") or line:match("^%s*" .. mark .. "()%s*$") and ""
+            has_other_rows = has_other_rows or not inside[number] and (looks_like_row(line)
+                or mark == "#" and line:find "%S" ~= nil)
+        end
+        if (mark == "#>" or not has_other_rows) and keep_inside(file, lines, inside, "code") then
+            return
+        end
+    end
+end
+
+---@param line string
+---@return boolean
+local function is_fence(line)
+    return line:find "^%s*```" ~= nil or line:find "^%s*~~~" ~= nil
+end
+
+---@param file Source
+---@param lines string[]
+local function open_fences(file, lines)
+    local inside, is_open = {}, false
+    for number, line in ipairs(lines) do
+        if is_fence(line) then
+            is_open, lines[number] = not is_open, ""
+        elseif is_open then
+            inside[number] = line
+        end
+    end
+    keep_inside(file, lines, inside, "text around the table")
+end
+
+local PROMPTS = { "^> +%a", "^>>>? ", "^%. %a%a+ ?", "^In %[%d+%]:", "^Out%[%d+%]:%s*$", "^julia> ", "^%a[%w_]* =%s*$" }
+
+--- The commands above a print, and the prompt after it.
+---@param file Source
+---@param lines string[]
+local function drop_prompts(file, lines)
+    local is_at_top = true
+    for number, line in ipairs(lines) do
+        local is_prompt = line:find "^>+%s*$" or is_at_top and number > 1 and line:find "^%+ "
+        for _, prompt in ipairs(is_at_top and PROMPTS or {}) do
+            is_prompt = is_prompt or line:find(prompt)
+        end
+        if is_prompt then
+            leave_out(file, lines, number, "command")
+        end
+        is_at_top = is_at_top and not lines[number]:find "%S"
+    end
+end
+
+---@param file Source
+---@param lines string[]
+local function open_latex(file, lines)
+    for number, line in ipairs(lines) do
+        if line:find "&" and not line:find "^%s*%%" then
+            lines[number] = line:gsub("\\\\.*", ""):gsub("\t", " "):gsub("\\%a+%s*", ""):gsub("[{}$^]", "")
+                :gsub("%f[\\&]&", "\t"):gsub("\\(%p)", "%1")
+        else
+            leave_out(file, lines, number, "LaTeX")
+        end
+    end
+    file.separator = "\t"
+end
+
+--- Lists as Python, JSON, MATLAB and R write them: [[1, 0.2], [0.2, 1]], [1 0.2; 0.2 1] or c(0.3, 0.4).
+--- A row that is wrapped moves to the line on which it starts.
+---@param file Source
+---@param lines string[]
+local function open_brackets(file, lines)
+    local whole = table.concat(lines, "\n")
+    local before, body = whole:match "^([%s%w_.=<(-]-)(%b[])[%s%w=,.);]*$"
+    if not body then
+        before, body = whole:match "^([%s%w_.=<(-]-)%f[%w]c(%b())[%s%w=,)]*$"
+    end
+    if not body or before:find "^%s*%d" or not body:find "^.[%s%[]*[-+%d.]" or whole:find "^%s*%[%d+,?%]" then
+        return
+    end
+    local is_nested = body:find "^%[%s*%["
+    body = body:sub(2, -2):gsub("%b[]", function(row)
+        local joined, breaks = row:sub(2, -2):gsub("\n", " ")
+        return joined .. ("\n"):rep(breaks) .. ";"
+    end)
+    if not is_nested and not body:find ";" and (whole:find "c%(" or body:find ",%s*\n") then
+        body = body:gsub("\n", " ")
+    end
+    lines[1] = before:gsub("[^\n]", "") .. body:gsub(",", " "):gsub("; *\n", "\n"):gsub(";", "\n")
+    table.move({}, 1, #lines, 2, lines)
+    file.separator = " "
+end
+
+---@param line string
+---@return boolean
+local function is_rule(line)
+    return line:find "^[-=_+|:%s]+$" ~= nil and (line:find "[-=_][-=_][-=_]" or line:find "|%s*:?%-+:?%s*|") ~= nil
+end
+
+--- Box-drawing characters become bars and dashes.
+---@param _ Source
+---@param lines string[]
+local function plain_boxes(_, lines)
+    for number, line in ipairs(lines) do
+        lines[number] = line:gsub("\xE2[\x94\x95][\x80-\xBF]", function(character)
+            return ("│┃┆┊║"):find(character, 1, true) and "|" or "-"
+        end)
+    end
+end
+
+---@param line string
+---@return string
+local function without_markup(line)
+    return (line:gsub("`", ""):gsub("&nbsp;", " "):gsub("\\([*_[%]#<>])", "%1")
+        :gsub("([|%s])%*%*([^*|%s][^*|]*)%*%*", "%1%2"))
+end
+
+--- A Markdown table, or another that is drawn with bars on both sides. Rules become empty lines.
+---@param file Source
+---@param lines string[]
+local function open_drawn_table(file, lines)
+    local inside, barred, framed, is_markdown = {}, 0, 0, false
+    for number, line in ipairs(lines) do
+        if is_rule(line) then
+            is_markdown = is_markdown or line:find "[-:]%s*|%s*[-:]" ~= nil
+            lines[number] = ""
+        elseif line:find "|" then
+            inside[number] = without_markup(line)
+            barred, framed = barred + 1, framed + (line:find "^%s*|.*|%s*$" and 1 or 0)
+        end
+    end
+    if 2 * framed > barred then
+        for number, line in pairs(inside) do
+            inside[number] = line:gsub("^%s*|", " "):gsub("|%s*$", "")
+        end
+    end
+    if (is_markdown or 2 * framed > barred) and keep_inside(file, lines, inside, "text around the table") then
+        file.separator = is_markdown and "|" or nil
+    end
+end
+
+local TYPES = { "^<%a+>$", "^<%a+%+lbl>$", "^[iuf]%d%d?$", "^str$", "^bool$", "^U?Int%d+%??$", "^Float%d+%??$",
+    "^String%d*%??$", "^Bool%??$" }
+
+---@param token string
+---@return boolean
+local function is_type(token)
+    for _, pattern in ipairs(TYPES) do
+        if token:find(pattern) and token ~= "<NA>" then
+            return true
+        end
+    end
+    return false
+end
+
+--- The line of types under the header of a tibble, or of a table from data.table, polars or Julia.
+---@param file Source
+---@param lines string[]
+local function drop_types(file, lines)
+    local has_header = false
+    for number = 1, math.min(#lines, 20) do
+        local all_types = lines[number]:find "[^%s|]" ~= nil
+        for token in lines[number]:gmatch "[^%s|]+" do
+            all_types = all_types and is_type(token)
+        end
+        if all_types and has_header then
+            return leave_out(file, lines, number, "types")
+        end
+        has_header = has_header or lines[number]:find "%a" ~= nil and not lines[number]:find "^shape: "
+    end
+end
+
+--- pandas ends each header but the last of a wrapped print with a backslash.
+---@param _ Source
+---@param lines string[]
+local function drop_continuations(_, lines)
+    for number, line in ipairs(lines) do
+        lines[number] = line:gsub("  \\%s*$", "")
+    end
+end
+
+local STEPS = {
+    { take_separator, '^\n"?[Ss][Ee][Pp]=' },
+    { open_fences, "\n *```", "\n *~~~" },
+    { strip_output_marks, "\n *#[>#] ", "^%s*# [^\n]*\n# [^\n]*\n# " },
+    { drop_prompts, "^%s*[>.]+ ", "^%s*In %[", "^%s*Out%[", "^%s*julia> ", "^%s*[%w_]+ =%s*\n", "\n>+%s*$" },
+    { open_latex, "\n *\\begin{tabular", "\n *\\begin{longtable" },
+    { open_brackets, "^[%s%w_.=<(-]-%[[%s%[]*[-+%d.]", "^[%s%w_.=<(-]-c%(" },
+    { plain_boxes, "\xE2\x94[\x80\x82]", "═" },
+    { open_drawn_table, "\n[+|: ]*[-=_][-=_][-=_]", "\n *|[^\n]*| *\r?\n *|" },
+    { drop_types, " <%a+>", " [if]64 ", " Int64", " Float64" },
+    { drop_continuations, "  \\%s*\n" },
+}
+
+---@param start string
+---@param step table
+---@return boolean
+local function shows_sign(start, step)
+    for k = 2, #step do
+        if start:find(step[k]) then
+            return true
+        end
+    end
+    return false
+end
+
+--- Runs `change` on the file's lines.
+---@param file Source
+---@param change fun(file: Source, lines: string[])
+function paste.edit(file, change)
+    local lines = {}
+    for line in file.raw:text(0, math.maxinteger):gmatch "([^\n]*)\n?" do
+        lines[#lines + 1] = line
+    end
+    change(file, lines)
+    file.raw:set_text(table.concat(lines, "\n"))
+end
+
+--- It sets the file's `separator` if the form of the table settles that.
+---@param file Source
+function paste.unwrap(file)
+    for _, step in ipairs(STEPS) do
+        if shows_sign("\n" .. file.raw:text(0, START_BYTES), step) then
+            paste.edit(file, step[1])
+        end
+    end
+end
+
+return paste

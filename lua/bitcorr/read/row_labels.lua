@@ -1,0 +1,229 @@
+--- The labels of a printed matrix's rows: which cells they are, and which headings stand above them.
+local cell = require "bitcorr.read.cell"
+local paste = require "bitcorr.read.paste"
+local printed_line = require "bitcorr.read.printed_line"
+
+local row_labels = {}
+
+local MOST_BYTES_JOINED = 1 << 20
+local STATISTICS = { "Std Dev", "Std. Dev.", "Std. dev.", "Std. Deviation", "Std. Err.", "Std. err." }
+
+--- R's [2,] and [,2], and a paper's "2. cough" under a column (2), are the same variable.
+---@param label string
+---@return string
+function row_labels.key(label)
+    return label:match "^%[,?(%d+),?%]$" or label:match "^%(?(%d+)[.):]$" or label:match "^%(?(%d+)[.)]%s*%D"
+        or cell.fold(label)
+end
+
+--- The most cells in any of the rows.
+---@param rows table[]
+---@return integer
+function row_labels.widest(rows)
+    local widest = 0
+    for _, row in ipairs(rows) do
+        widest = math.max(widest, #row)
+    end
+    return widest
+end
+
+--- The labels with spaces in them that start a row and also stand in some header.
+---@param whole string
+---@return string[] the longest first
+local function spaced_labels(whole)
+    local starts, found = {}, table.move(STATISTICS, 1, #STATISTICS, 1, {})
+    for line in whole:gmatch "[^\n]+" do
+        local label = line:sub(1, 200):match "^%s*([%a\x80-\xFF][^\"\t]-)%s+[-+]?%d*%.%d"
+        label = label and (label:match "^(.-)  " or label)
+        if label and label:find " " then
+            starts[label] = (starts[label] or 0) + 1
+        end
+    end
+    for label, rows in pairs(starts) do
+        local times = select(2, whole:gsub("%f[%S]" .. label:gsub("%p", "%%%0") .. "%f[%s\0]", ""))
+        found[#found + 1] = times > rows and label or nil
+    end
+    table.sort(found, function(a, b) return #a > #b or #a == #b and a < b end)
+    return found
+end
+
+--- Where spaces part the cells, puts quotation marks around names of several words.
+---@param file Source
+function row_labels.join_words(file)
+    local whole, length = file.raw:text(0, MOST_BYTES_JOINED)
+    if file.separator ~= " " or length > MOST_BYTES_JOINED or whole:find '"' then
+        return
+    end
+    local labels = spaced_labels(whole)
+    paste.edit(file, function(_, lines)
+        for number, line in ipairs(lines) do
+            for _, label in ipairs(labels) do
+                if line:find(label, 1, true) then
+                    line = line:gsub("%f[%S]" .. label:gsub("%p", "%%%0") .. "%f[%s\0]", function(name)
+                        return '"' .. name:gsub(" ", "\1") .. '"'
+                    end)
+                end
+            end
+            lines[number] = line:gsub("\1", " ")
+        end
+    end)
+end
+
+--- Whether the lines start with whole numbers that go up by one.
+---@param lines PrintedLine[]
+---@return boolean
+local function count_up(lines)
+    for k, line in ipairs(lines) do
+        if not cell.is_whole(line[1]) or line[1] ~= lines[1][1] + k - 1 or #line < 2 then
+            return false
+        end
+    end
+    return #lines > 1
+end
+
+--- Where most rows end in a word, moves that word to the front, and its heading likewise.
+---@param lines PrintedLine[]
+function row_labels.move_from_end(lines)
+    local rows, ending, widest = 0, {}, 0
+    for _, line in ipairs(lines) do
+        local is_row = line.has_fractions or line.numbers > 0 and line.leading == 0 or #line == 2 and line[1] == 1
+        local ends_in_word = line.stray == #line or #line == 2 and line[1] == 1 and line.leading == 2
+        rows = rows + (is_row and 1 or 0)
+        if is_row and ends_in_word and not cell.is_slip(line[#line]) then
+            ending[#ending + 1], widest = line, math.max(widest, #line)
+        end
+    end
+    if #ending < 2 or 2 * #ending <= rows then
+        return
+    end
+    local place, is_ending = count_up(ending) and 2 or 1, {}
+    for _, line in ipairs(ending) do
+        is_ending[line] = true
+    end
+    for _, line in ipairs(lines) do
+        if is_ending[line] or line.numbers == 0 and #line == widest and not line.is_header then
+            table.insert(line, place, table.remove(line))
+            table.insert(line.fields, place, table.remove(line.fields))
+            printed_line.count(line)
+        end
+    end
+end
+
+--- Whether the first cell of each row could be its label, though it is a number.
+---@param block PrintedLine[]
+---@return boolean
+function row_labels.may_be_numbers(block)
+    for _, line in ipairs(block) do
+        if line.leading > 0 or not cell.is_whole(line[1]) or #line < 2 then
+            return false
+        end
+    end
+    return true
+end
+
+--- How many cells at the start of each row are labels.
+---@param block PrintedLine[]
+---@param header? PrintedLine
+---@return integer
+local function label_width(block, header)
+    local most, labelled, widest = 0, 0, row_labels.widest(block)
+    for _, line in ipairs(block) do
+        most, labelled = math.max(most, line.leading), labelled + math.min(line.leading, 1)
+    end
+    if most > 0 then
+        return (block[1].leading > 0 or 2 * labelled > #block) and most or 0
+    elseif not row_labels.may_be_numbers(block) then
+        return 0
+    end
+    local has_corner = header and (header[1] == false or widest == #header + 1
+        or type(header[1]) == "string" and header[2] == block[1][1] and #block == #header - 1)
+    local is_numbered = count_up(block) and (widest == #block + 1 or widest == 2) and block[1][1] <= 1
+    return (has_corner or is_numbered) and 1 or 0
+end
+
+--- A broken first value looks like one more label, but other rows have numbers in its column.
+---@param file Source
+---@param block PrintedLine[]
+---@param width integer
+local function check_labels(file, block, width)
+    local word, has_number = nil, false
+    for _, line in ipairs(block) do
+        if line.leading > 1 and cell.is_slip(line[line.leading]) or width == 0 and line.leading > 0 then
+            printed_line.refuse_word(file, line, line.leading)
+        end
+        word = word or line.leading == width and line or nil
+        has_number = has_number or type(line[width]) == "number"
+    end
+    if has_number and width > 1 and file.separator ~= " " then
+        printed_line.refuse_word(file, word, width)
+    end
+end
+
+--- With spaces between fields, a label may be several words, and a blank one leaves no trace.
+---@param file Source
+---@param line PrintedLine
+---@param width integer
+---@param has_words boolean
+---@return Row
+local function as_row(file, line, width, has_words)
+    local skip = file.separator == " " and has_words and line.leading or width
+    local row = table.move(line, skip + 1, #line, 1, { record = line.record, labels = {} })
+    row.fields = table.move(line.fields, skip + 1, #line, 1, {})
+    for k = 1, math.min(skip, #line) do
+        local label = printed_line.name(line, k)
+        if k == 1 and skip > 1 and (cell.is_whole(line[1]) or row_labels.key(label):find "^%d+$") then
+            row.number = row_labels.key(label)
+        else
+            table.insert(row.labels, label)
+        end
+    end
+    if file.separator == " " then
+        row.labels = { table.concat(row.labels, " ") }
+    end
+    return row
+end
+
+--- The header's names, less those over the labels.
+---@param file Source
+---@param block Block
+---@param header PrintedLine
+---@param width integer
+---@return string[]?
+local function column_names(file, block, header, width)
+    local widest, list, labels = row_labels.widest(block), {}, {}
+    for _, row in ipairs(block) do
+        labels[row_labels.key(row.labels[#row.labels] or "")] = true
+    end
+    local corner = #header > widest and math.min(width, #header - widest) or 0
+    if file.separator == " " or header[1] ~= false then
+        local starts_with_variable = header[1] and labels[row_labels.key(printed_line.name(header, 1))]
+        corner = starts_with_variable and 0 or math.min(corner, file.separator == " " and 1 or width)
+    else
+        corner = width
+        while header[corner + 1] == false and #header - corner > widest do
+            corner = corner + 1
+        end
+    end
+    for k = corner + 1, #header do
+        list[#list + 1] = printed_line.name(header, k)
+    end
+    return list[1] and list
+end
+
+--- Turns the block's lines into rows, and gives it its `columns`.
+---@param file Source
+---@param block Block
+---@param header? PrintedLine
+function row_labels.part(file, block, header)
+    local width, has_words = label_width(block, header), false
+    check_labels(file, block, width)
+    for _, line in ipairs(block) do
+        has_words = has_words or line.leading > 0
+    end
+    for k, line in ipairs(block) do
+        block[k] = as_row(file, line, width, has_words)
+    end
+    block.columns, block.is_labelled = header and column_names(file, block, header, width), width > 0
+end
+
+return row_labels
