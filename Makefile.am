@@ -132,18 +132,19 @@ lua_sources = \
     lua/bitcorr/read/placing.lua lua/bitcorr/read/printed_line.lua lua/bitcorr/read/prose.lua \
     lua/bitcorr/read/row_labels.lua lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua \
     lua/bitcorr/read/structure.lua lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua \
-    lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua lua/bitcorr/solve/auto.lua \
-    lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua \
-    lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua lua/bitcorr/solve/miss.lua \
-    lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua \
-    lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua lua/bitcorr/solve/remarks.lua \
-    lua/bitcorr/solve/uniform_fit.lua lua/bitcorr/solve/uniform_verdict.lua \
-    lua/bitcorr/solve/verdict.lua lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua \
-    lua/bitcorr/study/experiment.lua lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua \
-    lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua \
-    lua/bitcorr/study/plan.lua lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua \
-    lua/bitcorr/study/workers.lua lua/bitcorr/terminal/display.lua \
-    lua/bitcorr/terminal/editing.lua lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
+    lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua lua/bitcorr/read/wrapped.lua \
+    lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua lua/bitcorr/solve/explain.lua \
+    lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua \
+    lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua \
+    lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua \
+    lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/uniform_fit.lua \
+    lua/bitcorr/solve/uniform_verdict.lua lua/bitcorr/solve/verdict.lua \
+    lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua \
+    lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua \
+    lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua lua/bitcorr/study/plan.lua \
+    lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
+    lua/bitcorr/terminal/display.lua lua/bitcorr/terminal/editing.lua \
+    lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
     lua/bitcorr/terminal/transcript.lua lua/bitcorr/theory/classes.lua \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \

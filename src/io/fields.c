@@ -65,7 +65,9 @@ static int worth(const char *start, size_t length) {
 
 typedef struct {
     double values;
-    size_t lines; /* that have the separator between two things */
+    size_t lines;  /* that have the separator between two things */
+    size_t fields; /* on the last line */
+    bool is_uneven;
 } tally;
 
 static void tally_line(const char *line, char separator, tally *found) {
@@ -75,19 +77,25 @@ static void tally_line(const char *line, char separator, tally *found) {
         length--;
     const char *end = field + length;
     bool quoted = false;
-    bool parted = false;
+    size_t fields = 0;
     for (const char *at = field; at <= end; at++) {
         quoted ^= *at == '"';
         if (at == end || (*at == separator && !quoted)) {
             found->values += worth(field, (size_t)(at - field));
-            parted = parted || at < end;
+            fields += at > field || separator != ' ';
             field = at + 1;
         }
     }
-    found->lines += parted;
+    /* An empty corner starts a matrix's header. */
+    if (found->fields == 0 && *line == separator && strchr(",;", separator) != NULL)
+        found->values += 3;
+    found->is_uneven = found->is_uneven || (found->fields > 0 && found->fields != fields);
+    found->fields = fields;
+    found->lines += fields > 1;
 }
 
-/* The rarer a mark is within a field, the more it weighs. */
+/* The rarer a mark is within a field, the more it weighs; and more again if it gives every line
+   the same number of fields. */
 char bc_sniff_separator(const char *text) {
     static const char candidates[] = "\t;|, ";
     static const double weights[] = {2.2, 2.1, 2, 1.4, 1};
@@ -105,7 +113,8 @@ char bc_sniff_separator(const char *text) {
     for (size_t k = 0; candidates[k] != '\0'; k++) {
         /* Stata's one bar a line sets off the names, and spaces part the rest. */
         const bool parts = candidates[k] != '|' || found[k].values > (double)found[k].lines / 2;
-        const double score = weights[k] * (found[k].values + 0.01 * (double)found[k].lines);
+        const double score = weights[k] * (found[k].is_uneven ? 1 : 1.25) *
+                             (found[k].values + 0.01 * (double)found[k].lines);
         if (parts && 3 * found[k].lines >= lines && score > best_score) {
             best = candidates[k];
             best_score = score;

@@ -1,6 +1,7 @@
 -- What each fuzzer does with an input. A refusal is fine; a NaN or an error inside our code is not.
 local bc = require "bitcorr"
 local faults = require "support.faults"
+local workbook = require "support.workbook"
 
 require("bitcorr.util.work").threads = 1
 require("bitcorr.util.notes").say = function() end
@@ -37,6 +38,7 @@ local TABLE_READERS = {
     function() return bc.target { mean = path, corr = 0.1 } end,
     function() return bc.target { data = path, long = { 1, 2, 3 }, pairwise = true } end,
     function() return bc.target { mean = 0.3, odds_ratio = path, flat = "lower" } end,
+    function() return bc.target { mean = 0.4, cov = path, triangle = "lower" } end,
 }
 
 local readers = {}
@@ -47,6 +49,14 @@ function readers.table(input)
         inspect(try(read))
     end
     try(bc.design, { file = path, corr = "nested:0.1,0.05" })
+    try(bc.design, { file = path, corr = "ar1:0.5" })
+end
+
+-- The XML of a sheet's rows, its strings and its styles, with form feeds between them. A changed archive would
+-- seldom get past its checksums.
+function readers.workbook(input)
+    local rows, strings, styles = input:match "^([^\f]*)\f?([^\f]*)\f?(.*)"
+    readers.table(workbook.new { strings = strings, styles = styles, { rows = rows } })
 end
 
 -- A study's two files share an input, with a form feed between them.
@@ -70,7 +80,7 @@ end
 -- A SPEC can name a file, so only those that could name none but the scratch folder's are tried.
 function readers.spec(input)
     if not input:find "/" and input ~= "-" then
-        for _, scale in ipairs { "corr", "odds_ratio", "latent" } do
+        for _, scale in ipairs { "corr", "odds_ratio", "latent", "cov", "kappa" } do
             inspect(try(bc.target, { mean = { 0.2, 0.5, 0.7, 0.5 }, [scale] = input }))
         end
         inspect(try(bc.target, { mean = input, corr = 0.1 }))

@@ -37,7 +37,10 @@ end
 ---@param format string a clause, such as "took line 1 as names"
 ---@param ... any
 function Account:assume(format, ...)
-    self.assumptions[#self.assumptions + 1] = format:format(...)
+    local clause = format:format(...)
+    if not self.assumptions[clause] then
+        self.assumptions[#self.assumptions + 1], self.assumptions[clause] = clause, true
+    end
 end
 
 --- Three or more numbers in a row become "3 to 7".

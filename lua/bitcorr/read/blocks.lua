@@ -45,6 +45,7 @@ end
 ---@return PrintedLine[]
 local function read_lines(file, records)
     local lines, first = {}, first_used_field(records)
+    row_labels.drop_remarks(file, records)
     for k, record in ipairs(records) do
         local is_further_left = table.concat(record, "", 1, math.min(first - 1, #record)) ~= ""
         lines[k] = printed_line.expand_columns(file, printed_line.new(record, is_further_left and 1 or first))
@@ -53,7 +54,7 @@ local function read_lines(file, records)
                 .. "as MATLAB does after format longG", file.name, record.line)
         end
     end
-    row_labels.move_from_end(lines)
+    row_labels.move_from_end(file, lines)
     return lines
 end
 

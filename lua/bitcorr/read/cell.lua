@@ -31,11 +31,20 @@ local function without_marks(field)
     return field
 end
 
+--- A decimal number, which may have the full-width digits of East Asian keyboards.
+---@param field string
+---@return number?
+function cell.decimal(field)
+    return core.number(field) or field:find "^\xEF\xBC" and core.number((field:gsub("\xEF\xBC.", function(character)
+        return core.normal(character, true)
+    end))) or nil
+end
+
 --- A number, a percentage or a fraction.
 ---@param field string
 ---@return number?
 function cell.number(field)
-    local number = core.number(field)
+    local number = cell.decimal(field)
     if number or #field > 100 then
         return number
     end
@@ -47,14 +56,18 @@ function cell.number(field)
     return above and tonumber(above) / tonumber(below)
 end
 
---- A p-value or a standard error: in brackets, or given as a bound. "(1)" is a column's number instead.
+--- A p-value, a standard error or an interval: in brackets, or given as a bound. "(1)" is a column's number instead.
 ---@param field string|number
 ---@return boolean
 function cell.is_aside(field)
-    return type(field) == "string" and field:find "^[(<][%d.,<]+%)?$" ~= nil and not field:find "^%(%d+%)$"
+    if type(field) ~= "string" or field:find "^%(%d+%)$" then
+        return false
+    end
+    return field:find "^[(<] ?[%d.,<]+%)?%**$" ~= nil or field:find "^%[[-%d. ]+[,;] *[-%d.]+%]$" ~= nil
 end
 
---- A number may have marks of significance after it, and then something in brackets.
+--- A number may have marks of significance after it, and then something in brackets. A count with its
+--- percentage in brackets says that percentage.
 ---@param field string|number
 ---@return string|number|false false for a blank
 function cell.read(field)
@@ -65,7 +78,8 @@ function cell.read(field)
     elseif field:lower() == "inf" then
         return math.huge
     end
-    return cell.number(without_marks(field:match "^(%S+) [(%[].*[)%]]$" or field)) or field
+    local written = field:match "^%d+ ?%(([%d.,]+ ?%%)%)$" or field:match "^(%S+) [(%[].*[)%]]$" or field
+    return cell.number(without_marks(written)) or field
 end
 
 --- Marks of significance with no number before them.

@@ -14,7 +14,7 @@ local TRUE_OR_FALSE = { t = 1, f = 0 }
 ---@param value any
 ---@return string|number
 local function key_of(value)
-    return core.number(tostring(value)) or core.normal(tostring(value), true)
+    return cell.decimal(tostring(value)) or core.normal(tostring(value), true)
 end
 
 --- One value, or a list.

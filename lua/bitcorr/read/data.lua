@@ -25,13 +25,15 @@ data.checks = check.declare("data", check.merge(source.checks, coding.checks, {
     end),
 }))
 
---- Wide data may have the same three names, but our ids start at 1.
+--- Three variables may have the same names, and bitcorr then quotes them.
 ---@param file Source
 ---@param found Layout
 ---@return boolean
 local function is_our_long_form(file, found)
     if table.concat(found.names or {}, "\0"):lower() ~= table.concat(OUR_LONG_FORM, "\0") then
         return false
+    elseif not found.is_header_quoted then
+        return true
     end
     for _, record in ipairs(file.raw:records(check.merge(found.extent, { most = 60 }), true)) do
         if not record[1]:find "^[01]$" or not record[2]:find "^[01]$" or record.quoted > 0 then

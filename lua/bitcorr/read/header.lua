@@ -22,7 +22,7 @@ end
 ---@param options table
 ---@return string?
 local function kind_of(field, options)
-    local number, lower = core.number(field), field:lower()
+    local number, lower = cell.decimal(field), field:lower()
     if (options.missing or {})[number or lower] then
         return nil
     elseif (options.yes or {})[number or lower] or (options.no or {})[number or lower] then

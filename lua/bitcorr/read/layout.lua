@@ -9,6 +9,7 @@ local names = require "bitcorr.util.names"
 local prose = require "bitcorr.read.prose"
 local source = require "bitcorr.read.source"
 local text = require "bitcorr.util.text"
+local wrapped = require "bitcorr.read.wrapped"
 
 local layout = {}
 
@@ -18,6 +19,7 @@ local TOTALS = names.positions { "total", "totals", "grandtotal", "sum", "mean",
 ---@class Layout
 ---@field names? string[] one for each field
 ---@field header_line? integer
+---@field is_header_quoted? boolean
 ---@field extent {from: integer, line: integer, width: integer}
 
 ---@param field string
@@ -139,6 +141,21 @@ local function drop_footers(file, head, width, may_have_totals)
     end
 end
 
+--- Whether the first fields all differ.
+---@param records Record[]
+---@param first integer the first record to look at
+---@return boolean
+local function starts_with_row_names(records, first)
+    local seen = {}
+    for k = first, #records do
+        if seen[records[k][1]] then
+            return false
+        end
+        seen[records[k][1]] = true
+    end
+    return true
+end
+
 --- Whether the record could be the header: it has about the table's width, and few values.
 ---@param record Record
 ---@param row Record one of the table's
@@ -174,6 +191,7 @@ local function is_title(file, head, width)
         return true
     elseif filled == 1 and used > 1 then
         local names_last_column = record[#record] ~= "" and used == 2 and width == 2
+            and (record.quoted > 0 or #record == 2 or starts_with_row_names(head, 2))
         return is_above_names or not names_last_column or prose.is_certain(file, record)
     end
     local reads_as_title = filled == 1 or #record ~= width or 2 * filled < used - 1 or values > 0
@@ -190,8 +208,7 @@ local function names_of(file, record, below, width)
     local cells, last_is_used, list = record, false, {}
     if file.separator == " " and record.quoted == 0 and #record >= width then
         local apart = source.split_widely(file, record)
-        local has_row_names = below[3] and below[3][1] ~= below[1][1] and below[3][1] ~= below[2][1]
-            and below[2][1] ~= below[1][1]
+        local has_row_names = #below > 2 and starts_with_row_names(below, 1)
         cells = (#record > width or #apart == width - 1 and has_row_names) and apart or record
     end
     for _, row in ipairs(below) do
@@ -239,6 +256,7 @@ end
 ---@param options table
 ---@return Layout
 function layout.find(file, options)
+    wrapped.join(file)
     local comments = source.comments(file)
     local head = read_head(file, comments)
     local width = usual_width(head)
@@ -259,6 +277,7 @@ function layout.find(file, options)
             source.set_aside(file, table.remove(head, 1), "name of the row names")
         end
         found.names, found.header_line = names_of(file, first, head, width), first.line
+        found.is_header_quoted = first.quoted >= #first
         file.raw:erase(first)
     else
         found.names = source.names_in_comment(file, width)

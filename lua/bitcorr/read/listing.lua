@@ -153,12 +153,14 @@ local PANDAS_NAMES = names.positions { "", "index", "level_0", "level_1", "Unnam
 ---@param cells string[]
 ---@return boolean
 local function is_pandas_header(self, cells)
-    for column = 1, #cells - 1 do
-        if not PANDAS_NAMES[cells[column]] then
-            return false
-        end
+    local last, are_generic = #cells, true
+    while cells[last] == "" do
+        last = last - 1
     end
-    return cells[#cells] == "0" and self.width > 1
+    for column = 1, last - 1 do
+        are_generic = are_generic and PANDAS_NAMES[cells[column]] ~= nil
+    end
+    return last > 1 and cell.read(cells[last]) == 0 and (are_generic or cells[1] == "" and self.kinds[1] == "whole")
 end
 
 --- How surely the cells are headings: 2 if one is a statistic's name, 1 if words stand above all the numbers.
@@ -174,7 +176,7 @@ local function header_score(self, cells)
         local heading = cells[column] or ""
         if kind_of(heading) == "word" and not cell.is_slip(heading) or headings.is_known(heading) then
             words, is_known = words + 1, is_known or headings.is_known(heading)
-        elseif heading ~= "" or column > 1 then
+        elseif heading ~= "" or column > 1 and self.kinds[column] ~= "whole" then
             return heading == "0" and column == self.width and words > 0 and 1 or 0
         end
     end
@@ -189,13 +191,18 @@ function listing.find_header(self)
     local best, place = 0, 0
     for k = 1, math.min(#self.records - 1, MOST_TITLES) do
         local line = line_of(self.file, self.records[k], self.joins_words)
+        if #line == self.width and kind_of(line[listing.columns_of(self, "number")[1]]) == "number" then
+            break
+        end
         local cells = as_header(self, line)
         local score = prose.is_certain(self.file, line.record) and 0 or header_score(self, cells)
         if score > best or score > 0 and score == best and self.header[1] == "" and cells[1] ~= "" then
             best, place, self.header = score, k, cells
-        elseif score == 0 and #line == self.width and kind_of(line[self.width]) == "number" then
-            break
         end
+    end
+    local in_comment = place == 0 and source.words_in_comment(self.file)
+    if in_comment and #in_comment == self.width and header_score(self, in_comment) == 2 then
+        best, self.header = 2, in_comment
     end
     self.is_header_certain = best == 2
     return place

@@ -230,6 +230,17 @@ local function read_printed(file, records, expected)
     return input
 end
 
+--- Such values count as blanks. The lines that were set aside whole are no longer in the text.
+---@param file Source
+local function account_for_asides(file)
+    local start = file.raw:text(0, 1 << 20)
+    local at = start:find '[%s,;|"][(<] ?%-?%d*[.,]%d' or start:find "%[%-?%d*%.%d"
+    if at then
+        file.account:assume("left out the numbers in brackets or after <, as on line %d",
+            1 + select(2, start:sub(1, at):gsub("\n", "")))
+    end
+end
+
 --- Its account is told once the entries have been read.
 ---@param path string
 ---@param expected Expected
@@ -241,6 +252,7 @@ function matrix_file.read(path, expected)
     local labels = not expected.pair_columns and names_of_square(file, records)
     local input = labels and { rows = rows_of_square(file, records), source = file.name, file = file, names = labels }
         or pair_list.read(file, records, expected) or read_printed(file, records, expected)
+    account_for_asides(file)
     input.account, input.records = file.account, records
     return input
 end

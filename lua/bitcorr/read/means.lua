@@ -110,6 +110,26 @@ local function headings_of(file, block)
     return #apart == #block[1] and apart or nil
 end
 
+--- 100 if every name says per cent, or the title does and some number is above 1; and otherwise 1.
+---@param file Source
+---@param block Block
+---@param columns? string[]
+---@return integer
+local function unit_of(file, block, columns)
+    local is_in_names, is_in_title = columns ~= nil, false
+    for _, column in ipairs(columns or {}) do
+        is_in_names = is_in_names and headings.says_percent(column)
+    end
+    for _, value in ipairs(block[1]) do
+        is_in_title = is_in_title or value and value > 1 and headings.says_percent(table.concat(block.titles))
+    end
+    if (is_in_names or is_in_title) and not table.concat(block[1].record):find "%%" then
+        file.account:assume "divided the means by 100, as they are headed as percentages"
+        return 100
+    end
+    return 1
+end
+
 --- A word before the means may be a mistyped one.
 ---@param file Source
 ---@param row Row
@@ -127,15 +147,17 @@ end
 ---@return NamedNumbers
 local function read_across(file, records)
     local means, labels = { lines = {} }, {}
-    for _, block in ipairs(blocks.read(file, records, false)) do
+    for _, block in ipairs(blocks.read(file, records, true)) do
         local numbers, columns = flat.numbers(file, block), headings_of(file, block)
         if not numbers or #block > 1 and not block.is_labelled or columns and #numbers > #columns
                 or #means > 0 and not (columns and labels[1]) then
             check.fail("%s, line %d: these numbers do not fit one row of means with a name above each; correct "
                 .. "it, or choose the lines with --lines", file.name, block[#block].record.line)
         end
+        local unit = unit_of(file, block, columns)
         for j = 1, math.max(#numbers, #(columns or {})) do
-            means[#means + 1], means.lines[#means + 1] = numbers[j] or false, numbers.lines[j] or numbers.lines[1]
+            means[#means + 1] = numbers[j] and numbers[j] / unit or false
+            means.lines[#means] = numbers.lines[j] or numbers.lines[1]
             labels[#means] = columns and columns[j]
         end
         account_for_label(file, block[1])

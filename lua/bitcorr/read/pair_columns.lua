@@ -86,7 +86,7 @@ function pair_columns.look_like_pairs(list)
         return #listing.columns_of(list, "whole", "number") > 0 and not has_marks_of_matrix(list) and is_usual
     elseif #words > 0 or width < 3 or not is_usual then
         return false
-    elseif list.is_header_certain and #list.sample ~= width then
+    elseif list.is_header_certain and (#list.sample ~= width or not is_small_square(list)) then
         return #listing.columns_of(list, "whole") >= 2
     end
     local is_indexed = width == 4 and list.header ~= nil and list.header[1] == "" and #list.sample ~= 3

@@ -81,7 +81,8 @@ local function distinct_labels(file, found)
         return folded[label]
     end
     for _, pair in ipairs(found) do
-        if folded[pair[1]] == folded[pair[2]] and names.normal(pair[1]) ~= names.normal(pair[2]) then
+        if folded[pair[1]] == folded[pair[2]] and names.normal(pair[1]) ~= names.normal(pair[2])
+                and pair.value ~= 1 then
             key_of = names.normal
         end
     end

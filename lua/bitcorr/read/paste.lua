@@ -65,7 +65,7 @@ end
 ---@param file Source
 ---@param lines string[]
 local function take_separator(file, lines)
-    file.separator = lines[1]:match '^"?[Ss][Ee][Pp]=([,;|\t])'
+    file.separator = lines[1]:match "^[Ss][Ee][Pp]=([,;|\t])[%s,;]*$"
     lines[1] = file.separator and "" or lines[1]
 end
 
@@ -90,7 +90,7 @@ end
 ---@param line string
 ---@return boolean
 local function is_fence(line)
-    return line:find "^%s*```" ~= nil or line:find "^%s*~~~" ~= nil
+    return line:gsub("%b{}", ""):find "^%s*[`~][`~][`~]+ ?%a*%s*$" ~= nil
 end
 
 ---@param file Source
@@ -140,17 +140,34 @@ local function open_latex(file, lines)
     file.separator = "\t"
 end
 
+--- The list, with its brackets, if the text is nothing but one; and what stands before it.
+---@param whole string
+---@return string? before
+---@return string? list
+local function find_list(whole)
+    local before, list = whole:match "^([%s%w_.=<(-]-)(%b[])[%s%w=,.);]*$"
+    if not list then
+        before, list = whole:match "^([%s%w_.=<(-]-)%f[%w]c(%b())[%s%w=,().]*$"
+    end
+    if not list and whole:find "^[^\n%a]*%s*$" and whole:find "%.%d" and whole:find "%d[ ,]+[-%d.]+;" then
+        before, list = "", "[" .. whole .. "]"
+    end
+    local is_code = before and before:find "^%s*[%a_]?[%w_.]*%s*[=<-]*%s*[%a_.(]*$"
+    local has_words = list and list:gsub("[nN][aA][nN]?", ""):gsub("[TF]%a+", ""):find "[a-df-zA-DF-Z]"
+    local is_alone = is_code and (before:find "%(" or whole:sub(#before + #list + 2):find "^%s*$")
+    if is_alone and not has_words and list:find "[%d.][%s,;]" and not whole:find "^%s*%[%d+,?%]" and not list:find "^%[," then
+        return before, list
+    end
+end
+
 --- Lists as Python, JSON, MATLAB and R write them: [[1, 0.2], [0.2, 1]], [1 0.2; 0.2 1] or c(0.3, 0.4).
 --- A row that is wrapped moves to the line on which it starts.
 ---@param file Source
 ---@param lines string[]
 local function open_brackets(file, lines)
     local whole = table.concat(lines, "\n")
-    local before, body = whole:match "^([%s%w_.=<(-]-)(%b[])[%s%w=,.);]*$"
+    local before, body = find_list(whole)
     if not body then
-        before, body = whole:match "^([%s%w_.=<(-]-)%f[%w]c(%b())[%s%w=,)]*$"
-    end
-    if not body or before:find "^%s*%d" or not body:find "^.[%s%[]*[-+%d.]" or whole:find "^%s*%[%d+,?%]" then
         return
     end
     local is_nested = body:find "^%[%s*%["
@@ -245,6 +262,15 @@ local function drop_types(file, lines)
     end
 end
 
+--- A web page aligns its columns with no-break spaces.
+---@param _ Source
+---@param lines string[]
+local function plain_spaces(_, lines)
+    for number, line in ipairs(lines) do
+        lines[number] = line:gsub("\u{A0}", " ")
+    end
+end
+
 --- pandas ends each header but the last of a wrapped print with a backslash.
 ---@param _ Source
 ---@param lines string[]
@@ -255,12 +281,14 @@ local function drop_continuations(_, lines)
 end
 
 local STEPS = {
-    { take_separator, '^\n"?[Ss][Ee][Pp]=' },
+    { take_separator, "^\n[Ss][Ee][Pp]=" },
+    { plain_spaces, "^\n[^,;\t\xC2]*\u{A0}[^,;\t]*$" },
     { open_fences, "\n *```", "\n *~~~" },
     { strip_output_marks, "\n *#[>#] ", "^%s*# [^\n]*\n# [^\n]*\n# " },
     { drop_prompts, "^%s*[>.]+ ", "^%s*In %[", "^%s*Out%[", "^%s*julia> ", "^%s*[%w_]+ =%s*\n", "\n>+%s*$" },
     { open_latex, "\n *\\begin{tabular", "\n *\\begin{longtable" },
-    { open_brackets, "^[%s%w_.=<(-]-%[[%s%[]*[-+%d.]", "^[%s%w_.=<(-]-c%(" },
+    { open_brackets, "^[%s%w_.=<(-]-%[[%s%[]*[-+%d.]", "^[%s%w_.=<(-]-c%(",
+        "^\n[^\n;]+;[^\n]+%s*$" },
     { plain_boxes, "\xE2\x94[\x80\x82]", "═" },
     { open_drawn_table, "\n[+|: ]*[-=_][-=_][-=_]", "\n *|[^\n]*| *\r?\n *|" },
     { drop_types, " <%a+>", " [if]64 ", " Int64", " Float64" },

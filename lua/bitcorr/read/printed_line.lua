@@ -51,6 +51,11 @@ function printed_line.new(record, first)
             line[#line + 1], line.fields[#line + 1] = cell.read(field), place
         end
     end
+    -- pandas labels its quartiles 25%, 50% and 75%.
+    if type(record[first]) == "string" and type(record[first + 1]) == "number" and line[1]
+            and headings.says_other(record[first]) then
+        line[1] = record[first]
+    end
     printed_line.count(line)
     return line
 end
@@ -135,6 +140,23 @@ local function is_numbering(line, context)
         and (line[1] == false or line[first] == 0 or not context.has_header and context.rows_to_come >= 2)
 end
 
+--- Such as "Wave 2", or the header "M SD 1 2 3": its numbers are whole, and too large or among words.
+---@param file Source
+---@param line PrintedLine
+---@param context LineContext
+---@return boolean
+local function is_phrase_with_numbers(file, line, context)
+    if line.has_fractions or first_slip(line) then
+        return false
+    elseif line.stray then
+        return line.leading > 0 and (not context.has_rows or file.separator == " ")
+    elseif line.leading == 1 and headings.is_known(line[1]) then
+        return false
+    end
+    return context.is_bounded and line.largest > 1 and not context.has_rows and context.rows_to_come > 0
+        and (line.leading > 0 or not context.has_header)
+end
+
 ---@class LineContext what the lines around it show
 ---@field is_known fun(label: string): boolean whether it names a variable
 ---@field has_rows boolean some came before it
@@ -151,7 +173,6 @@ end
 ---@return "row"|"words"|"remark"
 function printed_line.classify(file, line, context)
     local is_variable = line.leading > 0 and line.numbers > 0 and context.is_known(printed_line.name(line, 1))
-    local are_counts = context.is_bounded and not line.has_fractions and line.largest > 1
     if line.is_header then
         return "words"
     elseif not is_variable and line.words > 0 and is_remark(file, line) then
@@ -161,10 +182,8 @@ function printed_line.classify(file, line, context)
         return (line.words == 0 or has_dash) and "row" or "words"
     elseif not is_variable and is_numbering(line, context) then
         return "words"
-    elseif not is_variable and not context.has_rows and not line.has_fractions and not first_slip(line)
-            and (are_counts and (line.leading > 0 or not context.has_header) or line.stray and line.leading > 0) then
-        local is_statistic = line.leading == 1 and not line.stray and headings.says_other(line[1])
-        return is_statistic and "row" or "words"
+    elseif not is_variable and is_phrase_with_numbers(file, line, context) then
+        return "words"
     elseif line.stray then
         printed_line.refuse_word(file, line, line.stray)
     end

@@ -40,14 +40,15 @@ local function spaced_labels(whole)
         end
     end
     for label, rows in pairs(starts) do
-        local times = select(2, whole:gsub("%f[%S]" .. label:gsub("%p", "%%%0") .. "%f[%s\0]", ""))
+        local times = select(2, whole:gsub("%f[^%s\0]" .. label:gsub("%p", "%%%0") .. "%f[%s\0]", ""))
         found[#found + 1] = times > rows and label or nil
     end
     table.sort(found, function(a, b) return #a > #b or #a == #b and a < b end)
     return found
 end
 
---- Where spaces part the cells, puts quotation marks around names of several words.
+--- Where spaces part the cells, puts quotation marks around names of several words, and closes up
+--- intervals and bounds.
 ---@param file Source
 function row_labels.join_words(file)
     local whole, length = file.raw:text(0, MOST_BYTES_JOINED)
@@ -59,12 +60,12 @@ function row_labels.join_words(file)
         for number, line in ipairs(lines) do
             for _, label in ipairs(labels) do
                 if line:find(label, 1, true) then
-                    line = line:gsub("%f[%S]" .. label:gsub("%p", "%%%0") .. "%f[%s\0]", function(name)
+                    line = line:gsub("%f[^%s\0]" .. label:gsub("%p", "%%%0") .. "%f[%s\0]", function(name)
                         return '"' .. name:gsub(" ", "\1") .. '"'
                     end)
                 end
             end
-            lines[number] = line:gsub("\1", " ")
+            lines[number] = line:gsub("\1", " "):gsub("(%[%-?[%d.]+,) +", "%1"):gsub(" < (0?%.%d)", " <%1")
         end
     end)
 end
@@ -81,9 +82,33 @@ local function count_up(lines)
     return #lines > 1
 end
 
+--- Empties a last column of text, unless it could be the rows' labels: that takes a word on every row, and no
+--- label at the start.
+---@param file Source
+---@param records Record[]
+function row_labels.drop_remarks(file, records)
+    local last, rows, words, is_labelled = row_labels.widest(records), 0, 0, false
+    for _, record in ipairs(file.separator ~= " " and last > 2 and records or {}) do
+        local value, line = cell.read(record[last] or ""), printed_line.new(record, 1)
+        if type(value) == "number" or cell.is_slip(value) then
+            return
+        elseif line.numbers > 0 and #record == last then
+            rows, words = rows + 1, words + (value and not cell.is_mark(value) and 1 or 0)
+            is_labelled = is_labelled or line.leading > 0 and line.leading < last
+        end
+    end
+    if words > 0 and (is_labelled or words < rows or rows == 1) then
+        file.account:set_aside("column", last, "text")
+        for _, record in ipairs(records) do
+            record[last] = record[last] and ""
+        end
+    end
+end
+
 --- Where most rows end in a word, moves that word to the front, and its heading likewise.
+---@param file Source
 ---@param lines PrintedLine[]
-function row_labels.move_from_end(lines)
+function row_labels.move_from_end(file, lines)
     local rows, ending, widest = 0, {}, 0
     for _, line in ipairs(lines) do
         local is_row = line.has_fractions or line.numbers > 0 and line.leading == 0 or #line == 2 and line[1] == 1
@@ -96,6 +121,7 @@ function row_labels.move_from_end(lines)
     if #ending < 2 or 2 * #ending <= rows then
         return
     end
+    file.account:assume "took the last column as the rows' labels"
     local place, is_ending = count_up(ending) and 2 or 1, {}
     for _, line in ipairs(ending) do
         is_ending[line] = true
@@ -171,7 +197,10 @@ local function as_row(file, line, width, has_words)
     row.fields = table.move(line.fields, skip + 1, #line, 1, {})
     for k = 1, math.min(skip, #line) do
         local label = printed_line.name(line, k)
-        if k == 1 and skip > 1 and (cell.is_whole(line[1]) or row_labels.key(label):find "^%d+$") then
+        local number, name = label:match "^%(?(%d+)[.)] +(.+)"
+        if k == 1 and number then
+            row.number, row.labels[1] = number, name
+        elseif k == 1 and skip > 1 and (cell.is_whole(line[1]) or row_labels.key(label):find "^%d+$") then
             row.number = row_labels.key(label)
         else
             table.insert(row.labels, label)

@@ -113,7 +113,7 @@ end
 ---@param lines string[]
 local function drop_bars(_, lines)
     for number, line in ipairs(lines) do
-        lines[number] = line:gsub("%f[%S]|%f[%s\0]", " ")
+        lines[number] = line:gsub("%f[^%s\0]|%f[%s\0]", " ")
     end
 end
 
@@ -181,15 +181,23 @@ function source.require_settled(self, records)
     end
 end
 
---- NumPy writes a header as a comment.
+--- The last comment before the table, parted as the table is. NumPy and PLINK write their headers so.
+---@param self Source
+---@return string[]
+function source.words_in_comment(self)
+    local list, comment = {}, self.comment and self.comment.text:match "^%s*#+(.*)" or ""
+    local mark = self.separator:gsub("%p", "%%%0")
+    for word in comment:gmatch(mark == " " and "[^%s,]+" or "[^" .. mark .. "]+") do
+        list[#list + 1] = word:match "^%s*(.*%S)"
+    end
+    return list
+end
+
 ---@param self Source
 ---@param count integer
 ---@return string[]?
 function source.names_in_comment(self, count)
-    local list, comment = {}, self.comment and self.comment.text:match "^%s*#+(.*)" or ""
-    for word in comment:gmatch(self.separator == " " and "[^%s,]+" or "[^%" .. self.separator .. "]+") do
-        list[#list + 1] = word:match "^%s*(.*%S)"
-    end
+    local list = source.words_in_comment(self)
     if #list == count and count > 1 then
         self.account:assume("took the names from line %d", self.comment.line)
         return list

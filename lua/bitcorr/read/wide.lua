@@ -87,7 +87,9 @@ end
 ---@return boolean
 local function is_id(reading, field)
     local found, is_named = reading.codings[field], header.names_ids(name_of(reading, field))
-    if found.meanings and not (is_named and reading.rows <= 2) or not is_named and not found.numeric then
+    -- The ids of two rows may be 0 and 1. bitcorr quotes its header where a variable has such a name.
+    local is_short = is_named and reading.rows <= 2 and not reading.found.is_header_quoted
+    if found.meanings and not is_short or not is_named and not found.numeric then
         return false
     end
     local repeated, counts_up = first_repeat(reading, field)

@@ -23,7 +23,7 @@ function delimited.field(value)
         return value
     end
     local guarded = names.guard(value)
-    if guarded:find '[,;"\t\r\n#]' or guarded:find "^%s" or guarded:find "%s$" then
+    if guarded:find '[,;"\t\r\n#]' or guarded:find "^%s" or guarded:find "%s$" or guarded:find "^%.%." then
         return '"' .. guarded:gsub('"', '""') .. '"'
     end
     return guarded

@@ -3,6 +3,7 @@ local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local delimited = require "bitcorr.util.delimited"
+local header = require "bitcorr.read.header"
 local work = require "bitcorr.util.work"
 
 local row_file = {}
@@ -34,9 +35,10 @@ end
 --- Names that could pass for values or for a title are all put in quotation marks, which marks them as names.
 ---@param names string[]
 ---@param format string
+---@param are_variables boolean all of them
 ---@return string
-local function header_line(names, format)
-    local is_doubtful = #names == 1 and names[1]:find "[ |]" ~= nil
+local function header_line(names, format, are_variables)
+    local is_doubtful = #names == 1 and names[1]:find "[ |]" ~= nil or are_variables and header.names_ids(names[1])
     for _, name in ipairs(#names <= core.max_dim and names or {}) do
         is_doubtful = is_doubtful or type(cell.read(name)) ~= "string" or name:find "^[^%w\x80-\xFF'_]" ~= nil
             and delimited.field(name) == name
@@ -61,7 +63,7 @@ function row_file.describe(path, format, names, leading)
         file.labels = table.concat(labels)
         file.header = delimited.line(joined(leading and leading.names or { "id" }, { "variable", "value" }))
     elseif format ~= "npy" then
-        file.header = header_line(leading and joined(leading.names, names) or names, format)
+        file.header = header_line(leading and joined(leading.names, names) or names, format, not leading)
     end
     file.starts = leading and format ~= "npy" and leading.starts(delimited.separators[format] or ",") or nil
     return file

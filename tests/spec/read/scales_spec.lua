@@ -1,0 +1,49 @@
+local bc = require "bitcorr"
+local h = require "support.helpers"
+
+-- With means 0.2 and 0.4 and covariance 0.06, the two agree with chance 0.68, and would by chance with 0.56.
+local MEAN, CORR, KAPPA = { 0.2, 0.4 }, 0.06 / math.sqrt(0.16 * 0.24), (0.68 - 0.56) / (1 - 0.56)
+
+describe("covariances and kappas", function()
+    it("convert to and from correlations", function()
+        local t = bc.target { mean = MEAN, cov = 0.06 }
+        h.near({ CORR, KAPPA }, { t:corr(1, 2), t:kappa(1, 2) }, 1e-15)
+        h.near({ { 0.16, 0.06 }, { 0.06, 0.24 } }, bc.target { mean = MEAN, kappa = KAPPA }:cov(), 1e-15)
+        h.near(0.02 / 0.21, bc.target { mean = 0.3, dim = 10000, cov = 0.02 }:corr(1, 9), 1e-15)
+    end)
+
+    it("are a sample's too", function()
+        local x = bc.data { { 1, 1 }, { 1, 0 }, { 0, 0 }, { 0, 0 } }
+        h.near({ 1 / 4 - 1 / 8, (3 / 4 - 1 / 2) / (1 - 1 / 2) }, { x:cov(1, 2), x:kappa(1, 2) }, 1e-15)
+    end)
+
+    it("serve the commands", function()
+        local result = h.shell "bitcorr convert --mean 0.2,0.4 --cov 0.06 --to kappa"
+        h.near(KAPPA, tonumber(result.out:match "\nx2,(.-),"), 1e-15)
+        assert.equal(3, h.shell("bitcorr check --mean 0.2,0.4 --cov 0.24").status)
+        assert.equal(3, h.shell("bitcorr sample -n 1 --mean 0.2,0.4 --kappa 0.9").status)
+    end)
+
+    it("take a sample's matrix, whose divisor is n - 1", function()
+        local said, t = h.capture(bc.target, { mean = MEAN, cov = { { 0.16 / 0.9 }, { 0.06 / 0.9, 0.24 / 0.9 } } })
+        h.near(CORR, t:corr(1, 2), 1e-15)
+        h.contains(said, "n - 1")
+    end)
+
+    it("come from the right rows of SAS's table", function()
+        local path = h.file "_TYPE_,_NAME_,a,b\nCOV,a,0.16,0.06\nCOV,b,0.06,0.24\nMEAN,,0.2,0.4\nCORR,a,1,0.31\nCORR,b,0.31,1\n"
+        h.near(CORR, select(2, h.capture(bc.target, { cov = path })):corr(1, 2), 1e-15)
+    end)
+
+    it("need means that fit the diagonal", function()
+        local path = h.file "0.16,0.06\n0.06,0.24\n"
+        h.near(CORR, bc.target { mean = { 0.8, 0.6 }, cov = path }:corr(1, 2), 1e-15)
+        h.fails_with("whether its mean is p or 1 - p", bc.target, { cov = path })
+        h.fails_with("a mean of 0.5 has the variance 0.25", bc.target, { mean = { 0.5, 0.4 }, cov = path })
+    end)
+
+    it("are told from cross-moments when they are given as correlations", function()
+        h.fails_with("covariances, so give them as --cov", bc.target, { mean = MEAN, corr = { { 0.16 }, { 0.06, 0.24 } } })
+        h.fails_with("so give them as --moments", bc.target, { mean = MEAN, corr = { { 0.2 }, { 0.14, 0.4 } } })
+    end)
+end)
