@@ -67,7 +67,8 @@ local function pair_lines(target, header, line_of)
     local lines = {}
     for i = 2, target.dim do
         for j = 1, i - 1 do
-            lines[#lines + 1] = line_of(target.names[j], target.names[i], ("%.3f"):format(target.corr[i][j]), #lines + 1)
+            lines[#lines + 1] = line_of(target.names[j], target.names[i], ("%.3f"):format(target.corr[i][j]),
+                #lines + 1)
         end
     end
     return joined({ header }, lines)
@@ -116,7 +117,8 @@ layouts.means = {
         return mean_lines(target, chance() and { "mean" } or nil, function(_, mean) return { mean } end)
     end,
     list = function(target)
-        return mean_lines(target, chance() and { "variable", "mean" } or nil, function(...) return { (...), (select(2, ...)) } end)
+        return mean_lines(target, chance() and { "variable", "mean" } or nil,
+            function(...) return { (...), (select(2, ...)) } end)
     end,
     table = function(target)
         return mean_lines(target, { "row", "item", "n", "mean", "sd" }, function(name, mean, i)

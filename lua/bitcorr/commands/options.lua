@@ -13,9 +13,9 @@ local work = require "bitcorr.util.work"
 local options = {}
 
 options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "missing", "pairwise" }
-options.target_keys = { "mean", "corr", "odds_ratio", "latent", "cov", "kappa", "dim", "moments", "data", "names",
-    "flat", "triangle", "pair_columns", "column_of_means", "sheet_of_means", "separator", "sheet", "lines", "header",
-    table.unpack(options.data_keys) }
+options.target_keys = { "mean", "corr", "odds_ratio", "latent", "cov", "kappa", "dim", "moments", "data",
+    "names", "flat", "triangle", "pair_columns", "column_of_means", "sheet_of_means", "separator", "sheet",
+    "lines", "header", table.unpack(options.data_keys) }
 options.design_keys = { "corr", "separator", "sheet", "lines", "dates" }
 options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order", "classes" }
 
@@ -134,7 +134,8 @@ function options.add_target(parser)
             check.one_of { "lower", "upper" }),
         add_option(parser, "--triangle", "lower|upper", "The side to read, of a matrix whose sides differ.",
             check.one_of { "lower", "upper" }),
-        add_option(parser, "--pair-columns", "A,B,VALUE", "The columns of a list of pairs; found by default."),
+        add_option(parser, "--pair-columns", "A,B,VALUE",
+            "The columns of a list of pairs; found by default."),
         add_option(parser, "--column-of-means", "COLUMN", "The column of the means' file; found by default."),
         add_option(parser, "--sheet-of-means", "NAME|N", "The sheet of the means, if --sheet is another."))
     options.add_reading(parser)

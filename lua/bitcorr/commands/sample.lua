@@ -25,8 +25,8 @@ function command.configure(parser)
     add_option(parser, "--model", "FILE", "A saved model, in place of a target.")
     add_option(parser, "--design", "FILE", "Rows with cluster, mean, and period and subject as needed. "
         .. "--corr is then R, ar1:R, nested:W,B, decay:W,RATE or cohort:W,B,S.")
-    add_option(parser, "--dates", "dmy|mdy", "Whether a design's dates, such as 01/02/2024, start with the day.",
-        dates.check_order)
+    add_option(parser, "--dates", "dmy|mdy",
+        "Whether a design's dates, such as 01/02/2024, start with the day.", dates.check_order)
     add_option(parser, "-n --rows", "ROWS", "How many rows to draw; for a design, how many replicates.",
         check.row_count)
     add_option(parser, "--given", "LIST", "Hold some variables, as in smokes=1,cough=0.")

@@ -96,7 +96,7 @@ local function closest(design, options, until_miss)
     local whole = { clusters = design.clusters, max_corr_error = closed_error, family = closed_family }
     if worst then
         whole.refused, whole.reason = worst.refused, describe_worst(design, worst, options)
-        whole.worst_cluster = tostring(design._columns.cluster_names[worst.clusters[1]])
+        whole.worst_cluster = core.clean(tostring(design._columns.cluster_names[worst.clusters[1]]))
     end
     whole.seconds = core.seconds() - start
     self._parts, self.report = parts, report.of_design(whole, parts)

@@ -50,8 +50,8 @@ local function read_lines(file, records)
         local is_further_left = table.concat(record, "", 1, math.min(first - 1, #record)) ~= ""
         lines[k] = printed_line.expand_columns(file, printed_line.new(record, is_further_left and 1 or first))
         if #record == 2 and record[2] == "*" and type(record[1]) == "number" and record[1] ~= 1 and k < 3 then
-            check.fail("%s, line %d: the values below are to be multiplied by this factor; print them in full, "
-                .. "as MATLAB does after format longG", file.name, record.line)
+            check.fail("%s, line %d: the values below are to be multiplied by this factor; print them in "
+                .. "full, as MATLAB does after format longG", file.name, record.line)
         end
     end
     row_labels.move_from_end(file, lines)
@@ -74,8 +74,10 @@ end
 local function is_empty_row(state, file, line)
     local name = printed_line.name(line, 1)
     local stands_alone = #line == 1 or #line == 2 and line.leading == 2 and cell.is_whole(line[1])
-    return stands_alone and state.is_known(name) and (state.above[1] ~= nil or not state.in_block[row_labels.key(name)])
-        and not (file.separator ~= " " and line.fields[1] > 1 and state.has_rows and state.indent < line.fields[1])
+    return stands_alone and state.is_known(name)
+        and (state.above[1] ~= nil or not state.in_block[row_labels.key(name)])
+        and not (file.separator ~= " " and line.fields[1] > 1 and state.has_rows
+            and state.indent < line.fields[1])
 end
 
 ---@param state Splitting
@@ -167,7 +169,8 @@ local function find_header(file, block, widest)
         for place = 1, #line do
             matches = matches + (labels[row_labels.key(printed_line.name(line, place))] and 1 or 0)
         end
-        local fits = #line >= widest and (#line <= widest + 3 and file.separator ~= " " or #line <= widest + 1)
+        local fits = #line >= widest
+            and (#line <= widest + 3 and file.separator ~= " " or #line <= widest + 1)
         if not line.is_remark and (matches >= 2 or fits and (#line > 1 or k == #block.above and matches > 0
                 or k == #block.above and (line.is_header or #block == 1 or line.numbers > 0))) then
             return line

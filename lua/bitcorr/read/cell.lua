@@ -31,13 +31,17 @@ local function without_marks(field)
     return field
 end
 
---- A decimal number, which may have the full-width digits of East Asian keyboards.
+--- East Asian keyboards type digits and signs at full width.
+---@param field string
+---@return string
+local function narrowed(field)
+    return (field:gsub("\xEF\xBC.", function(character) return core.normal(character, true) end))
+end
+
 ---@param field string
 ---@return number?
 function cell.decimal(field)
-    return core.number(field) or field:find "^\xEF\xBC" and core.number((field:gsub("\xEF\xBC.", function(character)
-        return core.normal(character, true)
-    end))) or nil
+    return core.number(field) or field:find "^\xEF\xBC" and core.number(narrowed(field)) or nil
 end
 
 --- A number, a percentage or a fraction.
@@ -56,7 +60,8 @@ function cell.number(field)
     return above and tonumber(above) / tonumber(below)
 end
 
---- A p-value, a standard error or an interval: in brackets, or given as a bound. "(1)" is a column's number instead.
+--- A p-value, a standard error or an interval: in brackets, or given as a bound. "(1)" is a column's number
+--- instead.
 ---@param field string|number
 ---@return boolean
 function cell.is_aside(field)

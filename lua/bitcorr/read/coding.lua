@@ -161,10 +161,10 @@ local function warn_of_several_others(file, codings, names)
         local other = found.other
         local kind = other and type(other.key)
         if other and first[kind] and first[kind].other.key ~= other.key then
-            return notes.warn("%s: two values were taken as %s: %s in %s, and %s in %s (line %d). If one means "
-                .. "that the answer is missing, name it with --missing", file.name,
-                other.meaning == 0 and "no" or "yes", shown(first[kind].other), first[kind].name, shown(other),
-                names[j], other.line)
+            return notes.warn("%s: two values were taken as %s: %s in %s, and %s in %s (line %d). If one "
+                .. "means that the answer is missing, name it with --missing", file.name,
+                other.meaning == 0 and "no" or "yes", shown(first[kind].other), first[kind].name,
+                shown(other), names[j], other.line)
         elseif other and not first[kind] then
             first[kind] = { other = other, name = names[j] }
         end

@@ -22,7 +22,8 @@ local function day_number(year, month, day)
         return nil
     end
     local before = year - 1
-    local days = 365 * before + before // 4 - before // 100 + before // 400 + (month > 2 and is_leap and 1 or 0)
+    local days = 365 * before + before // 4 - before // 100 + before // 400
+        + (month > 2 and is_leap and 1 or 0)
     for earlier = 1, month - 1 do
         days = days + DAYS_IN[earlier]
     end

@@ -20,8 +20,8 @@ local function advice(value, mean)
     elseif to_mean <= 0.01 then
         return "these look like cross-moments, so give them as --moments, with no means"
     end
-    return "give covariances, with variances on the diagonal, as --cov, and cross-moments, with means there, as "
-        .. "--moments; if the diagonal is left out, give the number of variables"
+    return "give covariances, with variances on the diagonal, as --cov, and cross-moments, with means there, "
+        .. "as --moments; if the diagonal is left out, give the number of variables"
 end
 
 ---@param input MatrixInput
@@ -34,8 +34,8 @@ function diagonal.require_ones(input, means, noun)
                 text.exact(row[i]), noun, advice(row[i], means and means[i] or 2))
         elseif input.file and not input.is_pair_list and input.rows[1][1] and not row[i]
                 and (row[i - 1] == 1 or row[i + 1] == 1) then
-            check.fail("%s, line %d: its 1 stands beside the diagonal, so a row or a cell is missing or repeated; "
-                .. "correct it", input.source, row.line)
+            check.fail("%s, line %d: its 1 stands beside the diagonal, so a row or a cell is missing or "
+                .. "repeated; correct it", input.source, row.line)
         end
     end
 end
@@ -47,8 +47,8 @@ function diagonal.require_constant(input)
     for i, row in ipairs(input.file and not input.rows[1][2] and input.rows or {}) do
         if first and row[i] and row[i] ~= first and not input.is_pair_list then
             check.fail("%s is %s, and the diagonal starts with %s. If the triangle has no diagonal, give the "
-                .. "number of variables with --dim; if it has, put 1 all along it", entries.place(input, i, i),
-                text.exact(row[i]), text.exact(first))
+                .. "number of variables with --dim; if it has, put 1 all along it",
+                entries.place(input, i, i), text.exact(row[i]), text.exact(first))
         end
     end
 end
@@ -74,7 +74,8 @@ function diagonal.covariance_factor(input, means)
         if type(row[i]) == "number" and variance > 0 then
             factors[i] = row[i] / variance
             low, high = math.min(low, factors[i]), math.max(high, factors[i])
-            if not is_rounded(input, i, variance) and math.abs(factors[i] - 1) > math.abs((factors[odd] or 1) - 1) then
+            if not is_rounded(input, i, variance)
+                    and math.abs(factors[i] - 1) > math.abs((factors[odd] or 1) - 1) then
                 odd = i
             end
         end
@@ -83,11 +84,13 @@ function diagonal.covariance_factor(input, means)
         return nil
     elseif high > LARGEST_FACTOR or low < 1 - SPREAD_ALLOWED or high - low > SPREAD_ALLOWED then
         check.fail("%s is %s, but a mean of %s has the variance %s; %s", entries.place(input, odd, odd),
-            text.exact(input.rows[odd][odd]), text.number(means[odd]), text.number(means[odd] * (1 - means[odd])),
-            input.rows[odd][odd] == 1 and "give correlations as --corr" or "give the means that belong to this matrix")
+            text.exact(input.rows[odd][odd]), text.number(means[odd]),
+            text.number(means[odd] * (1 - means[odd])),
+            input.rows[odd][odd] == 1 and "give correlations as --corr"
+                or "give the means that belong to this matrix")
     end
-    input.account:assume("rescaled the covariances, since the diagonal is about %s times the variances of the means, "
-        .. "as with the divisor n - 1", text.number((low + high) / 2, 4))
+    input.account:assume("rescaled the covariances, since the diagonal is about %s times the variances of "
+        .. "the means, as with the divisor n - 1", text.number((low + high) / 2, 4))
     return function(i, j)
         return math.sqrt((factors[i] or high) * (factors[j] or high))
     end

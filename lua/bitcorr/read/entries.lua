@@ -35,7 +35,8 @@ end
 ---@param expected Expected
 ---@return MatrixInput
 function entries.from(given, what, expected)
-    local input = type(given) == "string" and matrix_file.read(given, expected) or from_table(given, what, expected)
+    local input = type(given) == "string" and matrix_file.read(given, expected)
+        or from_table(given, what, expected)
     input.account, input.triangle = input.account or account.new(what), expected.triangle
     if input.triangle then
         input.account:assume("read only the %s triangle", input.triangle)
@@ -100,8 +101,9 @@ function entries.decimals(input, i, j)
     return #(digits or "") - (tonumber(exponent) or 0) + (written:find "%%" and 2 or 0)
 end
 
---- R gives each column its own number of digits, so two copies are compared at the coarser: it must be the finer
---- one rounded. Copies with the same digits may be one unit apart. Fewer than two decimals count as exact.
+--- R gives each column its own number of digits, so two copies are compared at the coarser: it must be the
+--- finer one rounded. Copies with the same digits may be one unit apart. Fewer than two decimals count as
+--- exact.
 ---@param input MatrixInput
 ---@param i integer
 ---@param j integer
@@ -120,8 +122,8 @@ local function reconcile(input, i, j)
         input.uneven = (input.uneven or 0) + 1
         return below > above and lower or upper
     end
-    return check.fail("%s is %s, but %s is %s; the matrix must be symmetric, so correct one, or choose a side "
-        .. "with --triangle lower or upper", entries.place(input, i, j), text.exact(lower),
+    return check.fail("%s is %s, but %s is %s; the matrix must be symmetric, so correct one, or choose a "
+        .. "side with --triangle lower or upper", entries.place(input, i, j), text.exact(lower),
         entries.place(input, j, i), text.exact(upper))
 end
 
@@ -142,7 +144,8 @@ local function fill_gap(input, i, j, independent)
             entries.place(input, i, j))
     end
     input.unlisted = (input.unlisted or 0) + 1
-    input.first_unlisted = input.first_unlisted or { input.names and input.names[j] or j, input.names and input.names[i] or i }
+    input.first_unlisted = input.first_unlisted
+        or { input.names and input.names[j] or j, input.names and input.names[i] or i }
     return independent
 end
 

@@ -17,7 +17,8 @@ local facts = {}
 ---@field encoding? string
 
 -- SAS names a column's plain format where it would name its labels.
-local PLAIN_FORMATS = { BEST = true, F = true, COMMA = true, Z = true, [""] = true, ["$"] = true, ["$CHAR"] = true }
+local PLAIN_FORMATS = { BEST = true, F = true, COMMA = true, Z = true, [""] = true, ["$"] = true,
+    ["$CHAR"] = true }
 
 ---@param packed string from the core
 ---@return Facts

@@ -66,8 +66,8 @@ local function shows_form(rows, form, scale)
     return has_ones and scale ~= "odds_ratio" or is_symmetric and not is_constant
 end
 
---- The forms that have so many numbers. Of those, the ones that have the known size; or else the ones that the
---- numbers show; or else the usual ones.
+--- The forms that have so many numbers. Of those, the ones that have the known size; or else the ones that
+--- the numbers show; or else the usual ones.
 ---@param numbers (number|false)[]
 ---@param expected Expected
 ---@return {form: FlatForm, rows: table[]}[]

@@ -8,13 +8,15 @@ local header = {}
 
 local ID_NAMES = names.positions { "id", "#", "row", "rownames", "index", "obs", "case", "subject", "patient",
     "person", "participant", "respondent", "unnamed:0", "record", "nr" }
-local CODINGS = { ["true"] = "true", ["false"] = "true", yes = "yes", no = "yes", y = "y", n = "y", t = "t", f = "t" }
+local CODINGS = { ["true"] = "true", ["false"] = "true", yes = "yes", no = "yes", y = "y", n = "y", t = "t",
+    f = "t" }
 
 --- Whether a column's name says that it holds identifiers.
 ---@param name string
 ---@return boolean
 function header.names_ids(name)
-    return ID_NAMES[cell.fold(name)] ~= nil or name:lower():find "[%s._]id$" ~= nil or name:find "%lI[Dd]$" ~= nil
+    return ID_NAMES[cell.fold(name)] ~= nil or name:lower():find "[%s._]id$" ~= nil
+        or name:find "%lI[Dd]$" ~= nil
 end
 
 --- "0/1", "number", "word" or the name of a coding such as yes and no; nil for a missing value.
@@ -69,7 +71,8 @@ local function is_numbering(record)
         values[#values] = nil
     end
     local first = type(values[1]) == "string" and 2 or 1
-    return #values > first and cell.are_rising(values, first) or record[1] == "" and record[2] == "0" and #values == 2
+    return #values > first and cell.are_rising(values, first)
+        or record[1] == "" and record[2] == "0" and #values == 2
 end
 
 ---@param record Record
@@ -106,7 +109,8 @@ function header.judge(record, below, options)
     local alike, words, numbers = tally(record, below, options)
     if header.names_ids(record[1]) and evidence(record[1], 1, below, options) ~= "alike" then
         return true, true
-    elseif is_numbering(record) and (words + numbers > 0 or record[1] == "" and below[1] and below[1][1] ~= "") then
+    elseif is_numbering(record)
+            and (words + numbers > 0 or record[1] == "" and below[1] and below[1][1] ~= "") then
         return true, record[1] == "" or words + numbers > 1
     elseif alike == 0 then
         return words > 0 or numbers ~= 1, words > 0 or numbers == 0
@@ -115,7 +119,8 @@ function header.judge(record, below, options)
     end
     local has_text = false
     for column, field in ipairs(record) do
-        has_text = has_text or kind_of(field, options) == "word" and not evidence(field, column, below, options)
+        has_text = has_text
+            or kind_of(field, options) == "word" and not evidence(field, column, below, options)
     end
     return false, not has_text and not (record[1] == "0" and (#record == 1 or is_numbering(record)))
 end

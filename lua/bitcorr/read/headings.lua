@@ -16,9 +16,9 @@ end
 
 local MEANS = set_of "mean means m average avg prevalence proportion prop prob probability margprob"
 local PERCENTS = set_of "% percent percentage pct"
-local OTHERS = set_of("n obs nobs std stddev sd stdev std.deviation se stderr std.error var variance sum count "
-    .. "min max minimum maximum median 25% 50% 75% p p-value pvalue pval padj sig sig(2-tailed) sig(1-tailed) "
-    .. "sumofsquaresandcross-products df")
+local OTHERS = set_of("n obs nobs std stddev sd stdev std.deviation se stderr std.error var variance sum "
+    .. "count min max minimum maximum median 25% 50% 75% p p-value pvalue pval padj sig sig(2-tailed) "
+    .. "sig(1-tailed) sumofsquaresandcross-products df")
 local SCALES = {
     corr = set_of("corr cor correlation correlations pearsoncorrelation correlationcoefficient pearson's r "
         .. "pearson'sr pearson rho phi phased_r unphased_r"),

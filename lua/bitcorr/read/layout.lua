@@ -93,7 +93,8 @@ local function settle_comments(file, comments, head, width)
     end
     for _, record in ipairs(comments) do
         local fits = #record == width and select(2, count_filled(record)) > 0 and file.separator ~= " "
-        local follows_values = #head > 1 and (head[#head][1]:find "^[01]$" or cell.BITS[head[#head][1]:lower()])
+        local follows_values = #head > 1
+            and (head[#head][1]:find "^[01]$" or cell.BITS[head[#head][1]:lower()])
         if fits and not follows_values and not shapes[shape_of(record[1]:match "^#*%s*(.*)")] then
             first_row = first_row or record
         else
@@ -119,7 +120,8 @@ local function is_footer(file, record, head, width)
     if not rows[1] or #record == width and values > 0 and values >= select(2, count_filled(rows[#rows])) then
         return false
     end
-    local is_like_row = #record == width and filled == width and width > 1 and file.separator ~= " " and values > 0
+    local is_like_row = #record == width and filled == width and width > 1 and file.separator ~= " "
+        and values > 0
     return not is_like_row and (prose.is_certain(file, record)
         or prose.is_likely(file, record, width, prose.most_words(rows)))
 end
@@ -216,7 +218,8 @@ local function names_of(file, record, below, width)
     end
     if #cells < width - 1 or (cells[width + 1] or "") ~= "" then
         check.fail("%s, line %d: %s, where the table has %s; give each one name, or name the right mark with "
-            .. "--separator", file.name, record.line, text.plural(#cells, "name"), text.plural(width, "column"))
+            .. "--separator", file.name, record.line, text.plural(#cells, "name"),
+            text.plural(width, "column"))
     end
     local shift = #cells == width - 1 and last_is_used and 1 or 0
     for k = 1, width do

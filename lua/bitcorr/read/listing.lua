@@ -1,5 +1,5 @@
---- A small table with a line for each item, such as a pair or a variable. Most of its lines show its form, and
---- every other line must have that form too, or be its header, a title or a footer.
+--- A small table with a line for each item, such as a pair or a variable. Most of its lines show its form,
+--- and every other line must have that form too, or be its header, a title or a footer.
 local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
 local cut_short = require "bitcorr.read.cut_short"
@@ -34,8 +34,9 @@ local function line_of(file, record, joins_words)
         local before = line[#line]
         if file.separator ~= " " then
             line[#line + 1] = field
-        elseif joins_words and type(before) == "string" and type(cell.read(field)) == "string" and field ~= "="
-                and type(cell.read(before)) == "string" and not cell.is_slip(field) and not cell.is_mark(field) then
+        elseif joins_words and type(before) == "string" and type(cell.read(before)) == "string"
+                and type(cell.read(field)) == "string" and field ~= "=" and not cell.is_slip(field)
+                and not cell.is_mark(field) then
             line[#line] = before .. " " .. field
         elseif not cell.is_mark(field) and field ~= "=" and field ~= ":" then
             line[#line + 1] = field
@@ -94,7 +95,8 @@ end
 ---@param joins_words boolean
 ---@return Listing
 function listing.survey(file, records, joins_words)
-    local self, by_width = { file = file, records = records, joins_words = joins_words, width = 0, kinds = {} }, {}
+    local self = { file = file, records = records, joins_words = joins_words, width = 0, kinds = {} }
+    local by_width = {}
     by_width[0], self.lines_with_numbers = {}, 0
     for k = 1, math.min(#records, LINES_SURVEYED) do
         local line = line_of(file, records[k], joins_words)
@@ -142,11 +144,13 @@ local function as_header(self, line)
         table.insert(cells, 1, "")
         cells.is_shifted = true
     end
-    return #cells == self.width and cells or self.kinds[self.width] == "blank" and #cells < self.width and cells
+    return #cells == self.width and cells
+        or self.kinds[self.width] == "blank" and #cells < self.width and cells
         or nil
 end
 
-local PANDAS_NAMES = names.positions { "", "index", "level_0", "level_1", "Unnamed: 0", "variable", "var1", "var2" }
+local PANDAS_NAMES = names.positions { "", "index", "level_0", "level_1", "Unnamed: 0", "variable", "var1",
+    "var2" }
 
 --- pandas heads an unnamed column with 0.
 ---@param self Listing
@@ -160,7 +164,8 @@ local function is_pandas_header(self, cells)
     for column = 1, last - 1 do
         are_generic = are_generic and PANDAS_NAMES[cells[column]] ~= nil
     end
-    return last > 1 and cell.read(cells[last]) == 0 and (are_generic or cells[1] == "" and self.kinds[1] == "whole")
+    return last > 1 and cell.read(cells[last]) == 0
+        and (are_generic or cells[1] == "" and self.kinds[1] == "whole")
 end
 
 --- How surely the cells are headings: 2 if one is a statistic's name, 1 if words stand above all the numbers.
@@ -240,7 +245,8 @@ function listing.trim(self, header_place)
     local file, lines = self.file, {}
     for k, record in ipairs(self.records) do
         local line = line_of(file, record, self.joins_words)
-        if k < header_place or header_place == 0 and #lines == 0 and k < #self.records and is_title(self, line) then
+        if k < header_place or header_place == 0 and #lines == 0 and k < #self.records
+                and is_title(self, line) then
             source.set_aside(file, record, "title")
         elseif k > header_place then
             lines[#lines + 1] = line
@@ -273,8 +279,8 @@ function listing.check_width(self, line, needed, form)
         lacks_only_text = lacks_only_text and not listing.is_numeric(self.kinds[column])
     end
     if count > self.width or not lacks_only_text then
-        check.fail("%s, line %d: this is not %s, as the other lines are: it has %s, and they have %d; correct "
-            .. "it, or choose the table's lines with --lines", self.file.name, line.record.line, form,
+        check.fail("%s, line %d: this is not %s, as the other lines are: it has %s, and they have %d; "
+            .. "correct it, or choose the table's lines with --lines", self.file.name, line.record.line, form,
             text.plural(count, "cell"), self.width)
     end
 end
@@ -312,7 +318,8 @@ function listing.column(self, wanted, option)
     local column = order and order[1] or math.tointeger(tonumber(wanted) or 0)
     if not column or column < 1 or column > self.width then
         check.fail("%s has no column %s for %s; %s", self.file.name, text.quote(wanted), option,
-            self.header and check.suggest(wanted, self.header) or "it has no header, so give the column's number")
+            self.header and check.suggest(wanted, self.header)
+                or "it has no header, so give the column's number")
     end
     return column
 end
@@ -323,7 +330,8 @@ end
 function listing.has_row_numbers(self)
     local seen = {}
     for _, line in ipairs(self.lines) do
-        local number = cell.is_whole(line[1]) and line[1] or type(line[1]) == "string" and cell.row_number(line[1])
+        local number = cell.is_whole(line[1]) and line[1]
+            or type(line[1]) == "string" and cell.row_number(line[1])
         if not number or seen[number] then
             return self.header ~= nil and self.header[1] == "" and self.kinds[1] == "whole" and self.width > 3
         end
@@ -340,7 +348,8 @@ function listing.leave_out_others(self, used)
     for column, kind in ipairs(self.kinds) do
         if not is_used[column] and kind ~= "blank" then
             self.file.account:set_aside("column", listing.label(self, column),
-                column == 1 and has_row_numbers and "row numbers" or kind == "word" and "text" or "other numbers")
+                column == 1 and has_row_numbers and "row numbers"
+                    or kind == "word" and "text" or "other numbers")
         end
     end
 end

@@ -91,7 +91,8 @@ local function find_fields(file, found, options)
     fields[4] = weights.stated_field(file, found, options, is_taken)
     for field = 1, found.extent.width do
         if not is_taken[field] and field ~= fields[4] then
-            file.account:set_aside("column", layout.column_label(found, field), "not named by --long or --weights")
+            file.account:set_aside("column", layout.column_label(found, field),
+                "not named by --long or --weights")
         end
     end
     return fields
@@ -108,8 +109,9 @@ local function weights_by_id(file, found, field, lines, row_at)
     local by_row = {}
     for k, weight in ipairs(weights.read(file, found, field)) do
         if (by_row[row_at(k)] or weight) ~= weight then
-            check.fail("%s: this id has the weight %s here, and %s on an earlier line; give each id one weight",
-                layout.place(file, found, lines[k], field), text.exact(weight), text.exact(by_row[row_at(k)]))
+            check.fail("%s: this id has the weight %s here, and %s on an earlier line; give each id one "
+                .. "weight", layout.place(file, found, lines[k], field), text.exact(weight),
+                text.exact(by_row[row_at(k)]))
         end
         by_row[row_at(k)] = weight
     end
@@ -128,8 +130,8 @@ return function(file, found, options)
     local heading = not options.is_ours and (found.names and found.names[fields[2]] or "x") or nil
     local labels, column_of = variables_of(variable_list, heading, file.facts.labels[fields[2]] or {})
     if #labels < 1 or #labels > core.max_dim then
-        check.fail("%s has %s in long form; there must be 1 to %d", file.name, text.plural(#labels, "variable"),
-            core.max_dim)
+        check.fail("%s has %s in long form; there must be 1 to %d", file.name,
+            text.plural(#labels, "variable"), core.max_dim)
     end
     local ones, seen, known = core.bits(#ids, #labels), core.bits(#ids, #labels), core.bits(#ids, #labels)
     for k, value in ipairs(lists[fields[3]]) do

@@ -1,5 +1,6 @@
---- Reading a matrix from a file. Its layout is chosen once, on evidence: a square with the same names along both
---- sides, a list of pairs, or else printed blocks, which may be one flat list. A fault is an error in that layout.
+--- Reading a matrix from a file. Its layout is chosen once, on evidence: a square with the same names along
+--- both sides, a list of pairs, or else printed blocks, which may be one flat list. A fault is an error in
+--- that layout.
 local blocks = require "bitcorr.read.blocks"
 local cell = require "bitcorr.read.cell"
 local check = require "bitcorr.util.checks"
@@ -63,8 +64,8 @@ local function rows_of_square(file, records)
         for j = 1, #records - 1 do
             local value = cell.read(record[j + 1])
             if type(value) == "string" then
-                check.fail("%s, line %d, column %d: %s is not a number; correct it", file.name, record.line, j + 1,
-                    text.quote(value))
+                check.fail("%s, line %d, column %d: %s is not a number; correct it", file.name, record.line,
+                    j + 1, text.quote(value))
             end
             rows[i][j] = value or nil
         end
@@ -104,8 +105,9 @@ local function is_other_table(file, matrix)
     end
     for _, title in ipairs(titles) do
         title = title:lower()
-        says_other = not title:find "correlation" and (says_other or headings.says_other(title:gsub("^%$", ""))
-            or title:find "p.?values?" or title:find "^probability" or title:find "size" or title:find "signif")
+        says_other = not title:find "correlation"
+            and (says_other or headings.says_other(title:gsub("^%$", "")) or title:find "p.?values?"
+                or title:find "^probability" or title:find "size" or title:find "signif")
     end
     local is_one_number = #matrix == 1 and #block == 1 and #block[1] <= 1 and file.separator == " "
     return says_other or is_one_number and (not block.columns or block[1].name == "[1]")
@@ -165,8 +167,8 @@ local function choose_matrix(file, found, scale)
     if #matrices == 0 then
         check.fail("%s has no matrix, only other statistics; give the pairs' values too", file.name)
     elseif matrices[2] then
-        check.fail("%s, line %d: a second table begins, or the line above it is broken. Mend that, or choose a "
-            .. "table with --lines %s or --lines %s", file.name, matrices[2][1][1].record.line,
+        check.fail("%s, line %d: a second table begins, or the line above it is broken. Mend that, or choose "
+            .. "a table with --lines %s or --lines %s", file.name, matrices[2][1][1].record.line,
             lines_of(matrices[1]), lines_of(matrices[2]))
     end
     return matrices[1]
@@ -250,7 +252,8 @@ function matrix_file.read(path, expected)
     row_labels.join_words(file)
     local records = source.records(file)
     local labels = not expected.pair_columns and names_of_square(file, records)
-    local input = labels and { rows = rows_of_square(file, records), source = file.name, file = file, names = labels }
+    local input = labels
+        and { rows = rows_of_square(file, records), source = file.name, file = file, names = labels }
         or pair_list.read(file, records, expected) or read_printed(file, records, expected)
     account_for_asides(file)
     input.account, input.records = file.account, records

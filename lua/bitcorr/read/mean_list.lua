@@ -55,8 +55,9 @@ local function choose_column(list, numbers)
     if #candidates == 0 then
         check.fail("%s has no means; give them as one row or one column", list.file.name)
     elseif #candidates > 1 or headings.says_other(labels[1]) and cell.fold(labels[1]) ~= "p" then
-        check.fail("%s, line %d: %s; name the means' column with --column-of-means, or head it mean", list.file.name,
-            list.lines[1].record.line, #candidates > 1 and "the means could be in column " .. text.list(labels, "or", 6)
+        check.fail("%s, line %d: %s; name the means' column with --column-of-means, or head it mean",
+            list.file.name, list.lines[1].record.line,
+            #candidates > 1 and "the means could be in column " .. text.list(labels, "or", 6)
             or ("the column %s is headed as another statistic"):format(labels[1]))
     end
     return candidates[1]
@@ -87,7 +88,8 @@ end
 local function drop_summary(list, name_column, column)
     local last, sum = list.lines[#list.lines], 0
     local value = cell.read(last[column] or "")
-    if #list.lines < 3 or type(value) ~= "number" or not SUMMARIES[cell.fold(tostring(last[name_column]))] then
+    if #list.lines < 3 or type(value) ~= "number"
+            or not SUMMARIES[cell.fold(tostring(last[name_column]))] then
         return
     end
     for k = 1, #list.lines - 1 do
@@ -99,8 +101,8 @@ local function drop_summary(list, name_column, column)
     end
 end
 
---- Whether the numbers are per cent by their heading, or by a title where some are above 1. Signs in the cells
---- must be on all or none.
+--- Whether the numbers are per cent by their heading, or by a title where some are above 1. Signs in the
+--- cells must be on all or none.
 ---@param list Listing
 ---@param column integer
 ---@param means NamedNumbers
@@ -115,8 +117,8 @@ local function settle_percent(list, column, means, header_place)
         end
     end
     if signed and unsigned then
-        check.fail("%s, line %d: this mean has no %% sign, but that on line %d has; write them alike", file.name,
-            unsigned.record.line, signed.record.line)
+        check.fail("%s, line %d: this mean has no %% sign, but that on line %d has; write them alike",
+            file.name, unsigned.record.line, signed.record.line)
     end
     local heading = list.header and list.header[column] or ""
     local is_in_title = largest > 1 and header_place ~= 1 and headings.says_percent(list.opening)
@@ -167,17 +169,20 @@ function mean_list.read(list, header_place, options)
     local file = list.file
     if options.header ~= nil and (header_place > 0) ~= options.header then
         header_place = options.header and 1 or 0
-        list.header, list.is_header_certain = options.header and source.as_written(file, list.records[1]) or nil, true
+        list.header = options.header and source.as_written(file, list.records[1]) or nil
+        list.is_header_certain = true
     end
     list.opening = prose.text_of(file, list.records[1])
     listing.trim(list, header_place)
     if list.width == 0 or #list.lines == 0 then
-        check.fail("%s is empty, or has no numbers; it should hold the means as one row or one column", file.name)
+        check.fail("%s is empty, or has no numbers; it should hold the means as one row or one column",
+            file.name)
     end
     local is_numbered = listing.has_row_numbers(list) and #listing.columns_of(list, "whole", "number") > 1
         or listing.has_row_numbers(list) and list.kinds[1] == "word"
     local first = is_numbered and 2 or 1
-    local column = options.column_of_means and listing.column(list, options.column_of_means, "--column-of-means")
+    local column = options.column_of_means
+        and listing.column(list, options.column_of_means, "--column-of-means")
         or choose_column(list, columns_from(list, first, "whole", "number"))
     local name_column = choose_names(list, columns_from(list, first, "word"))
     if name_column then
@@ -187,7 +192,8 @@ function mean_list.read(list, header_place, options)
     end
     local means = { lines = {}, names = name_column and {} }
     for k, line in ipairs(list.lines) do
-        listing.check_width(list, line, math.max(column, name_column or 0), name_column and "a name and a mean" or "a mean")
+        listing.check_width(list, line, math.max(column, name_column or 0),
+            name_column and "a name and a mean" or "a mean")
         means[k], means.lines[k] = listing.value(list, line, column), line.record.line
         if name_column then
             means.names[k] = names.from_cell(line[name_column]):gsub("%s*[:=]$", "")
@@ -196,7 +202,8 @@ function mean_list.read(list, header_place, options)
     settle_percent(list, column, means, header_place)
     listing.leave_out_others(list, { column, name_column })
     if list.width == 1 and header_place == 0 and means[1] == 0 and #means > 1 and options.header == nil then
-        file.account:assume("took the 0 on line %d as a mean (if it is a heading, give --header yes)", means.lines[1])
+        file.account:assume("took the 0 on line %d as a mean (if it is a heading, give --header yes)",
+            means.lines[1])
     end
     means.is_one_of_a_list = name_column ~= nil and not headings.says_mean(means.names[1])
     return means

@@ -19,7 +19,8 @@ local text = require "bitcorr.util.text"
 ---@return boolean
 local function is_column_with_decimal_commas(file)
     local is_sure = false
-    for _, record in ipairs(file.separator == "," and not file.facts.form and file.raw:records({}, true) or {}) do
+    local is_plain_csv = file.separator == "," and not file.facts.form
+    for _, record in ipairs(is_plain_csv and file.raw:records({}, true) or {}) do
         if #record == 2 and record[1]:find "^[01]$" and record[2]:find "^%d+$" then
             is_sure = is_sure or #record[2] > 1 or tonumber(record[2]) > 1
         elseif #record > 1 and cell.number(record[#record]) then
@@ -89,7 +90,8 @@ local function runs_across(list)
         follows_row = numbers > 0 and not is_header
     end
     local has_labels = #listing.columns_of(list, "word") > 0
-    return is_wrapped and (#listing.columns_of(list, "whole", "number") > 1 or not has_labels and list.width > 1)
+    return is_wrapped
+        and (#listing.columns_of(list, "whole", "number") > 1 or not has_labels and list.width > 1)
 end
 
 --- Where spaces part the cells, names of several words may outnumber their values.
@@ -102,7 +104,8 @@ local function headings_of(file, block)
         return block.columns
     end
     local apart = file.separator == " " and source.split_widely(file, last.record) or {}
-    if #apart ~= #block[1] and last.numbers == 0 and not prose.reads_as_title(block.titles[#block.titles]) then
+    if #apart ~= #block[1] and last.numbers == 0
+            and not prose.reads_as_title(block.titles[#block.titles]) then
         check.fail("%s, line %d has %s, and the line below has %s; give each name one mean, or leave a title "
             .. "out with --lines", file.name,
             last.record.line, text.plural(#last, "name"), text.plural(#block[1], "number"))
@@ -136,7 +139,8 @@ end
 local function account_for_label(file, row)
     local label = table.concat(row.labels, " ")
     if cell.is_slip(label) then
-        check.fail("%s, line %d: %s is not a number; correct it", file.name, row.record.line, text.quote(label))
+        check.fail("%s, line %d: %s is not a number; correct it", file.name, row.record.line,
+            text.quote(label))
     elseif label ~= "" and not cell.row_number(label) and not headings.says_mean(label) then
         file.account:assume("took %s on line %d as a label, and no mean", text.quote(label), row.record.line)
     end
@@ -151,8 +155,8 @@ local function read_across(file, records)
         local numbers, columns = flat.numbers(file, block), headings_of(file, block)
         if not numbers or #block > 1 and not block.is_labelled or columns and #numbers > #columns
                 or #means > 0 and not (columns and labels[1]) then
-            check.fail("%s, line %d: these numbers do not fit one row of means with a name above each; correct "
-                .. "it, or choose the lines with --lines", file.name, block[#block].record.line)
+            check.fail("%s, line %d: these numbers do not fit one row of means with a name above each; "
+                .. "correct it, or choose the lines with --lines", file.name, block[#block].record.line)
         end
         local unit = unit_of(file, block, columns)
         for j = 1, math.max(#numbers, #(columns or {})) do
@@ -178,7 +182,8 @@ local function read_statistics(file, records)
         blocks.set_aside(file, block, "no means")
     end
     source.require_settled(file, records)
-    return means or check.fail("%s has no means; give them as one row or one column, or head them mean", file.name)
+    return means or check.fail("%s has no means; give them as one row or one column, or head them mean",
+        file.name)
 end
 
 ---@param means NamedNumbers

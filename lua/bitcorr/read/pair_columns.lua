@@ -109,7 +109,8 @@ function pair_columns.widen_for_bare_lines(list)
     end
     local is_indented = list.file.raw:text(list.sample[1].record.from, list.sample[1].record.to):find "^  "
     if #whole >= 2 and is_indented then
-        list.width, list.kinds, list.sample, list.lines_with_numbers = 3, { "word", "word", "number" }, whole, #whole
+        list.width, list.kinds = 3, { "word", "word", "number" }
+        list.sample, list.lines_with_numbers = whole, #whole
     end
 end
 
@@ -127,7 +128,8 @@ local function merit(list, a, b)
     for _, line in ipairs(list.sample) do
         shared, in_first[line[b] or ""] = shared + (in_first[line[b] or ""] and 1 or 0), nil
     end
-    local stem_a, stem_b = listing.label(list, a):gsub("[%dABab]$", ""), listing.label(list, b):gsub("[%dABab]$", "")
+    local stem_a = listing.label(list, a):gsub("[%dABab]$", "")
+    local stem_b = listing.label(list, b):gsub("[%dABab]$", "")
     return 1000 * pair_count + 2 * shared + (stem_a == stem_b and stem_a ~= "" and 1 or 0)
 end
 
@@ -149,7 +151,8 @@ local function choose_labels(list, candidates)
     if rival then
         check.fail("%s, line %d: the variables could be in columns %s and %s, or in %s and %s; %s",
             list.file.name, list.lines[1].record.line, listing.label(list, chosen[1]),
-            listing.label(list, chosen[2]), listing.label(list, rival[1]), listing.label(list, rival[2]), WAY_OUT)
+            listing.label(list, chosen[2]), listing.label(list, rival[1]), listing.label(list, rival[2]),
+            WAY_OUT)
     end
     return chosen[1], chosen[2]
 end
@@ -189,7 +192,8 @@ local function choose_value(list, candidates, scale)
     end
     if #candidates ~= 1 or headings.says_other(labels[1]) and scale ~= "moments" then
         check.fail("%s, line %d: the pairs' values could be %s; %s", file.name, line, #candidates > 1
-            and "in column " .. text.list(labels, "or", 6) or "missing, or under a misleading heading", WAY_OUT)
+            and "in column " .. text.list(labels, "or", 6) or "missing, or under a misleading heading",
+            WAY_OUT)
     end
     local named = headings.scale(labels[1])
     if named and named ~= "any" and named ~= scale and (named ~= "corr" or scale ~= "latent") then
@@ -221,7 +225,8 @@ end
 function pair_columns.choose(list, expected)
     local given = expected.pair_columns
     if given then
-        return { listing.column(list, given[1], "--pair-columns"), listing.column(list, given[2], "--pair-columns"),
+        return { listing.column(list, given[1], "--pair-columns"),
+            listing.column(list, given[2], "--pair-columns"),
             listing.column(list, given[3], "--pair-columns") }
     end
     local index = used_width(list) > 3 and listing.has_row_numbers(list) and 1

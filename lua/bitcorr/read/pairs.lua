@@ -23,7 +23,9 @@ local FORM = "two variables and a number"
 local function fill_down(list, first)
     local file, bare = list.file, {}
     for k, line in ipairs(list.lines) do
-        if k > 1 and (line[first] == "" or #line == list.width - 1 and first == 1 and file.separator == " ") then
+        if k > 1
+                and (line[first] == ""
+                or #line == list.width - 1 and first == 1 and file.separator == " ") then
             bare[#bare + 1] = k
         end
     end
@@ -46,7 +48,8 @@ end
 ---@return string
 local function read_label(list, line, column)
     local label = line[column]
-    if label == "" or cell.is_slip(label) or list.kinds[column] == "whole" and not (cell.is_whole(label) and label >= 0) then
+    if label == "" or cell.is_slip(label)
+            or list.kinds[column] == "whole" and not (cell.is_whole(label) and label >= 0) then
         check.fail("%s, line %d: this is not %s, as the other lines are; correct column %d", list.file.name,
             line.record.line, FORM, column)
     end
@@ -93,7 +96,8 @@ local function distinct_labels(file, found)
             if not first then
                 labels[#labels + 1], first_of[key_of(label)] = label, label
             elseif not is_told and first ~= label and names.normal(first) ~= names.normal(label) then
-                file.account:assume("took %s on line %d as %s", text.quote(label), pair.line, text.quote(first))
+                file.account:assume("took %s on line %d as %s", text.quote(label), pair.line,
+                    text.quote(first))
                 is_told = true
             end
         end

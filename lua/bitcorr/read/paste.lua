@@ -77,7 +77,8 @@ local function strip_output_marks(file, lines)
     for _, mark in ipairs { "#>", "##", "#" } do
         local inside, has_other_rows = {}, false
         for number, line in ipairs(lines) do
-            inside[number] = line:match("^%s*" .. mark .. " (.*)") or line:match("^%s*" .. mark .. "()%s*$") and ""
+            inside[number] = line:match("^%s*" .. mark .. " (.*)")
+                or line:match("^%s*" .. mark .. "()%s*$") and ""
             has_other_rows = has_other_rows or not inside[number] and (looks_like_row(line)
                 or mark == "#" and line:find "%S" ~= nil)
         end
@@ -107,7 +108,8 @@ local function open_fences(file, lines)
     keep_inside(file, lines, inside, "text around the table")
 end
 
-local PROMPTS = { "^> +%a", "^>>>? ", "^%. %a%a+ ?", "^In %[%d+%]:", "^Out%[%d+%]:%s*$", "^julia> ", "^%a[%w_]* =%s*$" }
+local PROMPTS = { "^> +%a", "^>>>? ", "^%. %a%a+ ?", "^In %[%d+%]:", "^Out%[%d+%]:%s*$", "^julia> ",
+    "^%a[%w_]* =%s*$" }
 
 --- The commands above a print, and the prompt after it.
 ---@param file Source
@@ -155,7 +157,8 @@ local function find_list(whole)
     local is_code = before and before:find "^%s*[%a_]?[%w_.]*%s*[=<-]*%s*[%a_.(]*$"
     local has_words = list and list:gsub("[nN][aA][nN]?", ""):gsub("[TF]%a+", ""):find "[a-df-zA-DF-Z]"
     local is_alone = is_code and (before:find "%(" or whole:sub(#before + #list + 2):find "^%s*$")
-    if is_alone and not has_words and list:find "[%d.][%s,;]" and not whole:find "^%s*%[%d+,?%]" and not list:find "^%[," then
+    if is_alone and not has_words and list:find "[%d.][%s,;]" and not whole:find "^%s*%[%d+,?%]"
+            and not list:find "^%[," then
         return before, list
     end
 end
@@ -186,7 +189,8 @@ end
 ---@param line string
 ---@return boolean
 local function is_rule(line)
-    return line:find "^[-=_+|:%s]+$" ~= nil and (line:find "[-=_][-=_][-=_]" or line:find "|%s*:?%-+:?%s*|") ~= nil
+    return line:find "^[-=_+|:%s]+$" ~= nil
+        and (line:find "[-=_][-=_][-=_]" or line:find "|%s*:?%-+:?%s*|") ~= nil
 end
 
 --- Box-drawing characters become bars and dashes.
@@ -231,8 +235,8 @@ local function open_drawn_table(file, lines)
     end
 end
 
-local TYPES = { "^<%a+>$", "^<%a+%+lbl>$", "^[iuf]%d%d?$", "^str$", "^bool$", "^U?Int%d+%??$", "^Float%d+%??$",
-    "^String%d*%??$", "^Bool%??$" }
+local TYPES = { "^<%a+>$", "^<%a+%+lbl>$", "^[iuf]%d%d?$", "^str$", "^bool$", "^U?Int%d+%??$",
+    "^Float%d+%??$", "^String%d*%??$", "^Bool%??$" }
 
 ---@param token string
 ---@return boolean

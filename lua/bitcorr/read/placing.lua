@@ -54,8 +54,8 @@ local function place_of_extra(block, columns, key_of)
     if #block == #columns and follows(1, #block) or starts_blank and follows(0, #block) then
         return #columns + 1
     end
-    return (#block == #columns and follows(-1, 1) or #block == #columns + 1 and not block[#block][#block[#block]]
-        and follows(-1, 1)) and 1 or nil
+    local has_empty_last_row = #block == #columns + 1 and not block[#block][#block[#block]]
+    return (#block == #columns or has_empty_last_row) and follows(-1, 1) and 1 or nil
 end
 
 --- Gives each row the `index` of its variable. False, with nothing changed, if some name heads no column.
@@ -98,8 +98,10 @@ local function check_names_by_position(file, block, columns, key_of)
     end
     if stranger and (is_misplaced or #block > #columns) then
         check.fail("%s, line %d: %s is not among the columns; give each variable one row and one column, or "
-            .. "choose the matrix's lines with --lines", file.name, stranger.record.line, text.quote(stranger.name))
-    elseif stranger and not row_labels.key(stranger.name):find "^%d+$" and not tonumber(row_labels.key(columns[1])) then
+            .. "choose the matrix's lines with --lines", file.name, stranger.record.line,
+            text.quote(stranger.name))
+    elseif stranger and not row_labels.key(stranger.name):find "^%d+$"
+            and not tonumber(row_labels.key(columns[1])) then
         file.account:assume("matched rows to columns by position, since %s on line %d heads no column",
             text.quote(stranger.name), stranger.record.line)
     end
@@ -121,8 +123,8 @@ local function index_by_position(file, found, dim)
     end
     for b = 2, #found do
         if not block[1].name and #found[b] ~= count then
-            check.fail("%s, line %d: this part of the matrix has %s, and the first has %d; give each part every "
-                .. "row", file.name, found[b][1].record.line, text.plural(#found[b], "row"), count)
+            check.fail("%s, line %d: this part of the matrix has %s, and the first has %d; give each part "
+                .. "every row", file.name, found[b][1].record.line, text.plural(#found[b], "row"), count)
         end
         for k, row in ipairs(found[b]) do
             row.index = index_of[row.name or k]
@@ -176,8 +178,8 @@ local function check_length(file, block, row, shape, dim)
         check.fail("%s, line %d has %s, but the matrix has %s; it must be square", file.name, row.record.line,
             text.plural(#row, "number"), text.plural(dim, "row"))
     elseif #row ~= length and shape.name ~= "whole" then
-        check.fail("%s, line %d has %s, where the %s triangle needs %d; correct it", file.name, row.record.line,
-            text.plural(#row, "number"), shape.name, length)
+        check.fail("%s, line %d has %s, where the %s triangle needs %d; correct it", file.name,
+            row.record.line, text.plural(#row, "number"), shape.name, length)
     end
 end
 
@@ -207,7 +209,8 @@ local function fill(file, found, dim)
         check_indices(file, block)
     end
     local shape = find_shape(found)
-    if shape.name == "whole" and #found == 1 and row_labels.widest(found[1]) < found[1].last - found[1].first + 1 then
+    if shape.name == "whole" and #found == 1
+            and row_labels.widest(found[1]) < found[1].last - found[1].first + 1 then
         check.fail("%s, line %d: the matrix has %s of at most %s; it must be square", file.name,
             found[1][#found[1]].record.line, text.plural(#found[1], "row"),
             text.plural(row_labels.widest(found[1]), "number"))
@@ -283,7 +286,8 @@ function placing.place(file, found, dim)
         check.fail("%s names %s but has %s; a matrix needs a row for each", file.name,
             text.plural(#columns, "column"), text.plural(#block, "row"))
     end
-    return fill(file, found, count), tonumber(row_labels.key(columns[1])) and row_names(block, count) or columns
+    return fill(file, found, count),
+        tonumber(row_labels.key(columns[1])) and row_names(block, count) or columns
 end
 
 return placing

@@ -21,7 +21,8 @@ local printed_line = {}
 --- A whole number before a word is part of the label, as in "1. smokes".
 ---@param line PrintedLine
 function printed_line.count(line)
-    line.leading, line.numbers, line.words, line.stray, line.has_fractions, line.largest = 0, 0, 0, nil, false, 0
+    line.leading, line.numbers, line.words, line.largest = 0, 0, 0, 0
+    line.stray, line.has_fractions = nil, false
     local is_numbered = cell.is_whole(line[1]) and type(line[2]) == "string" and not cell.is_slip(line[2])
     for k = is_numbered and 2 or 1, #line do
         local value = line[k]
@@ -133,7 +134,8 @@ local function is_numbering(line, context)
         return false
     elseif context.has_rows then
         return tonumber(context.last_heading) == line[first] - 1 and line.leading == 0
-            and (#line < context.row_length or line[1] == false and #line == context.row_length or context.is_bounded)
+            and (#line < context.row_length or line[1] == false and #line == context.row_length
+                or context.is_bounded)
     end
     local has_rows_to_match = context.rows_to_come >= line.numbers
     return has_rows_to_match and (line.numbers > 1 or line[1] == false and context.rows_to_come > 1)

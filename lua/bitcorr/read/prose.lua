@@ -34,7 +34,8 @@ function prose.is_certain(file, record)
     return false
 end
 
-local TITLE_WORDS = { "of", "the", "for", "in", "by", "and", "from", "on", "means?", "prevalences?", "proportions?" }
+local TITLE_WORDS = { "of", "the", "for", "in", "by", "and", "from", "on", "means?", "prevalences?",
+    "proportions?" }
 
 --- Whether the line is a phrase, and no list of names.
 ---@param line string

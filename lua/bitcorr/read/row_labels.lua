@@ -97,7 +97,7 @@ function row_labels.drop_remarks(file, records)
             is_labelled = is_labelled or line.leading > 0 and line.leading < last
         end
     end
-    if words > 0 and (is_labelled or words < rows or rows == 1) then
+    if words > 0 and (is_labelled or words < rows) then
         file.account:set_aside("column", last, "text")
         for _, record in ipairs(records) do
             record[last] = record[last] and ""
@@ -111,7 +111,8 @@ end
 function row_labels.move_from_end(file, lines)
     local rows, ending, widest = 0, {}, 0
     for _, line in ipairs(lines) do
-        local is_row = line.has_fractions or line.numbers > 0 and line.leading == 0 or #line == 2 and line[1] == 1
+        local is_row = line.has_fractions or line.numbers > 0 and line.leading == 0
+            or #line == 2 and line[1] == 1
         local ends_in_word = line.stray == #line or #line == 2 and line[1] == 1 and line.leading == 2
         rows = rows + (is_row and 1 or 0)
         if is_row and ends_in_word and not cell.is_slip(line[#line]) then

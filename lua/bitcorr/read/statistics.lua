@@ -128,7 +128,8 @@ local function sift_rows(sifting, block)
         end
         in_other_section = role == "other" and name ~= nil or in_other_section and not role
         row.name, last_name = name or role == "matrix" and last_name or nil, name or last_name
-        local is_aside = not row.name and (block.is_labelled or cell.is_aside(row.record[row.fields[1]] or ""))
+        local is_aside = not row.name
+            and (block.is_labelled or cell.is_aside(row.record[row.fields[1]] or ""))
         if role == "mean" then
             take_row_of_means(sifting, block, row)
         elseif role == "other" or in_other_section or is_aside then
@@ -200,7 +201,8 @@ local function find_variables(found)
         end
         for _, row in ipairs(block) do
             for _, label in ipairs(row.labels) do
-                variables[row_labels.key(label)] = own[row_labels.key(label)] or variables[row_labels.key(label)]
+                variables[row_labels.key(label)] = own[row_labels.key(label)]
+                    or variables[row_labels.key(label)]
             end
         end
     end

@@ -59,7 +59,8 @@ local function by_lag(name, list, scale)
     if name == "ar1" and scale.independent ~= 0 then
         check.fail "odds ratios have no ar1; give one for each lag, as in toeplitz:4,2,1.5"
     elseif name == "ar1" and scale == structure.scales.cov then
-        check.fail "covariances have no ar1; give one for each lag, as in toeplitz:0.1,0.05, or give ar1 as corr"
+        check.fail("covariances have no ar1; give one for each lag, as in toeplitz:0.1,0.05, or give ar1 "
+            .. "as corr")
     elseif not values or kind.count and #values ~= kind.count then
         check.fail("%s takes %s, as in %s:%s, not %s", name,
             kind.count and "one number" or "numbers between commas", name,

@@ -86,7 +86,8 @@ end
 ---@return boolean
 local function is_for_one_variable(means, input)
     return means.lines ~= nil and means.names ~= nil
-        and (means.is_one_of_a_list or names.match(means.names, input and input.names or {}, cell.fold) ~= nil)
+        and (means.is_one_of_a_list
+            or names.match(means.names, input and input.names or {}, cell.fold) ~= nil)
 end
 
 ---@param options table
@@ -100,7 +101,8 @@ local function settle_size(options, means, input)
         check.fail "one mean and no matrix leave the number of variables open; give dim (--dim)"
     elseif #means == 1 and dim > 1 and is_for_one_variable(means, input) then
         check.fail("%s has a mean only for %s, so %s no mean; give one for each, or one number for all",
-            means.source or input.source, text.quote(means.names[1]), text.plural(dim - 1, "variable has", "variables have"))
+            means.source or input.source, text.quote(means.names[1]),
+            text.plural(dim - 1, "variable has", "variables have"))
     elseif #means > 1 and #means ~= dim then
         check.fail("there are %d means, but %s has %s; give one mean for each, or one for all",
             #means, input.source, text.plural(dim, "variable"))
@@ -135,10 +137,11 @@ local function settle_means(options, given, input)
             or "")
             .. (#given > 1 and "mean " .. k or "the mean")
         if given[k] == false then
-            check.fail("%s%s is missing; fill it in", what, given.names and (" (%s)"):format(given.names[k]) or "")
+            check.fail("%s%s is missing; fill it in", what,
+                given.names and (" (%s)"):format(given.names[k]) or "")
         elseif given.lines and given[k] > 1 and given[k] <= 100 then
-            check.fail("%s is %s, and must be from 0 to 1; if the means are percentages, put %% in their heading",
-                what, text.exact(given[k]))
+            check.fail("%s is %s, and must be from 0 to 1; if the means are percentages, put %% in their "
+                .. "heading", what, text.exact(given[k]))
         end
         means[i] = check_mean(given[k], what)
     end
@@ -186,7 +189,8 @@ end
 ---@return userdata moments
 ---@return string[]? names
 function build.moments(options)
-    local input, means = entries.from(options.moments, "moments", check.merge(options, { scale = "moments" })), {}
+    local input = entries.from(options.moments, "moments", check.merge(options, { scale = "moments" }))
+    local means = {}
     for i = 1, #input.rows do
         means[i] = math.max(0, math.min(1, entries.entry(input, i, i, PROBABILITY)))
         for j = 1, i - 1 do

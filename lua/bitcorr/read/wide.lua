@@ -122,7 +122,8 @@ local function counts_field(reading)
     local account = reading.file.account
     for field, found in ipairs(reading.codings) do
         local name = cell.fold(name_of(reading, field))
-        local is_last_n = name == "n" and field == #reading.codings and not found.meanings and not found.nearly
+        local is_last_n = name == "n" and field == #reading.codings and not found.meanings
+            and not found.nearly
         if found.numeric and (COUNT_NAMES[name] or is_last_n) and not reading.taken[field] then
             if not found.meanings then
                 account:assume("each line counts as often as its column %s says", name_of(reading, field))
@@ -161,7 +162,8 @@ local function choose_fields(reading)
             if reason then
                 reading.file.account:set_aside("column", layout.column_label(reading.found, field), reason)
                 first_text = first_text or not found.numeric and not found.meanings
-                    and name_of(reading, field) ~= "" and not header.names_ids(name_of(reading, field)) and field
+                    and name_of(reading, field) ~= "" and not header.names_ids(name_of(reading, field))
+                    and field
             else
                 fields[#fields + 1] = found.meanings and field or refuse(reading, field)
             end

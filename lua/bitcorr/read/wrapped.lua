@@ -44,13 +44,14 @@ local function join_blocks(file, lines)
         for k = 1, math.max(#first, #found[b]) do
             local own, other = lines[found[b][k]], lines[first[k]]
             if not own or not other or are_labelled and own:match "%S+" ~= other:match "%S+" then
-                check.fail("%s, line %d: this block of the print has other rows than the first; copy it whole",
-                    file.name, found[b][k] or found[b].header)
+                check.fail("%s, line %d: this block of the print has other rows than the first; copy it "
+                    .. "whole", file.name, found[b][k] or found[b].header)
             end
             lines[first[k]] = other:gsub("\r", "") .. " " .. (are_labelled and own:gsub("%S+", "", 1) or own)
             lines[found[b][k]] = ""
         end
-        lines[first.header] = are_labelled and lines[first.header]:gsub("\r", "") .. lines[found[b].header] or ""
+        lines[first.header] = are_labelled and lines[first.header]:gsub("\r", "") .. lines[found[b].header]
+            or ""
         lines[found[b].header] = ""
     end
     if found[2] then

@@ -38,7 +38,8 @@ end
 ---@param are_variables boolean all of them
 ---@return string
 local function header_line(names, format, are_variables)
-    local is_doubtful = #names == 1 and names[1]:find "[ |]" ~= nil or are_variables and header.names_ids(names[1])
+    local is_doubtful = #names == 1 and names[1]:find "[ |]" ~= nil
+        or are_variables and header.names_ids(names[1])
     for _, name in ipairs(#names <= core.max_dim and names or {}) do
         is_doubtful = is_doubtful or type(cell.read(name)) ~= "string" or name:find "^[^%w\x80-\xFF'_]" ~= nil
             and delimited.field(name) == name

@@ -176,7 +176,8 @@ describe("a workbook", function()
     end)
 
     for message, content in pairs {
-        ["line 1, column 1: a formula has no stored value"] = workbook.new { { rows = "<row><c><f>1</f><v/></c></row>" } },
+        ["line 1, column 1: a formula has no stored value"] =
+            workbook.new { { rows = "<row><c><f>1</f><v/></c></row>" } },
         ["'#DIV/0!' is not 0 or 1"] = workbook.new {
             { rows = plain .. '<row><c><v>1</v></c><c t="e"><v>#DIV/0!</v></c></row>' } },
         ["a cell's text is missing"] = workbook.new { { rows = '<row><c t="s"><v>3</v></c></row>' } },

@@ -101,7 +101,8 @@ local KINDS = {
                 for i = 2, found.dim do
                     for j = 1, i - 1 do
                         local value = found:corr(i, j)
-                        if math.abs(value - truth.corr[index[i]][index[j]]) > 1e-12 and not (unlisted and value == 0) then
+                        if math.abs(value - truth.corr[index[i]][index[j]]) > 1e-12
+                                and not (unlisted and value == 0) then
                             return false
                         end
                     end

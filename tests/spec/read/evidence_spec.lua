@@ -132,7 +132,8 @@ describe("data", function()
         ["years for names"] = { "id,2019,2020\n1,1,0\n2,0,1\n3,1,1\n", "2019 2020", 3, "column id" },
         ["text and no header"] = { "P1,North,1\nP2,South,0\nP3,East,0\n", "x1", 3, "columns 1 and 2 (text)" },
         ["an inch mark"] = { 'a,size\n1,5 ft 11"\n0,6 ft\n1,x\n', "a", 3, "column size" },
-        ["R's escaped quotes"] = { '"a" "note"\n"1" 1 "said \\"no\\""\n"2" 0 "5\\""\n"3" 1 "z"\n', "a", 3, "column note" },
+        ["R's escaped quotes"] = { '"a" "note"\n"1" 1 "said \\"no\\""\n"2" 0 "5\\""\n"3" 1 "z"\n', "a", 3,
+            "column note" },
         ["quotes that join lines"] = { 'a,note\n1,"x\n0,y"\n0,z\n1,w\n', "a", 3, "lines 2 to 3 as one row" },
         ["a stray byte"] = { "café,note\n1,x\n0,na\xEFve\n1,y\n", "café", 3, "Windows-1252" },
     } do

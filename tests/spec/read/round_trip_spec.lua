@@ -3,10 +3,11 @@ local bc = require "bitcorr"
 local h = require "support.helpers"
 local layouts = require "support.layouts"
 
-local NAMES = { "0", "1", "2", "007", "2019", "0.5", "1e3", "yes", "no", "y", "n", "T", "NA", "?", ".", "-", "...", "count",
-    "freq", "mean", "N", "p", "r", "SD", "Total", "Table 2", "Note: x", "Source: y", "# 1", "#", "a b", "a|b", "a;b", "a,b",
-    'say "no"', "=1+1", "'q", "[1]", "[,1]", "(1)", "1. a", "25%", "1/2", "*", "<int>", "> x", "```", "---", "sep=;", "A", "a",
-    "a.b", "ab", "é", "中文", "variable", "value", "index", "Columns 1 through 6", "c(1)", "x =", "a\\", "inf", "x1" }
+local NAMES = { "0", "1", "2", "007", "2019", "0.5", "1e3", "yes", "no", "y", "n", "T", "NA", "?", ".", "-", "...",
+    "count", "freq", "mean", "N", "p", "r", "SD", "Total", "Table 2", "Note: x", "Source: y", "# 1", "#", "a b", "a|b",
+    "a;b", "a,b", 'say "no"', "=1+1", "'q", "[1]", "[,1]", "(1)", "1. a", "25%", "1/2", "*", "<int>", "> x", "```",
+    "---", "sep=;", "A", "a", "a.b", "ab", "é", "中文", "variable", "value", "index", "Columns 1 through 6", "c(1)",
+    "x =", "a\\", "inf", "x1" }
 
 local function random_names()
     return table.move(layouts.shuffled(NAMES), 1, math.random(1, 4), 1, {})

@@ -31,7 +31,8 @@ describe("covariances and kappas", function()
     end)
 
     it("come from the right rows of SAS's table", function()
-        local path = h.file "_TYPE_,_NAME_,a,b\nCOV,a,0.16,0.06\nCOV,b,0.06,0.24\nMEAN,,0.2,0.4\nCORR,a,1,0.31\nCORR,b,0.31,1\n"
+        local path = h.file("_TYPE_,_NAME_,a,b\nCOV,a,0.16,0.06\nCOV,b,0.06,0.24\nMEAN,,0.2,0.4\n"
+            .. "CORR,a,1,0.31\nCORR,b,0.31,1\n")
         h.near(CORR, select(2, h.capture(bc.target, { cov = path })):corr(1, 2), 1e-15)
     end)
 
@@ -43,7 +44,8 @@ describe("covariances and kappas", function()
     end)
 
     it("are told from cross-moments when they are given as correlations", function()
-        h.fails_with("covariances, so give them as --cov", bc.target, { mean = MEAN, corr = { { 0.16 }, { 0.06, 0.24 } } })
+        h.fails_with("covariances, so give them as --cov", bc.target,
+            { mean = MEAN, corr = { { 0.16 }, { 0.06, 0.24 } } })
         h.fails_with("so give them as --moments", bc.target, { mean = MEAN, corr = { { 0.2 }, { 0.14, 0.4 } } })
     end)
 end)

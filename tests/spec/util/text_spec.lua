@@ -39,7 +39,8 @@ describe("labels", function()
     local composed, apart = "caf\u{E9}", "cafe\u{301}"
 
     it("match in either Unicode form", function()
-        local t = bc.target { mean = h.file("b,0.4\n" .. apart .. ",0.2\n"), corr = h.file(composed .. ",b\n1,0\n0,1\n") }
+        local t = bc.target { mean = h.file("b,0.4\n" .. apart .. ",0.2\n"),
+            corr = h.file(composed .. ",b\n1,0\n0,1\n") }
         assert.same({ 0.2, 0.2 }, { t:mean(apart), t:mean()[apart] })
         local path = h.file(("id,item,y\n1,%s,1\n2,%s,0\n"):format(composed, apart))
         assert.equal(1, bc.data(path, { long = { 1, 2, 3 } }).dim)
