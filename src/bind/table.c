@@ -188,6 +188,7 @@ static int copy(lua_State *L) {
 static void push_column(lua_State *L, const bc_column *column) {
     lua_newtable(L);
     bc_set_boolean(L, "has_more", column->has_more);
+    bc_set_integer(L, "counted", column->counted);
     for (size_t k = 0; k < column->level_count; k++) {
         lua_newtable(L);
         bc_set_string(L, "text", column->levels[k].text);

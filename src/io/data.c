@@ -29,6 +29,18 @@ static void add_level(bc_pool *pool, bc_column *column, const char *text, size_t
         column->by_byte[(unsigned char)text[0]] = (uint8_t)column->level_count;
 }
 
+/* Row numbers cannot repeat, so noticing them here spares the reader a search for repeats. */
+static void follow_count(bc_column *column, const char *text) {
+    enum { MOST_DIGITS = 9 };
+    size_t value = 0, digits = 0;
+    for (; digits < MOST_DIGITS && text[digits] >= '0' && text[digits] <= '9'; digits++)
+        value = 10 * value + (size_t)(text[digits] - '0');
+    if (column->counted == 0)
+        column->start = value;
+    if (digits > 0 && text[digits] == '\0' && value == column->start + column->counted)
+        column->counted++;
+}
+
 typedef struct {
     bc_pool *pool;
     bc_survey *survey;
@@ -38,6 +50,8 @@ static bc_status survey_record(bc_context *context, const bc_record *record, voi
     const surveyor *work = client;
     for (size_t j = 0; j < record->count; j++) {
         bc_column *column = &work->survey->columns[j];
+        if (column->counted == work->survey->rows)
+            follow_count(column, record->fields[j]);
         if (column->has_more)
             continue;
         const size_t level = find_level(column, record->fields[j]);

@@ -22,6 +22,7 @@ typedef struct {
     bc_level levels[BC_MOST_LEVELS];
     uint8_t by_byte[128]; /* 1 more than the level of each value that is one character, or 0 */
     bool has_more;
+    size_t counted, start; /* how many of the first rows count up by one, and from what */
 } bc_column;
 
 typedef struct {

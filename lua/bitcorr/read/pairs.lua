@@ -60,12 +60,15 @@ end
 ---@param columns integer[]
 ---@return Pair[]
 local function read_pairs(list, columns)
-    local found, needed = {}, math.max(table.unpack(columns))
+    local found, needed, firsts, seconds = {}, math.max(table.unpack(columns)), {}, {}
     fill_down(list, columns[1])
     for k, line in ipairs(list.lines) do
         listing.check_width(list, line, needed, FORM)
-        found[k] = { read_label(list, line, columns[1]), read_label(list, line, columns[2]),
-            value = listing.value(list, line, columns[3]), line = line.record.line }
+        local a, b = line[columns[1]], line[columns[2]]
+        firsts[a] = firsts[a] or read_label(list, line, columns[1])
+        seconds[b] = seconds[b] or read_label(list, line, columns[2])
+        found[k] = { firsts[a], seconds[b], value = listing.value(list, line, columns[3]),
+            line = line.record.line }
     end
     return found
 end

@@ -138,11 +138,14 @@ end
 ---@param row Row
 ---@return integer how many values the shape gives the row in this block
 local function length_in(shape, block, row)
-    local count = 0
-    for j = block.first, block.last do
-        count = count + (shape.has(row.index, j) and 1 or 0)
+    local first, last = block.first, block.last
+    local beside = shape.has(row.index, row.index) and 0 or 1
+    if not shape.has(1, 2) then
+        last = math.min(last, row.index - beside)
+    elseif not shape.has(2, 1) then
+        first = math.max(first, row.index + beside)
     end
-    return count
+    return math.max(last - first + 1, 0)
 end
 
 --- The shape that most rows have; or else a whole matrix, in which a short row lacks its last values.

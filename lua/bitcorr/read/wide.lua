@@ -14,6 +14,7 @@ local COUNT_NAMES = names.positions { "count", "counts", "freq", "frequency", "f
 ---@class Reading
 ---@field file Source
 ---@field found Layout
+---@field levels Level[][] by field, with how many of its first rows have `counted` up by one
 ---@field codings Coding[]
 ---@field rows integer
 ---@field options table
@@ -52,14 +53,17 @@ end
 ---@return integer?
 ---@return boolean
 local function first_repeat(reading, field)
+    if reading.levels[field].counted == reading.rows then
+        return nil, true
+    end
     local lists, seen, counts_up = layout.columns(reading.file, reading.found, { field }), {}, true
     local start = core.number(lists[field][1] or "")
     for row, value in ipairs(lists[field]) do
         if seen[value] then
             return lists[0][row], false
         end
-        seen[value], counts_up = value ~= "", counts_up and start ~= nil
-            and core.number(value) == start + row - 1
+        seen[value] = value ~= ""
+        counts_up = counts_up and start ~= nil and core.number(value) == start + row - 1
     end
     return nil, counts_up
 end
@@ -110,8 +114,8 @@ local function refuse(reading, field)
     local found = reading.codings[field]
     local otherwise = "leave the column out with --ignore or --columns"
         .. (found.numeric and not found.nearly and "; if it holds counts, name it with --weights" or "")
-    check.fail("%s: %s", layout.place(reading.file, reading.found, (found.stray or found.present[1]).line,
-        field),
+    local line = (found.stray or found.present[1]).line
+    check.fail("%s: %s", layout.place(reading.file, reading.found, line, field),
         coding.complaint(found, otherwise))
 end
 
@@ -228,7 +232,7 @@ end
 ---@return Cells
 return function(file, found, options)
     local levels, rows = layout.survey(file, found)
-    local reading = { file = file, found = found, rows = rows, options = options, taken = {},
+    local reading = { file = file, found = found, rows = rows, options = options, taken = {}, levels = levels,
         codings = coding.of_columns(levels, options, file.facts.labels) }
     take_fields(reading, options.ignore, "--ignore")
     local fields = take_fields(reading, options.columns, "--columns")
