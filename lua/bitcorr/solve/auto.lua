@@ -178,13 +178,13 @@ local function other_orders(search)
     end
 end
 
---- The triples are quick to check up to a few hundred variables, and beyond that the pairs are.
+--- Triples and eigenvalues are quick to check up to a few hundred variables, and beyond that the pairs are.
 ---@type Stage
 local function look_for_certificate(search)
-    local wanted = search.wanted
-    if not wanted.data and (wanted.dim <= MOST_LOGISTIC_DIM or wanted._moments:out_of_bounds() > 0) then
+    local raw, is_small = search.wanted._moments, search.wanted.dim <= MOST_LOGISTIC_DIM
+    if not search.wanted.data and (is_small or raw:out_of_bounds() > 0) then
         note_certificate(search, work.run(search.options, function(run)
-            return core.refute(wanted._moments, "triples", run)
+            return core.refute(raw, "triples", run) or is_small and core.refute(raw, "eigenvalue", run) or nil
         end), core.estimated_tolerance)
     end
 end
