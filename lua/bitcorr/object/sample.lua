@@ -75,7 +75,7 @@ meta.raw_moments = sample.raw_moments
 ---@param row any
 ---@return integer
 local function row_number(self, row)
-    return check.integer(1, self.rows)(row, "the row")
+    return check.index(row, self.rows, "the row")
 end
 
 ---@param self Sample

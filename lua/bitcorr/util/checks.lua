@@ -113,6 +113,16 @@ function check.integer(low, high)
     end)
 end
 
+--- As `check.integer(1, count)`, for calls that users make in long loops.
+---@param value any
+---@param count integer
+---@param what string
+---@return integer
+function check.index(value, count, what)
+    local is_plain = math.type(value) == "integer" and value >= 1 and value <= count
+    return is_plain and value or check.integer(1, count)(value, what)
+end
+
 check.seed = check.that("a whole number of at most 63 bits", function(value)
     return type(value) == "number" and math.tointeger(value) or nil
 end)

@@ -42,6 +42,13 @@ end
 ---@param ... any
 ---@return any ...
 local function each(convert, ...)
+    -- Most calls have few values, and a table for them would take most of such a call's time.
+    local count, first, second, third = select("#", ...), ...
+    if count == 1 then
+        return convert(first)
+    elseif count == 3 then
+        return convert(first), convert(second), convert(third)
+    end
     local values = table.pack(...)
     for k = 1, values.n do
         values[k] = convert(values[k])

@@ -116,10 +116,15 @@ end
 ---@return integer
 function names.index(list, variable)
     if type(variable) ~= "string" then
-        return check.integer(1, #list)(variable, "a variable's number")
+        return check.index(variable, #list, "a variable's number")
     end
     for i, name in ipairs(list) do
-        if name == variable or names.normal(name) == names.normal(variable) then
+        if name == variable then
+            return i
+        end
+    end
+    for i, name in ipairs(list) do
+        if names.normal(name) == names.normal(variable) then
             return i
         end
     end

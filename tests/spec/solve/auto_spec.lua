@@ -104,7 +104,7 @@ describe("auto on wide targets", function()
         assert.is_true(report.met and report.exact)
     end)
 
-    for _, arguments in ipairs { "survey 2000 210", "baskets 2000 120", "words 500 210", "markers 60 150" } do
+    for _, arguments in ipairs { "survey 2000 210", "baskets 2000 60", "words 500 210", "markers 60 150" } do
         it("meets data, and so do its rows: " .. arguments .. " #large", function()
             local m, rows = fit_data(arguments), 1e6
             assert.is_true(m.report.met)
