@@ -13,12 +13,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 enum { COUNTERS = 1 << 16 };
 __attribute__((used, section("__libfuzzer_extra_counters"))) static uint8_t counters[COUNTERS];
 
-static void count_line(lua_State *L, lua_Debug *where) {
+/* This runs for every line, so it goes unchecked, and knows a function only by where it stands. */
+__attribute__((no_sanitize("address", "undefined"))) static void count_line(lua_State *L,
+                                                                            lua_Debug *where) {
     static unsigned last;
     lua_getinfo(L, "S", where);
-    unsigned place = (unsigned)where->currentline;
-    for (const char *letter = where->short_src; *letter != '\0'; letter++)
-        place = place * 31 + (unsigned char)*letter;
+    const unsigned function = (unsigned)where->linedefined * 509 + (unsigned)where->lastlinedefined;
+    const unsigned place =
+        (function * 31 + (unsigned)where->srclen) * 509 + (unsigned)where->currentline;
     counters[(place ^ last >> 1) % COUNTERS] |= 1;
     last = place;
 }

@@ -56,7 +56,9 @@ end
 -- seldom get past its checksums.
 function readers.workbook(input)
     local rows, strings, styles = input:match "^([^\f]*)\f?([^\f]*)\f?(.*)"
-    readers.table(workbook.new { strings = strings, styles = styles, { rows = rows } })
+    write(path, workbook.new { strings = strings, styles = styles, { rows = rows } })
+    inspect(try(bc.target, { data = path }))
+    inspect(try(bc.target, { mean = 0.5, corr = path }))
 end
 
 -- A study's two files share an input, with a form feed between them.

@@ -5,7 +5,7 @@ local faults = require "support.faults"
 local h = require "support.helpers"
 local layouts = require "support.layouts"
 
-local CASES = tonumber(os.getenv "BITCORR_DAMAGE_CASES") or 400
+local CASES = tonumber(os.getenv "BITCORR_DAMAGE_CASES") or os.getenv "BITCORR_SANITIZED" and 100 or 400
 local FOOTERS = { "Source: Table 2", "Note. N = 412", "* p < .05, ** p < .01", "Exported on 5 March 2024", "END" }
 local TYPOS = { "0.2x", "O.2", "abc", "#REF!", "0..3", "l" }
 
