@@ -62,7 +62,7 @@ return {
     methods = {
         target = check.merge(OF_PAIRS, {
             bounds = "object.target:bounds",
-            check = "solve.possible",
+            check = "solve.possible:check",
             nearest = "solve.nearest",
             subset = "solve.limits:subset",
             scaled = "solve.limits:scaled",

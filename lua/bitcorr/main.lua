@@ -160,6 +160,7 @@ return function(arguments)
         if session then
             session.finish()
         end
+        require("bitcorr.util.work").say_last_words()
         return succeeded, result
     end))
     return not succeeded and error(result, 0) or result

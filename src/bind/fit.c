@@ -38,19 +38,22 @@ static bc_fit_options read_options(bc_call *call, bc_pool *pool, int options, si
     const bool exact_only = lua_getfield(L, options, "exact_only") != LUA_TNIL;
     lua_pop(L, 2);
     luaL_argcheck(L, aim == NULL || aim->dim == dim, options, "aim is of another size");
-    return (bc_fit_options){.aim = aim,
-                            .exact_only = exact_only,
-                            .plain = get_flag(L, options, "plain"),
-                            .impatient = get_flag(L, options, "impatient"),
-                            .hopeless = get_flag(L, options, "hopeless"),
-                            .classes = (size_t)bc_get_number(L, options, "classes"),
-                            .draws_seed = (uint64_t)bc_get_number(L, options, "draws_seed"),
-                            .rows = (uint64_t)bc_get_number(L, options, "rows"),
-                            .repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
-                            .tolerance = bc_get_number(L, options, "tolerance"),
-                            .min_step = bc_get_number(L, options, "min_step"),
-                            .patterns = (size_t)bc_get_number(L, options, "patterns"),
-                            .order = read_order(call, pool, options, dim)};
+    return (bc_fit_options){
+        .aim = aim,
+        .aim_error = bc_get_number(L, options, "aim_error"),
+        .exact_only = exact_only,
+        .plain = get_flag(L, options, "plain"),
+        .impatient = get_flag(L, options, "impatient"),
+        .hopeless = get_flag(L, options, "hopeless"),
+        .proof = {bc_get_number(L, options, "proof_budget"), get_flag(L, options, "stretch")},
+        .classes = (size_t)bc_get_number(L, options, "classes"),
+        .draws_seed = (uint64_t)bc_get_number(L, options, "draws_seed"),
+        .rows = (uint64_t)bc_get_number(L, options, "rows"),
+        .repair = (bc_repair)bc_get_choice(L, options, "repair", repairs),
+        .tolerance = bc_get_number(L, options, "tolerance"),
+        .min_step = bc_get_number(L, options, "min_step"),
+        .patterns = (size_t)bc_get_number(L, options, "patterns"),
+        .order = read_order(call, pool, options, dim)};
 }
 
 static void set_steps(lua_State *L, const bc_fit_log *log) {

@@ -1,4 +1,6 @@
+#include "base/least.h"
 #include "bind/objects.h"
+#include "reach/brackets.h"
 #include "reach/program.h"
 #include "reach/refute.h"
 
@@ -37,20 +39,84 @@ static int refute(lua_State *L) {
     return push_certificate(L, &proof);
 }
 
-/* refute_among(moments, variables, options): the same, by the linear program on rising variables */
+/* refute_among(moments, variables, options): the same, on some rising variables. It is by the
+   linear program where that can take them, unless options.by_projection. */
 static int refute_among(lua_State *L) {
     const bc_moments *target = bc_check_moments(L, 1);
     const size_t count = lua_rawlen(L, 2);
-    size_t variables[BC_MAX_PROGRAM_DIM];
-    luaL_argcheck(L, lua_istable(L, 2) && count <= BC_MAX_PROGRAM_DIM, 2, "too many");
+    size_t variables[BC_MOST_ENUMERATED_DIM];
+    luaL_argcheck(L, lua_istable(L, 2) && count <= BC_MOST_ENUMERATED_DIM, 2, "too many");
     bc_read_indices(L, 2, target->dim, variables, count);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    const bool projects =
+        lua_getfield(L, 3, "by_projection") != LUA_TNIL || count > BC_MAX_PROGRAM_DIM;
+    lua_pop(L, 1);
     bc_call call;
     bc_call_begin(L, 3, &call);
     bc_certificate proof = {0};
     bc_pool *pool = bc_push_pool(L);
-    bc_call_check(&call,
-                  bc_refute_by_program(&call.context, pool, target, variables, count, &proof));
+    bc_call_check(&call, (projects ? bc_refute_by_projection : bc_refute_by_program)(
+                             &call.context, pool, target, variables, count, &proof));
     return push_certificate(L, &proof);
+}
+
+/* reach_at_least(moments, attained or nil, options) */
+static int reach_at_least(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    const bc_moments *attained = lua_isnil(L, 2) ? NULL : bc_check_moments(L, 2);
+    luaL_argcheck(L, attained == NULL || attained->dim == target->dim, 2, "is of another size");
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    double low = 0;
+    bc_call_check(&call, bc_reach_at_least(&call.context, target, attained, &low));
+    lua_pushnumber(L, low);
+    return 1;
+}
+
+/* reach_at_most(moments, options): the bound, and perhaps a certificate */
+static int reach_at_most(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    bc_call call;
+    bc_call_begin(L, 2, &call);
+    bc_certificate proof = {0};
+    double high = 0;
+    bc_pool *pool = bc_push_pool(L);
+    bc_call_check(&call, bc_reach_at_most(&call.context, pool, target, &high, &proof));
+    lua_pushnumber(L, high);
+    return 1 + push_certificate(L, &proof);
+}
+
+static int push_bound(lua_State *L, bc_status (*find)(bc_context *, const bc_moments *, double *)) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    bc_call call;
+    bc_call_begin(L, 2, &call);
+    double bound = 0;
+    bc_call_check(&call, find(&call.context, target, &bound));
+    lua_pushnumber(L, bound);
+    return 1;
+}
+
+/* reach_of_pairs(moments, options) */
+static int reach_of_pairs(lua_State *L) {
+    return push_bound(L, bc_reach_of_pairs);
+}
+
+/* distance_at_least(moments, options) */
+static int distance_at_least(lua_State *L) {
+    return push_bound(L, bc_distance_at_least);
+}
+
+/* distance_between(moments, attained, options) */
+static int distance_between(lua_State *L) {
+    const bc_moments *target = bc_check_moments(L, 1);
+    const bc_moments *attained = bc_check_moments(L, 2);
+    luaL_argcheck(L, attained->dim == target->dim, 2, "is of another size");
+    bc_call call;
+    bc_call_begin(L, 3, &call);
+    double distance = 0;
+    bc_call_check(&call, bc_distance_between(&call.context, target, attained, &distance));
+    lua_pushnumber(L, distance);
+    return 1;
 }
 
 /* reach(moments, verdict_only, options): a lower and an upper bound */
@@ -85,8 +151,15 @@ void bc_open_reach(lua_State *L) {
     static const luaL_Reg functions[] = {{"refute", refute},
                                          {"refute_among", refute_among},
                                          {"reach", reach},
+                                         {"reach_at_least", reach_at_least},
+                                         {"reach_at_most", reach_at_most},
+                                         {"reach_of_pairs", reach_of_pairs},
+                                         {"distance_at_least", distance_at_least},
+                                         {"distance_between", distance_between},
                                          {"pair_range", pair_range},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     bc_set_integer(L, "max_program_dim", BC_MAX_PROGRAM_DIM);
+    bc_set_integer(L, "max_enumerated_dim", BC_MOST_ENUMERATED_DIM);
+    bc_set_integer(L, "max_searched_dim", BC_MOST_SEARCHED_DIM);
 }

@@ -47,6 +47,12 @@ typedef struct {
     const double *weights; /* NULL if they are equal */
 } bc_observations;
 
+/* With a budget, latent classes make one try, and leave a miss as it is. */
+typedef struct {
+    double budget;  /* in operations of a matrix product */
+    bool stretches; /* a miss is to be a multiple of the correlations, as large as can be */
+} bc_proof;
+
 /* Zero asks for the default, in every field. */
 typedef struct {
     bc_repair repair;
@@ -58,9 +64,11 @@ typedef struct {
     uint64_t draws_seed; /* of both those estimates */
     const size_t *order;
     const bc_moments *aim; /* fitted in place of the target, which still judges the result */
+    double aim_error;      /* how far that is from the target, in its worst correlation */
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */
     bool impatient;        /* the fit may be abandoned, once it is clearly not going to meet it */
     bool hopeless;         /* the target is known to be impossible */
+    bc_proof proof;
     size_t classes;
     const bc_observations *data; /* rows that have the target's moments */
 } bc_fit_options;

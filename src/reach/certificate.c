@@ -2,9 +2,9 @@
 
 #include <stdint.h>
 
+#include "base/least.h"
 #include "base/numbers.h"
 #include "base/pace.h"
-#include "base/subsets.h"
 #include "target/bounds.h"
 
 /* Sets the certificate's means, and tells whether it is negative by more than the slack that a
@@ -97,13 +97,12 @@ bc_status bc_offer_sum(bc_context *context, bc_pool *pool, const bc_moments *tar
 
 /* Whole coefficients make every pattern's value, and so the constant, exact. */
 static bc_status round_quadratic(bc_context *context, const double *triangle, double factor,
-                                 double *table, bc_certificate *proof) {
+                                 bc_certificate *proof) {
     for (size_t k = 0; k < bc_triangle(proof->size); k++)
         proof->coefficients[k] = round(factor * triangle[k]) + 0.0;
-    BC_TRY(bc_quadratic_table(context, proof->coefficients, proof->size, table));
-    proof->constant = 0;
-    for (size_t pattern = 0; pattern < (size_t)1 << proof->size; pattern++)
-        proof->constant = -table[pattern] > proof->constant ? -table[pattern] : proof->constant;
+    bc_least least;
+    BC_TRY(bc_least_quadratic(context, proof->coefficients, proof->size, &least));
+    proof->constant = -least.value + 0.0;
     return BC_OK;
 }
 
@@ -113,16 +112,14 @@ bc_status bc_offer_quadratic(bc_context *context, bc_pool *pool, const bc_moment
     const double largest = bc_largest_magnitude(triangle, bc_triangle(count));
     if (!would_improve(best, count) || largest == 0)
         return BC_OK;
-    BC_SCRATCH(scratch);
-    double *table = BC_NEW(&scratch, double, (size_t)1 << count);
     bc_certificate proof;
-    BC_TRY(bc_pool_check(context, &scratch));
     BC_TRY(new_certificate(context, pool, count, &proof));
     for (size_t k = 0; k < count; k++)
         proof.variables[k] = variables[k];
     /* Every small size for the largest coefficient, then doublings while sums stay exact. */
-    for (uint64_t top = 1; top < (uint64_t)1 << 44; top += top < 128 ? 1 : top) {
-        BC_TRY(round_quadratic(context, triangle, (double)top / largest, table, &proof));
+    const uint64_t small = count <= 20 ? 128 : 4;
+    for (uint64_t top = 1; top < (uint64_t)1 << 44; top += top < small ? 1 : top) {
+        BC_TRY(round_quadratic(context, triangle, (double)top / largest, &proof));
         if (is_violated(target, &proof)) {
             *best = proof;
             break;

@@ -26,7 +26,7 @@ bc_status bc_offer_sum(bc_context *context, bc_pool *pool, const bc_moments *tar
                        const size_t *variables, const double *weights, size_t count,
                        bc_certificate *best);
 
-/* From a triangle over at most 24 rising variables, rounded to the smallest whole numbers that
+/* From a triangle over at most 28 rising variables, rounded to the smallest whole numbers that
    still prove it. The constant is the least that keeps it from going negative. */
 bc_status bc_offer_quadratic(bc_context *context, bc_pool *pool, const bc_moments *target,
                              const size_t *variables, const double *triangle, size_t count,

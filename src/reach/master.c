@@ -25,22 +25,49 @@ static bool is_flipped(const bc_master *master, size_t i) {
     return master->target->mean[i] > 0.5;
 }
 
-double bc_master_sign(const bc_master *master, size_t i, size_t j) {
+static double sign_of(const bc_master *master, size_t i, size_t j) {
     return is_flipped(master, i) == is_flipped(master, j) ? 1 : -1;
+}
+
+double bc_master_slope(const bc_master *master, size_t i, size_t j) {
+    return sign_of(master, i, j) * master->target->sd[i] * master->target->sd[j] *
+           master->scale[bc_triangle(i) + j];
+}
+
+/* The largest λ that the pairs' own bounds allow. */
+static double most_lambda(const bc_master *master) {
+    double most = INFINITY;
+    for (size_t i = 1; i < master->target->dim; i++)
+        for (size_t j = 0; j < i; j++)
+            if (bc_triangle(i) + j != master->free_pair)
+                most = fmin(most, bc_pair_reach(master->target, i, j));
+    return most;
+}
+
+/* The most that E y_i y_j can be, for j ≤ i. */
+static double most_of_row(const bc_master *master, double lambda, size_t i, size_t j) {
+    if (j == i || bc_triangle(i) + j == master->free_pair)
+        return fmin(master->mean[i], master->mean[j]);
+    const double change = sign_of(master, i, j) * bc_moments_covariance(master->target, i, j);
+    return master->mean[i] * master->mean[j] + (change > 0 ? lambda * change : 0);
 }
 
 /* Sets the scales, and gives the rows' values under independence and their change with λ. */
 static void describe_rows(bc_master *master, double *independent, double *direction) {
     const bc_moments *target = master->target;
+    const double lambda = most_lambda(master);
+    master->part[0] = 1;
     for (size_t i = 0; i < target->dim; i++) {
         master->mean[i] = fmin(target->mean[i], 1 - target->mean[i]);
         for (size_t j = 0; j <= i; j++) {
             const size_t k = bc_triangle(i) + j;
-            const double size = j < i ? target->sd[i] * target->sd[j] : master->mean[i];
-            const double corr = j < i ? bc_moments_corr(target, i, j) : 0;
-            master->scale[k] = size > 0 ? 1 / fmax(size, 1e-300) : 0;
+            const double most = most_of_row(master, lambda, i, j);
+            const bool varies = master->mean[i] > 0 && master->mean[j] > 0;
+            master->scale[k] = varies ? 1 / fmax(most, 1e-300) : 0;
+            master->part[1 + k] = j < i ? 1 / (double)master->rows : 1;
             independent[1 + k] = master->scale[k] * master->mean[i] * (j < i ? master->mean[j] : 1);
-            direction[1 + k] = bc_master_sign(master, i, j) * corr;
+            direction[1 + k] =
+                j < i ? bc_master_slope(master, i, j) * bc_moments_corr(target, i, j) : 0;
         }
     }
 }
@@ -77,8 +104,8 @@ static int stay_silent(void *unused, const char *text) {
     return 1;
 }
 
-bc_status bc_master_run(bc_context *context, const bc_moments *target, bc_master_job job,
-                        void *client) {
+bc_status bc_master_run(bc_context *context, const bc_moments *target, size_t free_pair,
+                        bc_master_job job, void *client) {
     if (target->dim > BC_MAX_PROGRAM_DIM)
         return bc_fail(context, BC_OVER_LIMIT,
                        "this lists every pattern, so it takes at most %d variables, not %zu; ask "
@@ -101,6 +128,7 @@ bc_status bc_master_run(bc_context *context, const bc_moments *target, bc_master
     glp_error_hook(escape, &place);
     bc_master master = {.context = context,
                         .target = target,
+                        .free_pair = free_pair,
                         .problem = glp_create_prob(),
                         .rows = 1 + bc_triangle(target->dim)};
     set_up(&master);
@@ -112,22 +140,15 @@ bc_status bc_master_run(bc_context *context, const bc_moments *target, bc_master
     return status;
 }
 
-void bc_master_size(const bc_master *master, double *row) {
-    for (size_t i = 0; i < master->target->dim; i++)
-        row[i] = master->scale[bc_triangle(i) + i];
-    row[master->target->dim] = 1;
-}
-
 void bc_master_add_pattern(bc_master *master, uint32_t pattern) {
-    const size_t dim = master->target->dim;
-    double size = 1;
-    for (size_t i = 0; i < dim; i++)
-        size += (pattern >> i & 1) * master->scale[bc_triangle(i) + i];
-    double entries[BC_MASTER_ROWS] = {1 / size};
-    for (size_t i = 0; i < dim; i++)
+    double entries[BC_MASTER_ROWS] = {1};
+    for (size_t i = 0; i < master->target->dim; i++)
         for (size_t j = 0; j <= i; j++)
             entries[1 + bc_triangle(i) + j] =
-                (pattern >> i & pattern >> j & 1) * master->scale[bc_triangle(i) + j] / size;
+                (pattern >> i & pattern >> j & 1) * master->scale[bc_triangle(i) + j];
+    const double size = bc_dot(entries, master->part, master->rows);
+    for (size_t row = 0; row < master->rows; row++)
+        entries[row] /= size;
     set_column(master, glp_add_cols(master->problem, 1), entries);
 }
 

@@ -6,7 +6,7 @@
 #include "base/subsets.h"
 #include "reach/master.h"
 
-enum { MOST_ROUNDS = 3000, BLOCK_BITS = 10, MOST_BLOCKS = 1 << BLOCK_BITS };
+enum { ROUNDS_A_ROW = 15, BLOCK_BITS = 10, MOST_BLOCKS = 1 << BLOCK_BITS };
 
 static const double GAP = 1e-10;
 static const double LEAST_GAIN = 1e-12;
@@ -35,14 +35,12 @@ typedef struct {
     double cost[MOST_BLOCKS];
 } candidates;
 
-/* Raising the total's and the means' prices alike adds a multiple of its size to every pattern's
-   cost. Enough of that leaves none negative, and so gives an upper bound. */
+/* Raising each price by its row's part adds a multiple of its size to every pattern's cost. Enough
+   of that leaves none negative, and so gives an upper bound, since no row is above 1. */
 static void note_bound(const bc_master *master, prices at, double least, search *state) {
-    at.row[0] -= least;
-    at.value -= least;
-    for (size_t i = 0; i < master->target->dim; i++) {
-        at.row[1 + bc_triangle(i) + i] -= least;
-        at.value -= master->mean[i] > 0 ? least : 0;
+    for (size_t row = 0; row < master->rows; row++) {
+        at.row[row] -= least * master->part[row];
+        at.value -= least * master->part[row];
     }
     if (at.value < state->best.value)
         state->best = at;
@@ -129,11 +127,13 @@ static bool settled(const search *state) {
 }
 
 static bc_status optimise(bc_master *master, search *state) {
-    double size[BC_MAX_PROGRAM_DIM + 1];
-    bc_master_size(master, size);
-    BC_TRY(bc_linear_table(master->context, size, master->target->dim, state->sizes));
+    double size[BC_PROGRAM_TRIANGLE];
+    bc_master_cost(master, master->part, size);
+    BC_TRY(bc_quadratic_table(master->context, size, master->target->dim, state->sizes));
+    for (size_t pattern = 0; pattern < (size_t)1 << master->target->dim; pattern++)
+        state->sizes[pattern] += 1;
     state->best.value = INFINITY;
-    for (int round = 0, idle = 0; round < MOST_ROUNDS; round++) {
+    for (int round = 0, idle = 0; round < ROUNDS_A_ROW * (int)master->rows; round++) {
         const int pivots = glp_get_it_cnt(master->problem);
         BC_TRY(bc_master_solve(master));
         BC_TRY(bc_progress(master->context, BC_EVENT_WORK, round, 0));
@@ -189,7 +189,7 @@ bc_status bc_solve_reach(bc_context *context, const bc_moments *target, bool ver
     BC_SCRATCH(pool);
     reach_job job = {.verdict_only = verdict_only, .reach = reach};
     BC_TRY(start_search(context, &pool, target->dim, &job.state));
-    return bc_master_run(context, target, find_reach, &job);
+    return bc_master_run(context, target, BC_NO_PAIR, find_reach, &job);
 }
 
 typedef struct {
@@ -204,7 +204,7 @@ static bc_status find_range(bc_master *master, void *client) {
     range_job *job = client;
     glp_prob *problem = master->problem;
     glp_set_mat_col(problem, BC_PAIR_COLUMN, 1, (int[]){0, (int)(2 + bc_triangle(job->i) + job->j)},
-                    (double[]){0, -bc_master_sign(master, job->i, job->j)});
+                    (double[]){0, -bc_master_slope(master, job->i, job->j)});
     glp_set_col_bnds(problem, BC_PAIR_COLUMN, GLP_FR, 0, 0);
     glp_set_col_bnds(problem, BC_LAMBDA_COLUMN, GLP_DB, 0, master->unit);
     BC_TRY(optimise(master, &job->state));
@@ -226,7 +226,7 @@ bc_status bc_solve_pair_range(bc_context *context, const bc_moments *target, siz
     BC_SCRATCH(pool);
     range_job job = {.i = bc_max(i, j), .j = bc_min(i, j)};
     BC_TRY(start_search(context, &pool, target->dim, &job.state));
-    BC_TRY(bc_master_run(context, target, find_range, &job));
+    BC_TRY(bc_master_run(context, target, bc_triangle(job.i) + job.j, find_range, &job));
     *found = job.found;
     *range = job.range;
     return BC_OK;

@@ -18,7 +18,13 @@ bc_status bc_refute_by_eigenvalue(bc_context *context, bc_pool *pool, const bc_m
 bc_status bc_refute_by_program(bc_context *context, bc_pool *pool, const bc_moments *target,
                                const size_t *variables, size_t count, bc_certificate *best);
 
-/* The same on the most suspicious small sets of variables, since one impossible set is enough. */
+/* By least squares on at most 28 rising variables, of which it keeps all that vary. It finds a
+   certificate if they have one. */
+bc_status bc_refute_by_projection(bc_context *context, bc_pool *pool, const bc_moments *target,
+                                  const size_t *variables, size_t count, bc_certificate *best);
+
+/* The linear program on the most suspicious small sets of variables, since one impossible set is
+ * enough. */
 bc_status bc_refute_by_subsets(bc_context *context, bc_pool *pool, const bc_moments *target,
                                bc_certificate *best);
 

@@ -83,11 +83,7 @@ bc_status bc_refute_by_program(bc_context *context, bc_pool *pool, const bc_mome
 
 /* How near a pair is to the bound on its side, from 0 to 1. */
 static double tightness(const bc_moments *target, size_t i, size_t j) {
-    const double corr = bc_moments_corr(target, i, j);
-    if (i == j || corr == 0)
-        return 0;
-    const bc_range range = bc_pair_bounds(target, i, j);
-    return corr / (corr > 0 ? range.high : range.low);
+    return i == j ? 0 : 1 / bc_pair_reach(target, i, j);
 }
 
 /* A variable and those most tightly bound to it and to each other. `score` is workspace. */

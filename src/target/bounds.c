@@ -12,6 +12,12 @@ bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j) {
     return (bc_range){-fmin(a * b, 1 / (a * b)), fmin(a / b, b / a)};
 }
 
+double bc_pair_reach(const bc_moments *moments, size_t i, size_t j) {
+    const double corr = bc_moments_corr(moments, i, j);
+    const bc_range range = bc_pair_bounds(moments, i, j);
+    return corr != 0 ? (corr > 0 ? range.high : range.low) / corr : (double)INFINITY;
+}
+
 bool bc_implies(const bc_moments *moments, size_t j, bool given, size_t i, bool then) {
     if (bc_moments_constant(moments, i) || bc_moments_constant(moments, j))
         return false;

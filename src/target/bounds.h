@@ -14,6 +14,9 @@ typedef struct {
 /* [0, 0] if either variable is constant. */
 bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j);
 
+/* The multiple of the pair's correlation that is on a bound; infinite if that correlation is 0. */
+double bc_pair_reach(const bc_moments *moments, size_t i, size_t j);
+
 /* Whether the pair is on a bound such that x_j = `given` forces x_i = `then`. */
 bool bc_implies(const bc_moments *moments, size_t j, bool given, size_t i, bool then);
 

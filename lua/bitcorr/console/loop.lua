@@ -10,6 +10,7 @@ local session = require "bitcorr.workbench.session"
 local state = require "bitcorr.workbench.state"
 local stepping = require "bitcorr.workbench.stepping"
 local transcript = require "bitcorr.terminal.transcript"
+local work = require "bitcorr.util.work"
 
 --- Lines until they make a whole entry.
 ---@return string? source
@@ -51,6 +52,7 @@ local function run(source)
     local was_interrupted, is_ending = device.take_interrupt()
     if was_interrupted then
         input.discard()
+        work.say_last_words()
         io.stdout:flush()
         io.stderr:write(display.capable and not display.is_open and "\r\27[K" or "", "interrupted\n")
     elseif not succeeded and not is_ending then

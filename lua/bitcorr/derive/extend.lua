@@ -6,6 +6,7 @@ local miss = require "bitcorr.solve.miss"
 local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
 local report = require "bitcorr.object.report"
+local rounding = require "bitcorr.solve.rounding"
 local sample = require "bitcorr.object.sample"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
@@ -68,7 +69,7 @@ local function measure(wanted, attained, facts)
             worst, at = gap, j
         end
     end
-    local aim, impossible = wanted:mean(last), target.impossible_pair(wanted)
+    local aim, impossible = wanted:mean(last), worst > facts.tolerance and target.impossible_pair(wanted) or nil
     local unit = aim % 1 > 0 and math.sqrt(aim * (1 - aim)) or 1
     local measured = check.merge(facts, { impossible = impossible, max_corr_error = worst,
         max_mean_error = math.abs(attained.mean - aim) / unit })
@@ -104,12 +105,16 @@ function extend.column(rows, options, taken)
     local used, start = rows:columns(chosen), core.seconds()
     local wanted = joint_target(used, corrs, options.mean, name)
     local bits, coefficients, attained, mean = work.run(options, function(run)
-        return core.new_column(used._bits, wanted._moments, seed, run)
+        return core.new_column(used._bits, rounding.aimed(wanted, options).aim or wanted._moments, seed, run)
     end)
     local labels = table.move(used.names, 1, used.dim, 1, { [used.dim + 1] = "intercept" })
-    return sample.wrap(bits, { name }, seed), measure(wanted, { corr = attained, mean = mean }, {
+    local found = measure(wanted, { corr = attained, mean = mean }, {
         tolerance = options.tolerance or core.exact_tolerance, seconds = core.seconds() - start,
         coefficients = arrays.vector(coefficients, labels) })
+    if found.met then
+        rounding.note(wanted)
+    end
+    return sample.wrap(bits, { name }, seed), found
 end
 
 --- The same rows with one more column, and its report.

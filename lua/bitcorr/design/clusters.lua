@@ -7,6 +7,7 @@ local fit = require "bitcorr.solve.fit"
 local miss = require "bitcorr.solve.miss"
 local moments = require "bitcorr.object.moments"
 local read_target = require "bitcorr.read.target"
+local rounding = require "bitcorr.solve.rounding"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local verdict = require "bitcorr.solve.verdict"
@@ -114,7 +115,7 @@ function clusters.target(design, cluster, options)
         return dense_target(design, rows)
     end
     local few = not options.approximate and dense_target(design, extremes(design._columns, rows))
-    return few and target.impossible_pair(few) and few
+    return few and rounding.refusal(few, options) and few
         or check.fail("%s has %s, and no closed form; then it can have at most %s",
             clusters.name(design, cluster), text.plural(#rows, "row"), text.count(core.max_dim))
 end
@@ -125,7 +126,8 @@ end
 ---@return Model
 function clusters.fit(wanted, options)
     if (options.family or "auto") == "auto" and wanted.dim > core.max_program_dim then
-        local fitted = family.fit(wanted, wanted._uniform and "exchangeable" or "gaussian", options)
+        local fitted = family.fit(wanted, wanted._uniform and "exchangeable" or "gaussian",
+            rounding.aimed(wanted, options))
         if fitted.report.met or wanted._uniform then
             return fitted
         end

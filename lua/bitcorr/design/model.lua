@@ -6,6 +6,7 @@ local handle = require "bitcorr.util.handle"
 local miss = require "bitcorr.solve.miss"
 local names = require "bitcorr.util.names"
 local report = require "bitcorr.object.report"
+local rounding = require "bitcorr.solve.rounding"
 local row_file = require "bitcorr.write.rows"
 local sample = require "bitcorr.object.sample"
 local target = require "bitcorr.object.target"
@@ -54,12 +55,15 @@ end
 ---@return Part[]
 ---@return {clusters: integer[], model: Model, out_of_range: string?, refused: boolean?}? worst of the misses
 local function fit_parts(design, open, options, until_miss)
-    local parts, worst, largest = {}, nil, 0
+    local parts, worst, largest, has_noted = {}, nil, 0, false
     for _, group in ipairs(clusters.alike(design, open)) do
         local wanted = clusters.target(design, group[1], options)
-        local out_of_range = not options.approximate and target.impossible_pair(wanted) or nil
         local fitted = clusters.fit(wanted, options)
         local found = fitted.report
+        local out_of_range = rounding.refusal(wanted, options)
+            or not found.met and not options.approximate and target.impossible_pair(wanted) or nil
+        has_noted = has_noted or found.met and not out_of_range
+            and rounding.note(wanted, clusters.name(design, group[1]))
         parts[#parts + 1] = { clusters = group, raw = fitted._raw, report = found }
         if out_of_range or until_miss and not found.met then
             return parts, { clusters = group, model = fitted, out_of_range = out_of_range, refused = true }

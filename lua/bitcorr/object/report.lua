@@ -23,6 +23,8 @@ local report = {}
 ---@field tried? string[]
 ---@field classes? integer
 ---@field copied? number
+---@field distance? number
+---@field least_distance? number
 
 --- In the order that JSON gives them. A family's own keys come before the last.
 report.keys = {
@@ -121,6 +123,7 @@ end
 ---@class Diagnosis what is known of a target that a fit did not meet
 ---@field impossible? string why
 ---@field possible? boolean
+---@field distances? {distance: number, least_distance: number}
 
 ---@param fit Report
 ---@param diagnosis Diagnosis
@@ -143,7 +146,8 @@ end
 ---@param request {seconds: number, tried: string[]?, diagnosis: Diagnosis?, out_of_range: string?}
 ---@return Report
 function report.of_request(fit, request)
-    local fields = check.merge(fit, { seconds = request.seconds, tried = request.tried })
+    local fields = check.merge(fit, { seconds = request.seconds, tried = request.tried },
+        request.diagnosis and request.diagnosis.distances)
     fields.met, fields.outcome = judge(fit, request.out_of_range)
     if request.out_of_range then
         fields.miss, fields.reason = "impossible", "the target is impossible: " .. request.out_of_range

@@ -87,6 +87,15 @@ local function with_noise(size, standard_error)
     return text.number(size, 3) .. (noise or "")
 end
 
+--- With how much nearer anything could be, where that is proved.
+---@param found {distance: number, least_distance: number?}
+---@return string
+function words.distance(found)
+    local least = found.least_distance or 0
+    return text.number(found.distance, 4) .. (least > 0
+        and (" (nothing possible is nearer than %s)"):format(text.number(least, 4)) or "")
+end
+
 ---@param self Report
 ---@param names string[]
 ---@return string
@@ -102,6 +111,7 @@ function words.in_full(self, names)
     rows[#rows + 1] = { "  errors are",
         self.exact and "exact" or "estimated from " .. text.plural(self.rows, "fresh row") }
     rows[#rows + 1] = { "  figure of merit τ", self.tau and text.fixed(self.tau, 4) or "undefined" }
+    rows[#rows + 1] = self.distance and { "  distance", words.distance(self) }
     rows[#rows + 1] = self.classes and { "  classes", text.count(self.classes) }
     rows[#rows + 1] = self.copied
         and { "  rows copied from the data", with_noise(self.copied, self.copied_standard_error) }

@@ -24,6 +24,7 @@ local PAIRS_SHOWN = 45
 ---@field seed? integer of a random target
 ---@field _remark? string printed below it
 ---@field _is_latent? boolean it was given by the correlations of latent normals
+---@field _witness? Model that has its moments
 ---@field _moments userdata
 ---@field _uniform? Uniform
 local meta = handle.class("target", function(self, key)
@@ -97,27 +98,50 @@ function target.of_uniform(structure, variable_names)
     return self
 end
 
---- Why the pair furthest outside its bounds is impossible; nil if no pair is outside.
+---@class Overshoot the pair that is furthest outside its bounds
+---@field i integer
+---@field j integer
+---@field corr number
+---@field low number
+---@field high number
+---@field bound number the one that it is past
+---@field excess number
+---@field count integer of all pairs outside
+
 ---@param self Target
----@return string?
-function target.impossible_pair(self)
+---@return Overshoot?
+function target.overshoot(self)
     local raw = target.is_long(self) and uniform.pair(self._uniform, 1) or self._moments
     local count, i, j = raw:out_of_bounds()
     if count == 0 then
         return nil
     end
-    local means, wanted = raw:means(), raw:corr(i, j)
-    local low, high = raw:bounds(i, j)
-    local nearest = wanted > high and high or low
-    local reason = ("%s and %s, with means %s and %s, can only have a correlation from %s to %s, "
-        .. "not %s"):format(self.names[i], self.names[j], text.number(means[i], 9),
-        text.number(means[j], 9), text.number(low), text.number(high), text.number(wanted, 10))
-    if count > 1 then
-        reason = ("%s (%s are out of range in all)"):format(reason, text.plural(count, "pair"))
+    local corr, low, high = raw:corr(i, j), raw:bounds(i, j)
+    local bound = corr > high and high or low
+    return { i = i, j = j, corr = corr, low = low, high = high, bound = bound, excess = math.abs(corr - bound),
+        count = count }
+end
+
+--- Why the pair furthest outside its bounds is impossible; nil if no pair is outside.
+---@param self Target
+---@return string?
+function target.impossible_pair(self)
+    local worst = target.overshoot(self)
+    if not worst then
+        return nil
     end
-    if math.abs(wanted - nearest) <= ROUNDING then
-        reason = ("%s. Rounding may be why: for the bound itself, give %s"):format(reason,
-            text.exact(nearest))
+    local digits = text.number(worst.corr) == text.number(worst.bound) and 10 or 6
+    local reason = ("%s and %s, with means %s and %s, can only have a correlation from %s to %s, "
+        .. "not %s"):format(self.names[worst.i], self.names[worst.j], text.number(self:mean(worst.i), 9),
+        text.number(self:mean(worst.j), 9), text.number(worst.low, digits), text.number(worst.high, digits),
+        text.number(worst.corr, 10))
+    if worst.count > 1 then
+        reason = ("%s (%s are out of range in all)"):format(reason, text.plural(worst.count, "pair"))
+    end
+    if worst.excess <= ROUNDING then
+        local enough = math.max(10 ^ math.ceil(math.log(1.1 * worst.excess, 10)), core.exact_tolerance)
+        reason = ("%s. Rounding may be why: for the bound itself, give %s. A fit goes to the bound if its "
+            .. "tolerance is %s"):format(reason, text.exact(worst.bound), text.number(enough))
     end
     return reason
 end

@@ -65,7 +65,8 @@ local function read_report(fields, self)
         tau = optional(check_finite), reason = optional(check.string), worst_pair = optional(check.table),
         corr_standard_error = optional(check_finite), mean_standard_error = optional(check_finite),
         classes = optional(check.row_count), copied = optional(check_mean),
-        copied_standard_error = optional(check_finite),
+        copied_standard_error = optional(check_finite), distance = optional(check_finite),
+        least_distance = optional(check_finite),
     }, "report")
     fields.rows = not fields.exact and check.row_count(fields.rows, "report.rows") or nil
     if fields.worst_pair then

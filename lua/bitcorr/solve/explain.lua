@@ -1,4 +1,5 @@
 --- A certificate in words that a student can follow.
+local refute = require "bitcorr.solve.refute"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 
@@ -146,14 +147,6 @@ function explain.why(wanted, certificate)
         text.number(certificate.value)), true
 end
 
---- Six digits, rounded towards 0 so that the number still works when it is typed back.
----@param value number
----@return string
-local function rounded_down(value)
-    local unit = 10 ^ (math.floor(math.log(math.abs(value), 10)) - 5)
-    return text.number((value < 0 and -1 or 1) * math.floor(math.abs(value) / unit + 1e-6) * unit)
-end
-
 --- The value that all correlations share, if they do.
 ---@param wanted Target
 ---@return number?
@@ -172,21 +165,22 @@ end
 --- What would work in place of an impossible target.
 ---@param wanted Target
 ---@param finding Finding
----@return string sentence
----@return boolean is_exact the reach is known, so this is the most that works
+---@return string
 function explain.what_works(wanted, finding)
-    local certificate, common = finding.certificate, common_correlation(wanted)
-    if not finding.reach or finding.reach <= 0 then
-        return ("The correlations among %s have to shrink to at most %s of their size"):format(
-            text.list(labels_of(wanted, certificate), "and", 4),
-            text.number(certificate.independent / (certificate.independent - certificate.value))), false
-    end
-    local change = ("every correlation multiplied by %s or less"):format(rounded_down(finding.reach))
+    local common, low = common_correlation(wanted), finding.low
+    local change = ("every correlation multiplied by %s or less"):format(text.rounded(low, math.floor))
     if common then
-        change = ("a correlation of %s, or one nearer 0"):format(rounded_down(common * finding.reach))
+        change = ("a correlation of %s, or one nearer 0"):format(
+            text.rounded(common * low, common < 0 and math.ceil or math.floor))
     end
-    local rounding = finding.reach > 0.995 and not target.impossible_pair(wanted)
-    return (rounding and "Rounding may be why. " or "") .. "It would work with " .. change, true
+    local rounding = low > 0.995 and not target.impossible_pair(wanted)
+    local works = (rounding and "Rounding may be why. " or "") .. "It would work with " .. change
+    if finding.reach then
+        return works
+    end
+    return ("The correlations among %s have to shrink to at most %s of their size. %s"):format(
+        text.list(labels_of(wanted, finding.certificate), "and", 4),
+        text.number(refute.reach_at_most(finding.certificate)), works)
 end
 
 --- The same, and how to get the nearest target.
@@ -194,9 +188,9 @@ end
 ---@param finding Finding
 ---@return string
 function explain.remedy(wanted, finding)
-    local works, is_exact = explain.what_works(wanted, finding)
-    return works .. "; fit --approximate, or nearest() in Lua, gives the nearest target"
-        .. (is_exact and "" or " that it can attain")
+    return explain.what_works(wanted, finding)
+        .. "; fit --approximate, or nearest() in Lua, gives the nearest target"
+        .. (finding.reach and "" or " that it can attain")
 end
 
 return explain

@@ -2,6 +2,7 @@
 local auto = require "bitcorr.solve.auto"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local distances = require "bitcorr.solve.distance"
 local explain = require "bitcorr.solve.explain"
 local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
@@ -12,6 +13,7 @@ local order = require "bitcorr.solve.order"
 local progress = require "bitcorr.util.progress"
 local remarks = require "bitcorr.solve.remarks"
 local report = require "bitcorr.object.report"
+local rounding = require "bitcorr.solve.rounding"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local verdict = require "bitcorr.solve.verdict"
@@ -65,13 +67,16 @@ local function note_separation(fitted)
     end
 end
 
----@param wanted Target
+---@param fitted Model
 ---@param options table
 ---@return Diagnosis
-local function diagnose(wanted, options)
+local function diagnose(fitted, options)
+    local wanted = fitted.target
     local finding = verdict.quick(wanted, options)
+    local is_nearest = options.approximate and not finding.witness and fitted._achieved
     return { impossible = finding.certificate and explain.why(wanted, finding.certificate),
-        possible = finding.witness ~= nil }
+        possible = finding.witness ~= nil,
+        distances = is_nearest and distances(wanted, fitted._achieved, finding, options) or nil }
 end
 
 ---@param wanted Target
@@ -102,7 +107,7 @@ end
 ---@return Model
 ---@return string[]? tried by `auto`
 local function search(wanted, options)
-    local name, run = family_for(wanted, options), check.merge(options)
+    local name, run = family_for(wanted, options), check.merge(rounding.aimed(wanted, options))
     run.order = fit.read_order(wanted, options.order)
     if name == "auto" then
         return auto(wanted, run)
@@ -126,7 +131,7 @@ function fit.closest(wanted, options, out_of_range)
     local request = { tried = tried, out_of_range = out_of_range,
         seconds = core.seconds() - work.paused_seconds - start }
     if not fitted.report.met and not fitted.report.miss then
-        request.diagnosis = diagnose(wanted, options)
+        request.diagnosis = diagnose(fitted, options)
     end
     fitted.report = report.of_request(fitted.report, request)
     note_separation(fitted)
@@ -136,20 +141,25 @@ function fit.closest(wanted, options, out_of_range)
     return fitted
 end
 
---- Fits, and says what the caller has to be told. A pair outside its range is refused without a fit, unless
---- `options.measure_refused` asks for the size of the miss.
+--- Fits, and says what the caller has to be told. A pair outside its range by more than the tolerance is
+--- refused without a fit, unless `options.measure_refused` asks for the size of the miss.
 ---@param wanted Target
 ---@param options table checked already
 ---@param caller Caller
 ---@return Model?
 ---@return boolean accepted
 function fit.request(wanted, options, caller)
-    local out_of_range = not options.approximate and target.impossible_pair(wanted)
+    local out_of_range = rounding.refusal(wanted, options)
     if out_of_range and not miss.settle(miss.of_pair(out_of_range), options, caller) then
         return options.measure_refused and fit.closest(wanted, options, out_of_range) or nil, false
     end
     local fitted = fit.closest(wanted, options)
-    local accepted = miss.settle(miss.of_model(fitted), options, caller)
+    out_of_range = not fitted.report.met and not options.approximate and target.impossible_pair(wanted)
+    local accepted = miss.settle(out_of_range and miss.of_pair(out_of_range) or miss.of_model(fitted), options,
+        caller)
+    if fitted.report.met then
+        rounding.note(wanted)
+    end
     if accepted then
         remarks.on_fit(fitted, options)
     end

@@ -6,6 +6,7 @@ local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
 local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
+local reach = require "bitcorr.solve.reach"
 local target = require "bitcorr.object.target"
 local verdict = require "bitcorr.solve.verdict"
 local work = require "bitcorr.util.work"
@@ -85,7 +86,7 @@ local function range_of_multiples(self, has_pair)
             return has_pair(i, j) and sign or 0
         end)
         ends[k] = sign * math.min(1.0, (work.run({}, function(run)
-            return verdict.reach(unit, false, run)
+            return reach.solve(unit, false, run).low
         end)))
     end
     return ends[1], ends[2]
@@ -149,9 +150,9 @@ function limits.family_reach(self, chosen)
     require_small(self, "family_reach")
     chosen = families.check_list(families.fitted)(chosen or families.fitted, "the list of families")
     local _ <close> = work.task "family_reach"
-    local reach, found = verdict.full(self).reach, {}
+    local high, found = verdict.full(self).high, {}
     for k, name in ipairs(chosen) do
-        found[k] = reach == math.huge and reach or limits.furthest_lambda(self, name, 0.0, reach, {})
+        found[k] = high == math.huge and high or limits.furthest_lambda(self, name, 0.0, high, {})
     end
     return arrays.vector(found, table.move(chosen, 1, #chosen, 1, {}))
 end

@@ -6,6 +6,7 @@ local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
 local limits = require "bitcorr.solve.limits"
 local progress = require "bitcorr.util.progress"
+local reach = require "bitcorr.solve.reach"
 local target = require "bitcorr.object.target"
 local verdict = require "bitcorr.solve.verdict"
 local work = require "bitcorr.util.work"
@@ -56,7 +57,7 @@ return function(wanted, options)
     end
     local _ <close> = work.task "path"
     progress.emit { kind = "path", path = path }
-    path.reach = verdict.full(wanted, options).reach
+    path.reach = reach.is_solvable(wanted._moments) and verdict.full(wanted, options).reach or nil
     for _, trace in ipairs(path) do
         trace.reason = select(2, work.attempt(function()
             follow(wanted, trace, options.steps or (wanted.dim <= 12 and 20 or 10), options)

@@ -1,79 +1,64 @@
 --- `target:check()`: a verdict, with its proof and its reason.
 local check = require "bitcorr.util.checks"
-local core = require "bitcorr.core"
-local explain = require "bitcorr.solve.explain"
-local text = require "bitcorr.util.text"
+local family = require "bitcorr.solve.family"
+local handle = require "bitcorr.util.handle"
 local uniform_verdict = require "bitcorr.solve.uniform_verdict"
 local verdict = require "bitcorr.solve.verdict"
+local verdict_words = require "bitcorr.solve.verdict_words"
+local witness = require "bitcorr.solve.witness"
 local work = require "bitcorr.util.work"
 
----@class Verdict: Finding
----@field reason string
-local meta = { __name = "verdict" }
+local possible = {}
 
-local CHECKS = check.declare("check", work.checks)
+possible.checks = check.declare("check",
+    check.merge(work.checks, { effort = check.number(0.01, 1000), witness = check.boolean }))
 
--- By verdict, where its reason does not spell the certificate out.
-local target_to_spell = setmetatable({}, { __mode = "k" })
-
-local UNKNOWN = "every pair and triple is possible, no sum was found with too small a variance, and the most "
-    .. "suspicious small sets are possible. But no exact fit has these moments, and a full answer takes at "
-    .. "most %d variables. A fit may still come close"
-
----@param self Verdict
----@return string
-function meta.__tostring(self)
-    local lines = { text.wrap(self.verdict .. ": " .. self.reason, "  ") }
-    if self.reach and self.reach < math.huge then
-        lines[2] = ("reach: %s (the correlations are possible up to this multiple)"):format(
-            text.number(self.reach, math.abs(self.reach - 1) < 1e-6 and 11 or 7))
+--- A model of a target that has been found possible. It is an error if none can be found.
+---@param wanted Target
+---@param options table
+---@return Model
+function possible.witness(wanted, options)
+    if uniform_verdict(wanted) then
+        return (family.fit(wanted, wanted._uniform.family, {}))
     end
-    local wanted = self.certificate and target_to_spell[self]
-    local formula = wanted and explain.quadratic(wanted, self.certificate)
-    if formula then
-        lines[#lines + 1] = text.wrap(("certificate: %s is never negative, and its mean would be %s"):format(
-            formula, text.number(self.certificate.value)), "  ")
-    end
-    return table.concat(lines, "\n")
+    local finding = verdict.full(wanted, options)
+    finding.model = finding.model or work.run(options, function(run)
+        return witness.of_possible(wanted, run)
+    end)
+    return finding.model or check.fail("the target is possible, but no model with its moments was found "
+        .. "within the budget; try a larger effort, or check its uncorrelated groups one at a time")
 end
 
----@param found Certificate
----@return table
-local function public_certificate(found)
-    local rows = {}
-    for k, row in ipairs(found.coefficients) do
-        rows[k] = {}
-        for l, value in ipairs(row) do
-            rows[k][l] = math.tointeger(value) or value
-        end
+--- Should Ctrl-C stop the search, `show` gets what it had found.
+---@param wanted Target
+---@param options table checked already
+---@param show fun(found: Verdict)
+---@return Verdict
+function possible.search(wanted, options, show)
+    local by_structure = uniform_verdict(wanted)
+    if by_structure then
+        return verdict_words.of_fields(wanted, by_structure)
     end
-    return { variables = table.move(found.variables, 1, #found.variables, 1, {}), coefficients = rows,
-        constant = math.tointeger(found.constant) or found.constant, value = found.value }
+    local _ <close> = work.if_interrupted(function()
+        local finding = verdict.so_far(wanted)
+        if finding then
+            show(verdict_words.of(wanted, finding, true))
+        end
+    end)
+    return verdict_words.of(wanted, verdict.full(wanted, options))
 end
 
 ---@param self Target
----@param options? {threads: integer?, on_progress: function?}
+---@param options? {effort: number?, witness: boolean?, threads: integer?, on_progress: function?}
 ---@return Verdict
-return function(self, options)
+function possible.check(self, options)
+    options = check.options(options, possible.checks, "check")
     local _ <close> = work.task "check"
-    options = check.options(options, CHECKS, "check")
-    local by_structure = uniform_verdict(self)
-    if by_structure then
-        target_to_spell[by_structure] = self
-        return setmetatable(by_structure, meta)
+    local found = possible.search(self, options, print)
+    if options.witness and found.verdict == "feasible" then
+        found.witness = handle.of(possible.witness(self, options))
     end
-    local finding = verdict.full(self, options)
-    local result = { verdict = finding.verdict, reach = finding.reach }
-    if finding.certificate then
-        result.certificate = public_certificate(finding.certificate)
-        local why, has_formula = explain.why(self, finding.certificate)
-        result.reason = ("%s. %s."):format(why, explain.remedy(self, finding))
-        target_to_spell[result] = not has_formula and self or nil
-    elseif finding.witness then
-        local on_edge = finding.reach == 1 and "; they lie on the edge of what is possible" or ""
-        result.reason = finding.witness .. on_edge .. "."
-    else
-        result.reason = UNKNOWN:format(core.max_program_dim) .. "."
-    end
-    return setmetatable(result, meta)
+    return found
 end
+
+return possible

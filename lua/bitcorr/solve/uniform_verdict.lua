@@ -27,6 +27,18 @@ local function certificate(asked, dim)
         value = variance + (expected - below) * (expected - below - 1) }
 end
 
+--- The neighbours' bound is above the reach. If that is less than 1, the reach is at least that at which no
+--- variable's correlations, as shares of their bounds, sum to more than 2/3.
+---@param asked Uniform
+---@param pair_reach number
+---@return number[]
+local function chain_bounds(asked, pair_reach)
+    if uniform.violated_limit(asked, 2) then
+        return { pair_reach * (1 - math.abs(asked.rho)) / 3, pair_reach }
+    end
+    return { 1.0, math.max(pair_reach, 1.0) }
+end
+
 --- Nil where the matrix can tell more.
 ---@param wanted Target
 ---@return table?
@@ -36,10 +48,10 @@ return function(wanted)
         return nil
     end
     local found = { verdict = "feasible", reason = ("the %s family has these moments."):format(asked.family) }
-    if asked.family == "exchangeable" then
-        local limit = asked.rho < 0 and core.least_rho(asked.family, dim, asked.mean) or 1
-        found.reach = math.abs(limit / asked.rho)
-    end
+    local limit = asked.rho < 0 and core.least_rho(asked.family, dim, asked.mean) or 1
+    local reach = math.abs(limit / asked.rho)
+    found.reach = asked.family == "exchangeable" and reach or nil
+    found.reach_bounds = found.reach and { reach, reach } or chain_bounds(asked, reach)
     if uniform.violated_limit(asked, dim) then
         found.verdict, found.reason = "infeasible", uniform.why_impossible(asked, dim) .. "."
         found.certificate = certificate(asked, dim)

@@ -1,14 +1,12 @@
 --- Whether any distribution has a target's moments.
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local family = require "bitcorr.solve.family"
+local reach = require "bitcorr.solve.reach"
+local refute = require "bitcorr.solve.refute"
+local search_wide = require "bitcorr.solve.wide_verdict"
 local work = require "bitcorr.util.work"
 
 local verdict = {}
-
-local SHORT_OF_ONE = 1 - 1e-9 -- a reach this little below 1 is rounding
-local WITNESS_TOLERANCE = 1e-9
-local MOST_PATTERNS = 1 << 24 -- over all blocks, for an exact reach
 
 ---@class Certificate
 ---@field variables integer[]
@@ -21,192 +19,121 @@ local MOST_PATTERNS = 1 << 24 -- over all blocks, for an exact reach
 
 ---@class Finding
 ---@field verdict "feasible"|"infeasible"|"unknown"
----@field reach? number
+---@field low number the reach is at least this
+---@field high number ... and at most this
+---@field reach? number where it is known exactly
 ---@field certificate? Certificate
----@field witness? string
+---@field witness? string what has the target's moments
+---@field model? Model ... if that is a model
+---@field effort number
 
---- The groups of two or more variables that are uncorrelated with all others. The groups can be
---- independent, so the target is possible when each is.
----@param raw userdata
----@return integer[][]
-local function blocks_of(raw)
-    local blocks, left = {}, {}
-    for i = #raw:means(), 1, -1 do
-        left[#left + 1] = i
-    end
-    while #left > 0 do
-        local block = { table.remove(left) }
-        for _, member in ipairs(block) do
-            local rest = {}
-            for _, other in ipairs(left) do
-                table.insert(raw:corr(member, other) ~= 0 and block or rest, other)
-            end
-            left = rest
-        end
-        table.sort(block)
-        blocks[#blocks + 1] = #block > 1 and block or nil
-    end
-    return blocks
-end
-
---- The reach by linear programming, and the block that sets it; nil if the blocks are too large.
----@param raw userdata
----@param verdict_only boolean then only the result's side of 1 is right
----@param run table
----@return number?
----@return integer[]?
-function verdict.reach(raw, verdict_only, run)
-    local blocks, patterns = blocks_of(raw), 0
-    for _, block in ipairs(blocks) do
-        patterns = patterns + (#block > core.max_program_dim and math.huge or 1 << #block)
-    end
-    if patterns > MOST_PATTERNS then
-        return nil
-    end
-    local least, tightest = math.huge, nil
-    for _, block in ipairs(blocks) do
-        local low, high = core.reach(raw:subset(block), verdict_only, run)
-        local reach = verdict_only and high < SHORT_OF_ONE and high or low
-        if reach < least then
-            least, tightest = reach, block
-        end
-    end
-    return math.abs(least - 1) <= 1 - SHORT_OF_ONE and 1.0 or least, tightest
-end
-
----@param first? Certificate
----@param second? Certificate
----@return Certificate?
-local function fewer(first, second)
-    return first and (not second or #first.variables <= #second.variables) and first or second
-end
-
---- The search that follows pairs and triples. `block` is known to be impossible, if it is given.
----@param raw userdata
----@param block? integer[]
----@param run table
----@return Certificate?
-local function dearer_certificate(raw, block, run)
-    local best = fewer(core.refute(raw, "eigenvalue", run), core.refute(raw, "subsets", run))
-    local suspects = best and #best.variables <= core.max_program_dim and best.variables or block
-    return fewer(best, suspects and core.refute_among(raw, suspects, run))
-end
-
-local WITNESSES = {
-    { family = "linear", says = "a linear model has these moments" },
-    { family = "gaussian", says = "a Gaussian copula has these moments" },
-}
-local DEAR_WITNESSES = {
-    { family = "ising", says = "an Ising model has these moments", most = core.max_table_dim },
-}
-
---- Only an exact fit proves anything near the edge.
+--- Whether scaling by `multiple` moves no correlation by more than rounding could.
 ---@param wanted Target
----@param candidates table[]
----@param run table
----@return string?
-local function find_witness(wanted, candidates, run)
-    local options = check.merge(run,
-        { tolerance = WITNESS_TOLERANCE, repair = "shrink", min_step = 1, exact_only = true })
-    for _, candidate in ipairs(candidates) do
-        local applies = wanted.dim <= (candidate.most or math.huge)
-        if applies and family.fit(wanted, candidate.family, options).report.met then
-            return candidate.says
-        end
-    end
-end
-
----@param wanted Target
----@param run table
----@return Finding
-local function decide_large(wanted, run)
-    local certificate = core.refute(wanted._moments, "triples", run)
-    local witness = not certificate and find_witness(wanted, WITNESSES, run)
-    certificate = certificate or not witness and dearer_certificate(wanted._moments, nil, run)
-    witness = witness or not certificate and find_witness(wanted, DEAR_WITNESSES, run)
-    return { verdict = certificate and "infeasible" or witness and "feasible" or "unknown",
-        certificate = certificate or nil, witness = witness or nil }
-end
-
---- Whether scaling by `reach` moves no correlation by more than rounding could.
----@param wanted Target
----@param reach number
+---@param multiple number
 ---@return boolean
-local function is_within_slack(wanted, reach)
+local function is_within_slack(wanted, multiple)
     local largest = 0
-    for i = 2, reach < 1 and wanted.dim or 0 do
+    for i = 2, multiple < 1 and wanted.dim or 0 do
         for j = 1, i - 1 do
             largest = math.max(largest, math.abs(wanted._moments:corr(i, j)))
         end
     end
-    return reach >= 1 or (1 - reach) * largest <= 1e-7
+    return multiple >= 1 or (1 - multiple) * largest <= 1e-7
 end
 
 ---@param wanted Target
----@param reach number
----@param block? integer[]
+---@param finding Finding
+---@param solved Solved
+---@param run table
+local function enter_solution(wanted, finding, solved, run)
+    finding.low, finding.high = solved.low, solved.high
+    if finding.witness then
+        return
+    end
+    finding.certificate = solved.high < 1 and refute.block(wanted._moments, solved.block, run) or nil
+    if not finding.certificate and is_within_slack(wanted, solved.low) then
+        finding.witness = solved.block and "a linear program found a mixture of patterns with these moments"
+            or "independent variables have these moments"
+    end
+end
+
+--- A copy with its verdict, and with bounds that agree with that.
+---@param finding Finding
+---@return Finding
+local function concluded(finding)
+    local result = check.merge(finding, { verdict = "unknown" })
+    if finding.certificate then
+        result.verdict, result.high = "infeasible", math.min(finding.high, refute.reach_at_most(finding.certificate))
+        result.low = math.min(finding.low, result.high)
+    elseif finding.witness then
+        result.verdict, result.low = "feasible", math.max(finding.low, 1.0)
+    end
+    result.high = math.max(result.low, result.high)
+    return result
+end
+
+---@param wanted Target
+---@param in_full boolean
 ---@param run table
 ---@return Finding
-local function decide_by_reach(wanted, reach, block, run)
+local function decide(wanted, in_full, run)
     local raw = wanted._moments
-    local certificate = reach < 1
-        and (core.refute(raw, "triples", run) or dearer_certificate(raw, block, run))
-    if certificate then
-        return { verdict = "infeasible", reach = reach, certificate = certificate }
-    elseif not is_within_slack(wanted, reach) then
-        return { verdict = "unknown" }
+    local finding = { low = 0.0, high = math.huge, effort = run.effort or 1, model = wanted._witness,
+        witness = wanted.data and "the data themselves have these moments"
+            or wanted._witness and "the model that it was taken from has these moments" }
+    if finding.witness and not in_full then
+        return concluded(finding)
     end
-    return { verdict = "feasible", reach = math.max(reach, 1.0), witness = block
-        and "a linear program found a mixture of patterns with these moments"
-        or "independent variables have these moments" }
+    wanted._finding_so_far = finding
+    finding.low, finding.high = core.reach_at_least(raw, nil, run), core.reach_of_pairs(raw, run)
+    local solved = reach.attempt(raw, not in_full, run)
+    if solved then
+        enter_solution(wanted, finding, solved, run)
+    end
+    if not solved or not finding.certificate and not finding.witness then
+        search_wide(wanted, finding, in_full, run)
+    end
+    local result = concluded(finding)
+    result.reach = in_full and solved and result.low or nil
+    return result
 end
 
 ---@param wanted Target
----@param with_reach boolean
----@param run table
+---@param in_full boolean
+---@param options table
 ---@return Finding
-local function decide(wanted, with_reach, run)
-    local reach, block
-    if with_reach or not wanted.data then
-        reach, block = verdict.reach(wanted._moments, not with_reach, run)
-    end
-    if wanted.data then
-        return { verdict = "feasible", reach = reach and math.max(reach, 1.0),
-            witness = "the data themselves have these moments" }
-    end
-    local finding = reach and decide_by_reach(wanted, reach, block, run) or decide_large(wanted, run)
-    finding.reach = with_reach and finding.reach or nil
-    return finding
+local function run_with(wanted, in_full, options)
+    return work.run(check.pick(options, { "threads", "on_progress", "effort" }), function(run)
+        return decide(wanted, in_full, run)
+    end)
 end
 
----@param options? table
----@param job fun(run: table): Finding
----@return Finding
-local function run_with(options, job)
-    options = options or {}
-    return work.run({ threads = options.threads, on_progress = options.on_progress }, job)
-end
-
---- With the exact reach, where it can be had.
+--- With the whole budget, and the exact reach where that can be had.
 ---@param wanted Target
 ---@param options? table
 ---@return Finding
 function verdict.full(wanted, options)
-    wanted._full_finding = wanted._full_finding or run_with(options, function(run)
-        return decide(wanted, true, run)
-    end)
+    options = options or {}
+    if not wanted._full_finding or wanted._full_finding.effort ~= (options.effort or 1) then
+        wanted._full_finding = run_with(wanted, true, options)
+    end
     return wanted._full_finding
 end
 
---- The same verdict, without the reach.
+--- Without the reach. Above 28 variables it spends less, and is more often unknown.
 ---@param wanted Target
 ---@param options? table
 ---@return Finding
 function verdict.quick(wanted, options)
-    wanted._finding = wanted._full_finding or wanted._finding or run_with(options, function(run)
-        return decide(wanted, false, run)
-    end)
+    wanted._finding = wanted._full_finding or wanted._finding or run_with(wanted, false, options or {})
     return wanted._finding
+end
+
+--- What the last search had found when it was broken off.
+---@param wanted Target
+---@return Finding?
+function verdict.so_far(wanted)
+    return wanted._finding_so_far and concluded(wanted._finding_so_far)
 end
 
 return verdict

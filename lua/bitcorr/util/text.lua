@@ -13,6 +13,18 @@ function text.number(value, digits)
     return (("%%.%dg"):format(digits or 6):format(value == 0 and 0 or value))
 end
 
+--- Six digits of a limit, rounded so that it still holds when it is typed back.
+---@param value number
+---@param round fun(value: number): integer `math.floor` or `math.ceil`
+---@return string
+function text.rounded(value, round)
+    if math.abs(value) < 1e-300 then
+        return "0"
+    end
+    local unit = 10 ^ (math.floor(math.log(math.abs(value), 10)) - 5)
+    return text.number(round(value / unit + (round == math.floor and 1e-6 or -1e-6)) * unit)
+end
+
 --- With a fixed number of decimals, and no minus sign on a zero.
 ---@param value number
 ---@param decimals integer

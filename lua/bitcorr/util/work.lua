@@ -25,6 +25,32 @@ function work.task(name)
     return TASK
 end
 
+local last_words ---@type function?
+
+local SILENCER = setmetatable({}, { __close = function(_, failure)
+    last_words = failure == "interrupted" and last_words or nil
+end })
+
+--- An interrupt lets no more of the work run, so this leaves `say` for whoever catches it. It holds until the
+--- result is closed.
+---@param say function
+---@return table
+function work.if_interrupted(say)
+    last_words = say
+    return SILENCER
+end
+
+--- For whoever has caught an interrupt.
+function work.say_last_words()
+    local say = last_words
+    last_words = nil
+    if say then
+        io.stderr:write(core.is_terminal(2) and work.show_progress and "\r\27[K" or "")
+        say()
+        io.stdout:flush()
+    end
+end
+
 --- Calls `job` with the options, their defaults filled in.
 ---@param options table
 ---@param job fun(options: table): ...

@@ -10,8 +10,9 @@ static const double MARGIN = 0.95;
 static const double BAND = 0.45;
 static const double LEAST_PRESSED_TOLERANCE = 1e-3;
 
-/* Progress is judged over the last third of the steps, or this many. */
-enum { SHORTEST_WINDOW = 12 };
+/* Progress is judged over the last third of the steps, or this many. Plain least squares often
+   rests for some dozens of steps while its rate settles, so it gets longer. */
+enum { SHORTEST_WINDOW = 12, PATIENT_WINDOW = 64 };
 
 /* What must be left after a window, at most: of the excess, and of the loss. */
 static const double STALLED = 0.8;
@@ -76,9 +77,11 @@ static bool may_go_on(const runner *run) {
 /* Notes a value, and tells whether the last window brought it down to `share` of what it was. */
 static bool is_falling(runner *run, double value, double share) {
     const size_t now = run->watched++;
-    const size_t window = bc_max(now / 3, SHORTEST_WINDOW);
+    const bool is_patient = !run->descent.presses && !run->course->nearest;
+    const size_t shortest = is_patient ? PATIENT_WINDOW : SHORTEST_WINDOW;
+    const size_t window = bc_max(now / 3, shortest);
     run->history[now] = now > 0 ? fmin(value, run->history[now - 1]) : value;
-    return now < 2 * SHORTEST_WINDOW || run->history[now] < share * run->history[now - window];
+    return now < 2 * shortest || run->history[now] < share * run->history[now - window];
 }
 
 /* Whether the worst error, falling as it lately has, could be near the tolerance by the time that

@@ -122,6 +122,10 @@ static bc_status search_and_write(bc_context *context, const bc_moments *wanted,
                                   const bc_fit_options *options, bc_class_search *search,
                                   bc_model *model) {
     const double tolerance = search->course.tolerance;
+    if (options->proof.budget > 0) {
+        BC_TRY(bc_classes_prove(context, search, &options->proof));
+        return write_best(context, wanted, search, model);
+    }
     if (!options->hopeless)
         BC_TRY(bc_classes_meet(context, search));
     if (search->best.error <= tolerance)
@@ -164,8 +168,9 @@ bc_status bc_classes_fit(bc_context *context, const bc_moments *target,
     BC_SCRATCH(best_pool);
     bc_class_target varying;
     bc_distinct_rows data;
-    const double tolerance =
+    const double allowed =
         options->tolerance > 0 ? options->tolerance : bc_classes_tolerance(model->dim);
+    const double tolerance = fmax(allowed - options->aim_error, allowed / 100);
     bc_class_search search = {.course = {.target = &varying,
                                          .tolerance = tolerance,
                                          .lambda = 1,
@@ -177,7 +182,8 @@ bc_status bc_classes_fit(bc_context *context, const bc_moments *target,
                               .best_pool = &best_pool};
     BC_TRY(write_means(context, target, bc_max(options->classes, 1), model));
     const double slack = options->data != NULL ? ROUNDING : tolerance / 4;
-    BC_TRY(bc_class_target_new(context, &pool, target, slack, &varying));
+    BC_TRY(bc_class_target_new(context, &pool, target,
+                               options->proof.stretches ? BC_NO_GROUPS : slack, &varying));
     if (options->data != NULL)
         BC_TRY(bc_distinct_rows_new(context, &pool, options->data, &data));
     if (varying.moments.dim > 1)

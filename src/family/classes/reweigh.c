@@ -1,17 +1,18 @@
 /* On the edge of what is possible, classes must be patterns with exactly the right weights, which
    the descent does not change. A model's errors are linear in its weights, so the best are a point
    of least norm in a convex hull (Wolfe), and that is non-negative least squares. Its columns are
-   the classes found so far, and then patterns: by local search, or up to 20 variables by listing
+   the classes found so far, and then patterns: by local search, or up to 28 variables by listing
    them all, which makes the result the best there is. O(dim⁶) in all. */
 #include "family/classes/reweigh.h"
 
 #include <cblas.h>
 #include <string.h>
 
+#include "base/least.h"
 #include "base/nonnegative.h"
 #include "base/pace.h"
 
-enum { MOST_LISTED_DIM = 20, QUICK_STARTS = 8, MOST_STARTS = 512, COLUMNS_AN_EQUATION = 40 };
+enum { QUICK_STARTS = 8, MOST_STARTS = 512, COLUMNS_AN_EQUATION = 40 };
 
 /* The cosine with the residual at which a class is preferred to any pattern, and at which a
    pattern is worth taking at all. */
@@ -35,7 +36,7 @@ typedef struct {
     double *gains;   /* by class */
     double *column;
     double *quadratic; /* a triangle: a pattern's gain, but for a constant */
-    double *table;     /* of every pattern's gain, or NULL */
+    double *cost;      /* its negative */
     bc_random random;
 } reweigher;
 
@@ -86,6 +87,8 @@ static void set_quadratic(const reweigher *job) {
         for (size_t j = 0; j < i; j++)
             if (are_grouped(job, i, j))
                 quadratic[bc_triangle(i) + j] = forbidden;
+    for (size_t k = 0; k < bc_triangle(job->dim); k++)
+        job->cost[k] = -quadratic[k];
 }
 
 /* `field[j]` is what x_j = 1 adds to the gain, given the others. */
@@ -144,13 +147,11 @@ static bc_status find_pattern(bc_context *context, reweigher *job, double distan
             return BC_OK;
         consider(job, climb(job), distance, best);
     }
-    if (job->table == NULL)
+    if (job->dim > BC_MOST_ENUMERATED_DIM)
         return BC_OK;
-    BC_TRY(bc_quadratic_table(context, job->quadratic, job->dim, job->table));
-    size_t top = 0;
-    for (size_t pattern = 1; pattern < (size_t)1 << job->dim; pattern++)
-        top = job->table[pattern] > job->table[top] ? pattern : top;
-    consider(job, top, distance, best);
+    bc_least least;
+    BC_TRY(bc_least_quadratic(context, job->cost, job->dim, &least));
+    consider(job, least.pattern, distance, best);
     return BC_OK;
 }
 
@@ -195,30 +196,47 @@ static bc_status collect(bc_context *context, bc_pool *pool, const reweigher *jo
     return BC_OK;
 }
 
-bc_status bc_classes_reweigh(bc_context *context, bc_pool *pool, const bc_class_target *target,
-                             const bc_classes *classes, bool nearest, bc_classes *result) {
+static bc_status run(bc_context *context, bc_pool *pool, const bc_class_target *target,
+                     const bc_classes *classes, bool nearest, reweigher *job) {
     const size_t dim = target->moments.dim;
     const size_t length = 1 + bc_triangle(dim);
-    BC_SCRATCH(scratch);
-    reweigher job = {.target = target,
-                     .classes = classes,
-                     .dim = dim,
-                     .length = length,
-                     .weight_of_means = nearest ? WEIGHT_OF_MEANS : 1,
-                     .columns = BC_NEW(&scratch, double, classes->count *length),
-                     .gains = BC_NEW(&scratch, double, classes->count),
-                     .column = BC_NEW(&scratch, double, length),
-                     .quadratic = BC_NEW(&scratch, double, length),
-                     .random = bc_random_start(0, BC_STREAM_CLASSES)};
-    if (dim <= MOST_LISTED_DIM)
-        job.table = BC_NEW(&scratch, double, (size_t)1 << dim);
-    BC_TRY(bc_nonnegative_new(context, &scratch, length, &job.problem));
+    *job = (reweigher){.target = target,
+                       .classes = classes,
+                       .dim = dim,
+                       .length = length,
+                       .weight_of_means = nearest ? WEIGHT_OF_MEANS : 1,
+                       .columns = BC_NEW(pool, double, classes->count *length),
+                       .gains = BC_NEW(pool, double, classes->count),
+                       .column = BC_NEW(pool, double, length),
+                       .quadratic = BC_NEW(pool, double, length),
+                       .cost = BC_NEW(pool, double, length),
+                       .random = bc_random_start(0, BC_STREAM_CLASSES)};
+    BC_TRY(bc_nonnegative_new(context, pool, length, &job->problem));
     for (size_t i = 0; i < dim; i++)
-        job.scale[i] = bc_class_scale(target, nearest, i);
+        job->scale[i] = bc_class_scale(target, nearest, i);
     BC_TRY_EACH(context, k, classes->count, length * BC_COST_PASS) {
-        double *column = job.columns + k * length;
-        cblas_dscal((int)length, 1 / fill_column(&job, k, column), column, 1);
+        double *column = job->columns + k * length;
+        cblas_dscal((int)length, 1 / fill_column(job, k, column), column, 1);
     }
-    BC_TRY(solve(context, &job));
+    return solve(context, job);
+}
+
+bc_status bc_classes_reweigh(bc_context *context, bc_pool *pool, const bc_class_target *target,
+                             const bc_classes *classes, bool nearest, bc_classes *result) {
+    BC_SCRATCH(scratch);
+    reweigher job;
+    BC_TRY(run(context, &scratch, target, classes, nearest, &job));
     return collect(context, pool, &job, result);
+}
+
+bc_status bc_classes_separate(bc_context *context, const bc_class_target *target,
+                              const bc_classes *classes, double *triangle) {
+    BC_SCRATCH(scratch);
+    reweigher job;
+    BC_TRY(run(context, &scratch, target, classes, false, &job));
+    set_quadratic(&job);
+    const bool is_apart = cblas_dnrm2((int)job.length, job.problem.residual, 1) > NEAR_ENOUGH;
+    for (size_t k = 0; k < bc_triangle(job.dim); k++)
+        triangle[k] = is_apart ? job.cost[k] : 0;
+    return BC_OK;
 }

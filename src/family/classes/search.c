@@ -4,6 +4,7 @@
 #include "family/classes/descent.h"
 #include "family/classes/reweigh.h"
 #include "family/classes/start.h"
+#include "family/classes/stretch.h"
 #include "family/model.h"
 
 enum { USUAL_COUNT = 512, COUNT_FOR_DATA = 2000, CLASSES_A_VARIABLE = 16, GROWTH = 3 };
@@ -159,6 +160,25 @@ bc_status bc_classes_meet(bc_context *context, bc_class_search *search) {
     if (!is_met(search) && search->data != NULL)
         BC_TRY(mix_in_rows(context, search));
     return BC_OK;
+}
+
+bc_status bc_classes_prove(bc_context *context, bc_class_search *search, const bc_proof *proof) {
+    const bc_class_target *target = search->course.target;
+    const size_t count = first_count(search);
+    const size_t steps = (size_t)(proof->budget / bc_descent_cost(dim_of(search), count));
+    BC_SCRATCH(pool);
+    bc_classes start;
+    search->course.budget = proof->budget;
+    search->fixed_count = 0;
+    BC_TRY(bc_classes_from_moments(context, &pool, target, count, &start));
+    if (proof->stretches) {
+        bc_classes stretched;
+        BC_TRY(bc_classes_stretch(context, &pool, target, &start, steps, &stretched));
+        return enter(context, search, 0, &stretched, &pool);
+    }
+    BC_TRY(enter(context, search, is_narrow(search) ? bc_min(steps, MOST_NARROW_STEPS) : steps,
+                 &start, &pool));
+    return !is_met(search) && is_narrow(search) ? try_reweighing(context, search) : BC_OK;
 }
 
 bc_status bc_classes_approach(bc_context *context, bc_class_search *search) {

@@ -16,6 +16,9 @@ typedef struct {
 /* Tries ever more classes, until they meet the target, stop helping, or spend the budget. */
 bc_status bc_classes_meet(bc_context *context, bc_class_search *search);
 
+/* One try, for a model that is to prove the target, or a multiple of it, possible. */
+bc_status bc_classes_prove(bc_context *context, bc_class_search *search, const bc_proof *proof);
+
 /* Least squares in cross-moments. */
 bc_status bc_classes_approach(bc_context *context, bc_class_search *search);
 

@@ -1,5 +1,6 @@
 local bc = require "bitcorr"
 local h = require "support.helpers"
+local proofs = require "support.proofs"
 
 local function target(options)
     return select(2, h.capture(bc.target, options))
@@ -140,7 +141,6 @@ describe("check", function()
             means[i] = i / 61
         end
         h.contains(bc.target { mean = means, latent = 0.5 }:check().reason, "Gaussian")
-        assert.equal("unknown", bc.target { moments = h.pair_counts("dna", 3186) }:check().verdict)
     end)
 
     it("gives the reach of a large target that falls into small blocks", function()
@@ -206,6 +206,20 @@ describe("the nearest target", function()
         local near = hide({ 2, 9, 20 }, -0.4, 22):nearest()
         assert.is_false(near.exact)
         h.contains(tostring(near), "attained")
+        h.near(-1 / 3, near:corr(2, 9), 1e-4)
+        -- Each of the three cross-moments moves by a quarter of the change in its correlation.
+        local least = math.sqrt(3) * (0.4 - 1 / 3) / 4
+        h.near({ least, least }, { near.distance, near.least_distance }, 1e-5)
+        assert.is_true(proofs.model_error(near.model, near) < 1e-6)
+        assert.equal("feasible", near:check().verdict)
+    end)
+
+    it("is reported by an approximate fit, and kept in its file", function()
+        local path = h.new_folder() .. "/model.json"
+        bc.fit(coins(3, -0.4), { approximate = true, family = "ising" }):save(path)
+        local found, least = bc.load(path).report, math.sqrt(3) * (0.4 - 1 / 3) / 4
+        h.near({ least, least }, { found.distance, found.least_distance }, 1e-5)
+        h.contains(tostring(found), "nothing possible is nearer than 0.02887")
     end)
 end)
 

@@ -1,0 +1,106 @@
+--- A verdict as users get it: its fields, its reason, and how it prints.
+local explain = require "bitcorr.solve.explain"
+local text = require "bitcorr.util.text"
+
+local verdict_words = {}
+
+---@class Verdict
+---@field verdict "feasible"|"infeasible"|"unknown"
+---@field reason string
+---@field reach? number
+---@field reach_bounds number[]
+---@field certificate? table
+---@field witness? Model
+local meta = { __name = "verdict" }
+
+-- By verdict, where its reason does not spell the certificate out.
+local target_to_spell = setmetatable({}, { __mode = "k" })
+
+--- Rounded outwards, so that the printed bounds still hold.
+---@param bounds number[]
+---@return string
+local function span(bounds)
+    local low, high = bounds[1], bounds[2]
+    if high == math.huge then
+        return "at least " .. text.rounded(low, math.floor)
+    end
+    return ("from %s to %s"):format(text.rounded(low, math.floor), text.rounded(high, math.ceil))
+end
+
+---@param self Verdict
+---@return string
+function meta.__tostring(self)
+    local lines = { text.wrap(self.verdict .. ": " .. self.reason, "  ") }
+    if not self.reach then
+        lines[2] = text.wrap(("reach: %s (the largest multiple of the correlations that is possible)"):format(
+            span(self.reach_bounds)), "  ")
+    elseif self.reach < math.huge then
+        lines[2] = ("reach: %s (the correlations are possible up to this multiple)"):format(
+            text.number(self.reach, math.abs(self.reach - 1) < 1e-6 and 11 or 7))
+    end
+    local wanted = self.certificate and target_to_spell[self]
+    local formula = wanted and explain.quadratic(wanted, self.certificate)
+    if formula then
+        lines[#lines + 1] = text.wrap(("certificate: %s is never negative, and its mean would be %s"):format(
+            formula, text.number(self.certificate.value)), "  ")
+    end
+    return table.concat(lines, "\n")
+end
+
+---@param found Certificate
+---@return table
+local function public_certificate(found)
+    local rows = {}
+    for k, row in ipairs(found.coefficients) do
+        rows[k] = {}
+        for l, value in ipairs(row) do
+            rows[k][l] = math.tointeger(value) or value
+        end
+    end
+    return { variables = table.move(found.variables, 1, #found.variables, 1, {}), coefficients = rows,
+        constant = math.tointeger(found.constant) or found.constant, value = found.value }
+end
+
+---@param finding Finding
+---@param was_stopped? boolean
+---@return string
+local function why_unknown(finding, was_stopped)
+    if was_stopped then
+        return "the search was stopped before it had a proof either way."
+    end
+    return ("no model was found with these moments, and no proof that there is none. They are possible with "
+        .. "every correlation multiplied by %s. A longer search may decide: try --effort %s, or effort = %s in Lua.")
+        :format(text.rounded(finding.low, math.floor), text.number(4 * finding.effort), text.number(4 * finding.effort))
+end
+
+--- For a structure's verdict, which has its reason already.
+---@param wanted Target
+---@param fields table
+---@return Verdict
+function verdict_words.of_fields(wanted, fields)
+    target_to_spell[fields] = wanted
+    return setmetatable(fields, meta)
+end
+
+---@param wanted Target
+---@param finding Finding
+---@param was_stopped? boolean
+---@return Verdict
+function verdict_words.of(wanted, finding, was_stopped)
+    local result = { verdict = finding.verdict, reach = finding.reach,
+        reach_bounds = { finding.low, finding.high } }
+    if finding.certificate then
+        result.certificate = public_certificate(finding.certificate)
+        local why, has_formula = explain.why(wanted, finding.certificate)
+        result.reason = ("%s. %s."):format(why, explain.remedy(wanted, finding))
+        target_to_spell[result] = not has_formula and wanted or nil
+    elseif finding.witness then
+        local on_edge = finding.high == 1 and "; they lie on the edge of what is possible" or ""
+        result.reason = finding.witness .. on_edge .. "."
+    else
+        result.reason = why_unknown(finding, was_stopped)
+    end
+    return setmetatable(result, meta)
+end
+
+return verdict_words

@@ -1,0 +1,159 @@
+/* An upper bound on the reach. A sum of the variables with whole weights is a whole number, so if
+   its mean has the fraction f, its variance is at least f (1 - f). That variance is linear in λ,
+   so each sum gives a bound. Every pair and triple is tried, and the tightest triples are improved
+   by changing one or two weights at a time. The search only chooses which sums to try: each bound
+   holds whether or not a better one exists. O(dim³). */
+#include <gsl/gsl_sort_double.h>
+#include <string.h>
+
+#include "base/pace.h"
+#include "reach/brackets.h"
+#include "target/bounds.h"
+
+enum { STARTS_A_VARIABLE = 6, MOST_MOVES = 12 };
+
+/* Of a sum. */
+typedef struct {
+    double mean;
+    double alone;  /* its variance under independence */
+    double shared; /* what the correlations add to that */
+} spread;
+
+typedef struct {
+    size_t variable[2];
+    double change[2];
+    double bound;
+} move;
+
+typedef struct {
+    const bc_moments *target;
+    double *weights;
+    double *pull; /* each variable's covariance with the rest of the sum */
+    spread now;
+} sum;
+
+/* Rounding is allowed for, on the side that keeps it a bound. */
+static double bound_of(spread s) {
+    if (s.shared > -1e-14)
+        return INFINITY;
+    const double fraction = s.mean - floor(s.mean);
+    return (s.alone - fraction * (1 - fraction) + 1e-14) / -s.shared;
+}
+
+static spread changed(const sum *s, spread from, size_t i, double change) {
+    from.mean += change * s->target->mean[i];
+    from.alone += change * (2 * s->weights[i] + change) * bc_square(s->target->sd[i]);
+    from.shared += 2 * change * s->pull[i];
+    return from;
+}
+
+static void apply(sum *s, size_t i, double change) {
+    s->now = changed(s, s->now, i, change);
+    s->weights[i] += change;
+    for (size_t j = 0; j < s->target->dim; j++)
+        s->pull[j] += j != i ? change * bc_moments_covariance(s->target, i, j) : 0;
+}
+
+/* The best change to the weight of `i`, alone or with that of an earlier variable. */
+static move best_move_with(const sum *s, size_t i, double change) {
+    const spread first = changed(s, s->now, i, change);
+    move best = {{i, i}, {change, 0}, bound_of(first)};
+    for (size_t k = 0; k < 2 * i; k++) {
+        const double other = k % 2 == 0 ? 1 : -1;
+        spread both = changed(s, first, k / 2, other);
+        both.shared += 2 * change * other * bc_moments_covariance(s->target, i, k / 2);
+        if (bound_of(both) < best.bound)
+            best = (move){{i, k / 2}, {change, other}, bound_of(both)};
+    }
+    return best;
+}
+
+static void start_at(sum *s, size_t i) {
+    memset(s->weights, 0, s->target->dim * sizeof(double));
+    memset(s->pull, 0, s->target->dim * sizeof(double));
+    s->now = (spread){0};
+    apply(s, i, 1);
+}
+
+static void make(sum *s, const move *chosen) {
+    apply(s, chosen->variable[0], chosen->change[0]);
+    apply(s, chosen->variable[1], chosen->change[1]);
+}
+
+static move best_move_of(const sum *s, size_t i) {
+    const move up = best_move_with(s, i, 1);
+    const move down = best_move_with(s, i, -1);
+    return up.bound <= down.bound ? up : down;
+}
+
+static bc_status improve(bc_context *context, sum *s) {
+    for (int moves = 0; moves < MOST_MOVES; moves++) {
+        move best = {.bound = bound_of(s->now) * (1 - 1e-9)};
+        for (size_t i = 0; i < s->target->dim; i++) {
+            const move tried = best_move_of(s, i);
+            best = tried.bound < best.bound ? tried : best;
+        }
+        BC_TRY(bc_pace(context, BC_COST_MATH * s->target->dim * s->target->dim));
+        if (best.change[0] == 0)
+            break;
+        make(s, &best);
+    }
+    return BC_OK;
+}
+
+/* For each pair (i, j), at i dim + j, its best triple with an earlier variable. */
+static bc_status rank_triples(bc_context *context, sum *s, move *triples, size_t *order) {
+    const size_t dim = s->target->dim;
+    BC_SCRATCH(pool);
+    double *bounds = BC_NEW(&pool, double, dim *dim);
+    BC_TRY(bc_pool_check(context, &pool));
+    BC_TRY_EACH(context, i, dim, BC_COST_MATH * dim * dim) {
+        start_at(s, i);
+        for (size_t j = 0; j < dim; j++) {
+            triples[i * dim + j] = j < i ? best_move_of(s, j) : (move){.bound = INFINITY};
+            bounds[i * dim + j] = triples[i * dim + j].bound;
+        }
+    }
+    gsl_sort_index(order, bounds, 1, dim * dim);
+    return BC_OK;
+}
+
+static bc_status search(bc_context *context, bc_pool *pool, const bc_moments *target, double *high,
+                        bc_certificate *best) {
+    const size_t dim = target->dim;
+    BC_SCRATCH(scratch);
+    sum s = {target, BC_NEW(&scratch, double, dim), BC_NEW(&scratch, double, dim), {0, 0, 0}};
+    move *triples = BC_NEW(&scratch, move, dim * dim);
+    size_t *order = BC_NEW(&scratch, size_t, dim * dim);
+    size_t *all = BC_NEW(&scratch, size_t, dim);
+    BC_TRY(bc_pool_check(context, &scratch));
+    BC_TRY(rank_triples(context, &s, triples, order));
+    for (size_t i = 0; i < dim; i++)
+        all[i] = i;
+    for (size_t k = 0; k < bc_min(STARTS_A_VARIABLE, dim) * dim; k++) {
+        if (isinf(triples[order[k]].bound))
+            break;
+        start_at(&s, order[k] / dim);
+        make(&s, &triples[order[k]]);
+        BC_TRY(improve(context, &s));
+        *high = fmin(*high, bound_of(s.now));
+        if (bound_of(s.now) < 1)
+            BC_TRY(bc_offer_sum(context, pool, target, all, s.weights, dim, best));
+    }
+    return BC_OK;
+}
+
+bc_status bc_reach_of_pairs(bc_context *context, const bc_moments *target, double *high) {
+    *high = INFINITY;
+    BC_TRY_EACH(context, i, target->dim, target->dim * BC_COST_MATH) {
+        for (size_t j = 0; j < i; j++)
+            *high = fmin(*high, bc_pair_reach(target, i, j));
+    }
+    return BC_OK;
+}
+
+bc_status bc_reach_at_most(bc_context *context, bc_pool *pool, const bc_moments *target,
+                           double *high, bc_certificate *best) {
+    BC_TRY(bc_reach_of_pairs(context, target, high));
+    return target->dim <= BC_MOST_SEARCHED_DIM ? search(context, pool, target, high, best) : BC_OK;
+}
