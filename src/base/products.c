@@ -4,6 +4,7 @@
 
 #include "base/linear.h"
 #include "base/pace.h"
+#include "base/pool.h"
 #include "base/share.h"
 
 /* A longer side packs its factors less often, and a shorter one is stopped sooner. */
@@ -120,7 +121,31 @@ bc_status bc_row_products(bc_context *context, const double *rows, size_t count,
     return fill_square(context, &(square){rows, out, length, false, cut_up(count)});
 }
 
+static void fill_half(const float *rows, size_t count, size_t length, float *halves, size_t half) {
+    const size_t first = half * (length / 2);
+    cblas_ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)count,
+                (int)(half == 0 ? length / 2 : length - first), 1, rows + first, (int)length, 0,
+                halves + half * count * count, (int)count);
+}
+
+/* A few long rows make a single tile, so it is their length that is shared out. */
+static bc_status fill_by_halves(bc_context *context, const float *rows, size_t count, size_t length,
+                                float *out) {
+    BC_SCRATCH(pool);
+    float *halves = BC_NEW(&pool, float, 2 * count * count);
+    BC_TRY(bc_pool_check(context, &pool));
+    BC_SHARE(team_for(context, 2, count * count * length), half, 0, 2,
+             fill_half(rows, count, length, halves, half));
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j <= i; j++)
+            out[i * count + j] = out[j * count + i] =
+                halves[i * count + j] + halves[(count + i) * count + j];
+    return bc_pace(context, count * count * length / FLOPS_A_NANOSECOND);
+}
+
 bc_status bc_row_products_single(bc_context *context, const float *rows, size_t count,
                                  size_t length, float *out) {
+    if (cut_up(count).count == 1 && count * count * length > SHARED_FLOPS)
+        return fill_by_halves(context, rows, count, length, out);
     return fill_square(context, &(square){rows, out, length, true, cut_up(count)});
 }

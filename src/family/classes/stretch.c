@@ -3,9 +3,10 @@
    they have the correlations over W. So the least such W is 1 over the reach.
 
    That is sought by the method of multipliers, with one step of accelerated projected gradient
-   between changes of the prices. The errors are weighed as in metric.c. Once W is below 1, or the
-   steps run short, the prices are dropped, and least squares takes the errors to 0 while W rises a
-   little. A step costs two products of O(classes dim²), in single precision. */
+   between changes of the prices. The errors are weighed as in metric.c. The price of weight falls
+   as the steps go by. Once W is below 1, or the steps run short, the prices are dropped, and least
+   squares takes the errors to 0 while W rises a little. A step costs two products of O(classes
+   dim²), in single precision. */
 #include "family/classes/stretch.h"
 
 #include <cblas.h>
@@ -17,8 +18,11 @@
 #include "base/share.h"
 #include "family/classes/cone.h"
 
-/* The price of weight, and how fast an error's price follows it. */
-static const float PRESSURE = 0.3F;
+/* The price of weight. A high one moves the classes quickly, and a low one leaves small errors. */
+static const double FIRST_PRESSURE = 5;
+static const double LAST_PRESSURE = 0.03;
+
+/* How fast an error's price follows it. */
 static const float PRICE_RATE = 0.1F;
 
 static const float FIRST_RATE = 0.25F;
@@ -48,7 +52,7 @@ typedef struct {
     float rate;
     size_t run; /* steps accepted in a row */
     size_t taken, most_steps;
-    bool presses;
+    double pressure; /* 0 for least squares alone */
 } stretcher;
 
 static bc_status set_metric(bc_context *context, const bc_moments *target, const stretcher *job) {
@@ -124,8 +128,8 @@ static void look_ahead(const stretcher *job, float momentum, size_t i) {
 static bc_status propose(bc_context *context, const stretcher *job) {
     const size_t size = job->size;
     const size_t count = job->cone.count;
-    const float momentum =
-        (float)fmin((double)job->run / (double)(job->run + 3), job->presses ? MOST_MOMENTUM : 1);
+    const float momentum = (float)fmin((double)job->run / (double)(job->run + 3),
+                                       job->pressure > 0 ? MOST_MOMENTUM : 1);
     for (size_t k = 0; k < size * size; k++)
         job->slope[k] = job->prices[k] + job->now.weighed[k] +
                         momentum * (job->now.weighed[k] - job->other.weighed[k]);
@@ -150,16 +154,18 @@ static bc_status step(bc_context *context, stretcher *job) {
         job->run = 0;
         job->rate *= SHRINKAGE;
     }
-    if (job->presses)
+    if (job->pressure > 0)
         cblas_saxpy((int)(job->size * job->size), PRICE_RATE, job->now.weighed, 1, job->prices, 1);
     return BC_OK;
 }
 
-static void set_pressure(stretcher *job, bool presses) {
-    memset(job->prices, 0, job->size * job->size * sizeof *job->prices);
-    job->prices[0] = presses ? PRESSURE / (BC_CONE_HEIGHT * BC_CONE_HEIGHT) : 0;
-    job->presses = presses;
-    job->run = 0;
+/* The errors' prices are in proportion to it. */
+static void set_pressure(stretcher *job, double pressure) {
+    const float ratio = job->pressure > 0 ? (float)(pressure / job->pressure) : 0;
+    cblas_sscal((int)(job->size * job->size), ratio, job->prices, 1);
+    job->prices[0] = (float)pressure / (BC_CONE_HEIGHT * BC_CONE_HEIGHT);
+    job->pressure = pressure;
+    job->run = ratio > 0 ? job->run : 0;
 }
 
 /* What the total would be without the errors, to first order. */
@@ -167,7 +173,7 @@ static double settled_total(const stretcher *job) {
     const int count = (int)(job->size * job->size);
     return (cblas_dsdot(count, job->prices, 1, job->now.errors, 1) +
             cblas_dsdot(count, job->now.weighed, 1, job->now.errors, 1)) /
-           (double)PRESSURE;
+           job->pressure;
 }
 
 static bc_status advance(bc_context *context, stretcher *job) {
@@ -176,8 +182,9 @@ static bc_status advance(bc_context *context, stretcher *job) {
 }
 
 static bc_status press(bc_context *context, stretcher *job, double margin) {
-    set_pressure(job, true);
     while (job->taken + FINISHING_STEPS < job->most_steps) {
+        const double done = (double)job->taken / (double)(job->most_steps - FINISHING_STEPS);
+        set_pressure(job, FIRST_PRESSURE * pow(LAST_PRESSURE / FIRST_PRESSURE, done * done));
         BC_TRY(advance(context, job));
         if (fmax(total_weight(job), settled_total(job)) + margin * worst_error(job) < 1)
             break;
@@ -189,7 +196,7 @@ static bc_status run(bc_context *context, stretcher *job) {
     double margin = FIRST_MARGIN;
     do {
         BC_TRY(press(context, job, margin));
-        set_pressure(job, false);
+        set_pressure(job, 0);
         for (size_t k = 0; k < 2 * FINISHING_STEPS && worst_error(job) > MET; k++)
             BC_TRY(advance(context, job));
         margin *= 1.5;
