@@ -1,16 +1,22 @@
 /* An upper bound on the reach. A sum of the variables with whole weights is a whole number, so if
    its mean has the fraction f, its variance is at least f (1 - f). That variance is linear in λ,
-   so each sum gives a bound. Every pair and triple is tried, and the tightest triples are improved
-   by changing one or two weights at a time. The search only chooses which sums to try: each bound
-   holds whether or not a better one exists. O(dim³). */
+   so each sum gives a bound. The starts are the tightest of all triples, and roundings of the
+   direction in which the variables vary least. Each is improved by changing one or two weights at a
+   time. The search only chooses which sums to try: each bound holds whether or not a better one
+   exists. O(dim³). */
 #include <gsl/gsl_sort_double.h>
 #include <string.h>
 
+#include "base/numbers.h"
 #include "base/pace.h"
 #include "reach/brackets.h"
+#include "reach/sums.h"
 #include "target/bounds.h"
 
 enum { STARTS_A_VARIABLE = 6, MOST_MOVES = 12 };
+
+/* The largest weight in a rounded direction, in quarters. */
+enum { MOST_QUARTERS = 32 };
 
 /* Of a sum. */
 typedef struct {
@@ -68,10 +74,14 @@ static move best_move_with(const sum *s, size_t i, double change) {
     return best;
 }
 
-static void start_at(sum *s, size_t i) {
+static void clear(sum *s) {
     memset(s->weights, 0, s->target->dim * sizeof(double));
     memset(s->pull, 0, s->target->dim * sizeof(double));
     s->now = (spread){0};
+}
+
+static void start_at(sum *s, size_t i) {
+    clear(s);
     apply(s, i, 1);
 }
 
@@ -118,27 +128,54 @@ static bc_status rank_triples(bc_context *context, sum *s, move *triples, size_t
     return BC_OK;
 }
 
-static bc_status search(bc_context *context, bc_pool *pool, const bc_moments *target, double *high,
-                        bc_certificate *best) {
-    const size_t dim = target->dim;
+typedef struct {
+    sum current;
+    const size_t *all; /* 0 to dim - 1 */
+    double *high;
+    bc_pool *pool;
+    bc_certificate *best;
+} search;
+
+static bc_status improve_and_enter(bc_context *context, search *job) {
+    sum *s = &job->current;
+    BC_TRY(improve(context, s));
+    *job->high = fmin(*job->high, bound_of(s->now));
+    if (bound_of(s->now) >= 1)
+        return BC_OK;
+    return bc_offer_sum(context, job->pool, s->target, job->all, s->weights, s->target->dim,
+                        job->best);
+}
+
+static bc_status search_from_triples(bc_context *context, search *job) {
+    const size_t dim = job->current.target->dim;
     BC_SCRATCH(scratch);
-    sum s = {target, BC_NEW(&scratch, double, dim), BC_NEW(&scratch, double, dim), {0, 0, 0}};
     move *triples = BC_NEW(&scratch, move, dim * dim);
     size_t *order = BC_NEW(&scratch, size_t, dim * dim);
-    size_t *all = BC_NEW(&scratch, size_t, dim);
     BC_TRY(bc_pool_check(context, &scratch));
-    BC_TRY(rank_triples(context, &s, triples, order));
-    for (size_t i = 0; i < dim; i++)
-        all[i] = i;
+    BC_TRY(rank_triples(context, &job->current, triples, order));
     for (size_t k = 0; k < bc_min(STARTS_A_VARIABLE, dim) * dim; k++) {
         if (isinf(triples[order[k]].bound))
             break;
-        start_at(&s, order[k] / dim);
-        make(&s, &triples[order[k]]);
-        BC_TRY(improve(context, &s));
-        *high = fmin(*high, bound_of(s.now));
-        if (bound_of(s.now) < 1)
-            BC_TRY(bc_offer_sum(context, pool, target, all, s.weights, dim, best));
+        start_at(&job->current, order[k] / dim);
+        make(&job->current, &triples[order[k]]);
+        BC_TRY(improve_and_enter(context, job));
+    }
+    return BC_OK;
+}
+
+static bc_status search_from_direction(bc_context *context, search *job) {
+    const bc_moments *target = job->current.target;
+    BC_SCRATCH(scratch);
+    double *direction = BC_NEW(&scratch, double, target->dim);
+    double least = 0;
+    BC_TRY(bc_pool_check(context, &scratch));
+    BC_TRY(bc_least_direction(context, target, job->all, target->dim, &least, direction));
+    const double largest = bc_largest_magnitude(direction, target->dim);
+    for (int quarters = 3; quarters <= MOST_QUARTERS && largest > 0; quarters++) {
+        clear(&job->current);
+        for (size_t i = 0; i < target->dim; i++)
+            apply(&job->current, i, round(quarters * direction[i] / largest / 4));
+        BC_TRY(improve_and_enter(context, job));
     }
     return BC_OK;
 }
@@ -155,5 +192,17 @@ bc_status bc_reach_of_pairs(bc_context *context, const bc_moments *target, doubl
 bc_status bc_reach_at_most(bc_context *context, bc_pool *pool, const bc_moments *target,
                            double *high, bc_certificate *best) {
     BC_TRY(bc_reach_of_pairs(context, target, high));
-    return target->dim <= BC_MOST_SEARCHED_DIM ? search(context, pool, target, high, best) : BC_OK;
+    const size_t dim = target->dim;
+    if (dim > BC_MOST_SEARCHED_DIM)
+        return BC_OK;
+    BC_SCRATCH(scratch);
+    const sum empty = {
+        target, BC_NEW(&scratch, double, dim), BC_NEW(&scratch, double, dim), {0, 0, 0}};
+    size_t *all = BC_NEW(&scratch, size_t, dim);
+    BC_TRY(bc_pool_check(context, &scratch));
+    for (size_t i = 0; i < dim; i++)
+        all[i] = i;
+    search job = {empty, all, high, pool, best};
+    BC_TRY(search_from_triples(context, &job));
+    return search_from_direction(context, &job);
 }

@@ -21,6 +21,16 @@ bc_status bc_least_eigenvalue(bc_context *context, const bc_moments *target,
     return BC_OK;
 }
 
+bc_status bc_least_direction(bc_context *context, const bc_moments *target, const size_t *variables,
+                             size_t count, double *value, double *weights) {
+    BC_TRY(bc_least_eigenvalue(context, target, variables, count, value, weights));
+    for (size_t k = 0; k < count; k++) {
+        const double sd = target->sd[variables[k]];
+        weights[k] = sd > 0 ? weights[k] / sd : 0;
+    }
+    return BC_OK;
+}
+
 typedef struct {
     const bc_moments *target;
     const size_t *variables;
@@ -88,9 +98,7 @@ bc_status bc_refute_by_sum(bc_context *context, bc_pool *pool, const bc_moments 
     double *direction = BC_NEW(&scratch, double, count);
     double least = 0;
     BC_TRY(bc_pool_check(context, &scratch));
-    BC_TRY(bc_least_eigenvalue(context, target, variables, count, &least, direction));
-    for (size_t k = 0; k < count; k++)
-        direction[k] = variance_of(&s, k) > 0 ? direction[k] / target->sd[variables[k]] : 0;
+    BC_TRY(bc_least_direction(context, target, variables, count, &least, direction));
     const double largest = bc_largest_magnitude(direction, count);
     const size_t before = best->size;
     /* The largest weight, in quarters. Large ones can only help if the eigenvalue is negative. */

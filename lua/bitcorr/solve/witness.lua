@@ -13,7 +13,7 @@ local TOLERANCE, CLOSED_FORM_TOLERANCE = 1e-6, 1e-9
 -- Beyond these, the budgets would pay for too few steps to be of use.
 local MOST_FITTED_DIM, MOST_STRETCHED_DIM = 1000, 500
 
-local MOST_BUDGET = 6e12 -- in operations of a matrix product
+local MOST_BUDGET = 5e12 -- in operations of a matrix product
 local MOST_CROSSED_NUMBERS = 1 << 21
 
 --- The closed forms, which are quick at any size.
@@ -68,7 +68,7 @@ end
 ---@return Model?
 function witness.by_stretch(wanted, run)
     local dim, effort = wanted.dim, run.effort or 1
-    local classes = math.min(1.2 * dim ^ 2, 6000) * math.min(effort, 1000) ^ (1 / 3)
+    local classes = math.min(1.2 * dim ^ 2, 10000) * math.min(effort, 1000) ^ (1 / 3)
     return dim <= MOST_STRETCHED_DIM * effort and fit_classes(wanted, run, { classes = math.ceil(classes),
         proof_budget = effort * math.min(1e9 * dim ^ 2, MOST_BUDGET), stretch = true }) or nil
 end

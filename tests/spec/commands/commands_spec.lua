@@ -19,7 +19,7 @@ describe("check", function()
         local certificate = json.decode(refuted.out).certificate
         assert.same({ 3, { 1, 2, 3 }, 1, { { -1 }, { 1, -1 }, { 1, 1, -1 } } },
             { refuted.status, certificate.variables, certificate.constant, certificate.coefficients })
-        local unknown = h.shell "bitcorr random --dim 30 --difficulty 0.25 --seed 1 | bitcorr check --moments - --json"
+        local unknown = h.shell "bitcorr check --mean 0.5 --dim 41 --corr -0.024388 --effort 0.01 --json"
         assert.same({ 4, "unknown" }, { unknown.status, json.decode(unknown.out).verdict })
         h.contains(unknown.out, '"reach": null')
     end)
@@ -45,8 +45,11 @@ describe("fit", function()
     end)
 
     it("never reports as met what it refuses", function()
-        local result = h.shell "bitcorr fit --json --mean 0.5,0.3 --corr 0.6546537"
-        assert.same({ 3, false }, { result.status, json.decode(result.out).met })
+        -- The bound is 0.65465367, and the tolerance 1e-6.
+        for corr, is_met in pairs { ["0.6546537"] = true, ["0.6546547"] = false } do
+            local result = h.shell("bitcorr fit --json --mean 0.5,0.3 --corr " .. corr)
+            assert.same({ is_met and 0 or 3, is_met }, { result.status, json.decode(result.out).met })
+        end
     end)
 
     it("says by how much it missed, even with --quiet, and again when the model is used", function()

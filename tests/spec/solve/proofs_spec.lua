@@ -74,7 +74,8 @@ describe("a verdict above 20 variables", function()
             local found = proved(bc.target { mean = 0.5, dim = 33, corr = -1 / 33 / reach })
             assert.equal(reach > 1 and "feasible" or "infeasible", found.verdict)
             assert_brackets(reach, found)
-            assert.is_true(found.reach_bounds[2] - found.reach_bounds[1] < 0.11)
+            h.near(reach, found.reach_bounds[2], 1e-9)
+            assert.is_true(found.reach_bounds[1] > reach - 0.06)
         end
     end)
 
@@ -134,7 +135,8 @@ end)
 
 describe("the check command", function()
     it("gives null for a reach without end", function()
-        h.contains(h.shell("bitcorr check --mean 0.5 --dim 3 --corr 0 --json").out, '"reach_bounds": [1, null]')
+        local run = h.shell "bitcorr check --mean 0.5 --dim 3 --corr 0 --json"
+        assert.same({ 1, "null" }, json.decode(run.out, 1, "null").reach_bounds)
     end)
 
     it("gives the bounds that it has on Ctrl-C", function()
@@ -155,7 +157,8 @@ describe("a rounded bound", function()
             local said, model = h.capture(bc.fit, target, { family = family })
             h.contains(said, "met on the bound")
             assert.is_true(model.report.met)
-            h.near(0.654654 - BOUND, model.report.max_corr_error, 6e-7)
+            local error = model.report.max_corr_error
+            assert.is_true(0.9 * (0.654654 - BOUND) <= error and error <= 1e-6)
         end
         h.fails_with("impossible", bc.fit, target, { family = "product" })
         assert.equal("infeasible", target:check().verdict)
