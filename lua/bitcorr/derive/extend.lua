@@ -69,7 +69,8 @@ local function measure(wanted, attained, facts)
             worst, at = gap, j
         end
     end
-    local aim, impossible = wanted:mean(last), worst > facts.tolerance and target.impossible_pair(wanted) or nil
+    local aim = wanted:mean(last)
+    local impossible = worst > facts.tolerance and target.impossible_pair(wanted) or nil
     local unit = aim % 1 > 0 and math.sqrt(aim * (1 - aim)) or 1
     local measured = check.merge(facts, { impossible = impossible, max_corr_error = worst,
         max_mean_error = math.abs(attained.mean - aim) / unit })

@@ -118,8 +118,8 @@ function target.overshoot(self)
     end
     local corr, low, high = raw:corr(i, j), raw:bounds(i, j)
     local bound = corr > high and high or low
-    return { i = i, j = j, corr = corr, low = low, high = high, bound = bound, excess = math.abs(corr - bound),
-        count = count }
+    return { i = i, j = j, corr = corr, low = low, high = high, bound = bound,
+        excess = math.abs(corr - bound), count = count }
 end
 
 --- Why the pair furthest outside its bounds is impossible; nil if no pair is outside.

@@ -155,8 +155,8 @@ function fit.request(wanted, options, caller)
     end
     local fitted = fit.closest(wanted, options)
     out_of_range = not fitted.report.met and not options.approximate and target.impossible_pair(wanted)
-    local accepted = miss.settle(out_of_range and miss.of_pair(out_of_range) or miss.of_model(fitted), options,
-        caller)
+    local accepted = miss.settle(out_of_range and miss.of_pair(out_of_range) or miss.of_model(fitted),
+        options, caller)
     if fitted.report.met then
         rounding.note(wanted)
     end

@@ -1,5 +1,5 @@
---- A correlation that is past its bound by no more than the tolerance, as a rounded bound often is. A fit aims
---- at the bound instead, and is still judged against the correlation that was asked for.
+--- A correlation that is past its bound by no more than the tolerance, as a rounded bound often is. A fit
+--- aims at the bound instead, and is still judged against the correlation that was asked for.
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local moments = require "bitcorr.object.moments"
@@ -42,8 +42,10 @@ end
 ---@return table
 function rounding.aimed(wanted, options)
     local worst = not target.is_long(wanted) and not wanted.data and forgiven(wanted, options)
-    return worst and check.merge(options, { aim = rounding.clamped(wanted._moments), aim_error = worst.excess })
-        or options
+    if not worst then
+        return options
+    end
+    return check.merge(options, { aim = rounding.clamped(wanted._moments), aim_error = worst.excess })
 end
 
 --- For a target that has been met.
@@ -53,11 +55,11 @@ end
 function rounding.note(wanted, place)
     local worst = not wanted.data and target.overshoot(wanted)
     if worst then
-        notes.note("%sthe correlation %s of %s and %s is past its bound by %s, which is within the tolerance, "
-            .. "so it is met on the bound, %s%s", place and place .. ": " or "", text.number(worst.corr, 10),
-            wanted.names[worst.i], wanted.names[worst.j], text.number(worst.excess, 2),
-            text.number(worst.bound, 10), worst.count > 1 and (" (%s in all)"):format(
-                text.plural(worst.count, "such pair")) or "")
+        notes.note("%sthe correlation %s of %s and %s is past its bound by %s, which is within the "
+            .. "tolerance, so it is met on the bound, %s%s", place and place .. ": " or "",
+            text.number(worst.corr, 10), wanted.names[worst.i], wanted.names[worst.j],
+            text.number(worst.excess, 2), text.number(worst.bound, 10),
+            worst.count > 1 and (" (%s in all)"):format(text.plural(worst.count, "such pair")) or "")
     end
     return worst ~= nil and worst ~= false
 end

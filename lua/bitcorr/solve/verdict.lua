@@ -63,7 +63,8 @@ end
 local function concluded(finding)
     local result = check.merge(finding, { verdict = "unknown" })
     if finding.certificate then
-        result.verdict, result.high = "infeasible", math.min(finding.high, refute.reach_at_most(finding.certificate))
+        result.verdict = "infeasible"
+        result.high = math.min(finding.high, refute.reach_at_most(finding.certificate))
         result.low = math.min(finding.low, result.high)
     elseif finding.witness then
         result.verdict, result.low = "feasible", math.max(finding.low, 1.0)

@@ -68,9 +68,10 @@ local function why_unknown(finding, was_stopped)
     if was_stopped then
         return "the search was stopped before it had a proof either way."
     end
+    local effort = text.number(4 * finding.effort)
     return ("no model was found with these moments, and no proof that there is none. They are possible with "
-        .. "every correlation multiplied by %s. A longer search may decide: try --effort %s, or effort = %s in Lua.")
-        :format(text.rounded(finding.low, math.floor), text.number(4 * finding.effort), text.number(4 * finding.effort))
+        .. "every correlation multiplied by %s. A longer search may decide: try --effort %s, or effort = %s "
+        .. "in Lua."):format(text.rounded(finding.low, math.floor), effort, effort)
 end
 
 --- For a structure's verdict, which has its reason already.

@@ -79,7 +79,8 @@ end
 ---@type Step
 local function projection(inquiry)
     if inquiry.wanted.dim <= core.max_enumerated_dim then
-        enter_certificate(inquiry, refute.by_projection(inquiry.raw, order.as_given(inquiry.wanted), inquiry.run))
+        local all = order.as_given(inquiry.wanted)
+        enter_certificate(inquiry, refute.by_projection(inquiry.raw, all, inquiry.run))
     end
 end
 
