@@ -29,7 +29,8 @@ local function tally(label, count, make)
             widest = math.max(widest, found.reach_bounds[2] - found.reach_bounds[1])
         end
     end
-    io.stderr:write(("%s: %d of %d unknown\n"):format(label, verdicts.unknown, count)) -- the whole run is long
+    -- The whole run takes minutes, so each row is announced.
+    io.stderr:write(("%s: %d of %d unknown\n"):format(label, verdicts.unknown, count))
     table.sort(seconds)
     return { label, text.count(verdicts.feasible), text.count(verdicts.infeasible),
         text.count(verdicts.unknown), widest > 0 and text.number(widest, 2) or "-",
