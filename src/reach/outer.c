@@ -148,14 +148,15 @@ static bc_status improve_and_enter(bc_context *context, search *job) {
 
 static bc_status search_from_triples(bc_context *context, search *job) {
     const size_t dim = job->current.target->dim;
+    if (dim < 3)
+        return BC_OK;
     BC_SCRATCH(scratch);
     move *triples = BC_NEW(&scratch, move, dim * dim);
     size_t *order = BC_NEW(&scratch, size_t, dim * dim);
     BC_TRY(bc_pool_check(context, &scratch));
     BC_TRY(rank_triples(context, &job->current, triples, order));
-    for (size_t k = 0; k < bc_min(STARTS_A_VARIABLE, dim) * dim; k++) {
-        if (isinf(triples[order[k]].bound))
-            break;
+    const size_t starts = bc_min(STARTS_A_VARIABLE, dim) * dim;
+    for (size_t k = 0; k < starts && !isinf(triples[order[k]].bound); k++) {
         start_at(&job->current, order[k] / dim);
         make(&job->current, &triples[order[k]]);
         BC_TRY(improve_and_enter(context, job));

@@ -66,9 +66,11 @@ static bc_status set_metric(bc_context *context, const bc_moments *target, const
         memcpy(matrix + i * size + 1, target->corr + (i - 1) * target->dim,
                target->dim * sizeof *matrix);
     BC_TRY(bc_eigen(context, matrix, size, size, values));
-    for (size_t k = 0; k < size * size; k++) {
-        job->vectors[k] = (float)matrix[k];
-        job->weights[k] = (float)(2 / (fmax(values[k / size], 1) + fmax(values[k % size], 1)));
+    for (size_t i = 0; i < size; i++) {
+        for (size_t j = 0; j < size; j++) {
+            job->vectors[i * size + j] = (float)matrix[i * size + j];
+            job->weights[i * size + j] = (float)(2 / (fmax(values[i], 1) + fmax(values[j], 1)));
+        }
     }
     return BC_OK;
 }
