@@ -149,18 +149,20 @@ lua_sources = \
     lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua \
     lua/bitcorr/study/plan.lua lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua \
     lua/bitcorr/study/workers.lua lua/bitcorr/terminal/display.lua \
-    lua/bitcorr/terminal/editing.lua lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
+    lua/bitcorr/terminal/editing.lua lua/bitcorr/terminal/history.lua \
+    lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
     lua/bitcorr/terminal/transcript.lua lua/bitcorr/theory/classes.lua \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
     lua/bitcorr/theory/maximum_entropy.lua lua/bitcorr/theory/metropolis.lua \
-    lua/bitcorr/theory/probability.lua lua/bitcorr/theory/properties.lua \
-    lua/bitcorr/util/add_option.lua lua/bitcorr/util/checks.lua lua/bitcorr/util/class.lua \
-    lua/bitcorr/util/delimited.lua lua/bitcorr/util/handle.lua lua/bitcorr/util/json.lua \
-    lua/bitcorr/util/names.lua lua/bitcorr/util/notes.lua lua/bitcorr/util/progress.lua \
-    lua/bitcorr/util/progress_bar.lua lua/bitcorr/util/public.lua lua/bitcorr/util/script.lua \
-    lua/bitcorr/util/text.lua lua/bitcorr/util/work.lua lua/bitcorr/workbench/console.lua \
-    lua/bitcorr/workbench/frame.lua lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
+    lua/bitcorr/theory/mixing.lua lua/bitcorr/theory/probability.lua \
+    lua/bitcorr/theory/properties.lua lua/bitcorr/util/add_option.lua lua/bitcorr/util/checks.lua \
+    lua/bitcorr/util/class.lua lua/bitcorr/util/delimited.lua lua/bitcorr/util/handle.lua \
+    lua/bitcorr/util/json.lua lua/bitcorr/util/names.lua lua/bitcorr/util/notes.lua \
+    lua/bitcorr/util/progress.lua lua/bitcorr/util/progress_bar.lua lua/bitcorr/util/public.lua \
+    lua/bitcorr/util/script.lua lua/bitcorr/util/text.lua lua/bitcorr/util/work.lua \
+    lua/bitcorr/workbench/console.lua lua/bitcorr/workbench/frame.lua \
+    lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
     lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
     lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
     lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \

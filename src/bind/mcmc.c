@@ -31,8 +31,8 @@ static bc_status lua_log_mass(void *client, const uint8_t *pattern, double *valu
     return BC_OK;
 }
 
-/* metropolis(model or function, proposal, start, dim, steps, seed, options): the states, and the
-   number of moves accepted */
+/* metropolis(model or function, proposal, start, dim, steps, seed, options): the states, the
+   number of moves accepted, the longest stay, and the most refusals within one stay */
 static int metropolis(lua_State *L) {
     bc_call call;
     question asked = {.call = &call, .dim = bc_check_count(L, DIM)};
@@ -50,10 +50,12 @@ static int metropolis(lua_State *L) {
     luaL_argcheck(L, sizes_agree, DIM, "not the size of the models and the start");
     bc_call_begin(L, OPTIONS, &call);
     bc_bits *states = bc_push_bits(&call, bc_check_count(L, STEPS), asked.dim);
-    size_t accepted = 0;
-    bc_call_check(&call, bc_metropolis_run(&call.context, &plan, states, &accepted));
-    lua_pushinteger(L, (lua_Integer)accepted);
-    return 2;
+    bc_moves moves;
+    bc_call_check(&call, bc_metropolis_run(&call.context, &plan, states, &moves));
+    lua_pushinteger(L, (lua_Integer)moves.accepted);
+    lua_pushinteger(L, (lua_Integer)moves.longest_stay);
+    lua_pushinteger(L, (lua_Integer)moves.most_refused);
+    return 4;
 }
 
 /* lagged_moment(bits, i, j, lag) */
@@ -66,17 +68,18 @@ static int lagged_moment(lua_State *L) {
     return 1;
 }
 
-/* effective_size(bits, variable) */
-static int effective_size(lua_State *L) {
+/* mixing(bits, variable): the effective size, and R-hat */
+static int mixing(lua_State *L) {
     const bc_bits *states = bc_check_bits(L, 1);
     luaL_argcheck(L, states->rows > 0, 1, "no rows");
     const size_t variable = bc_check_index(L, 2, states->dim);
     bc_call call;
     bc_call_begin(L, 0, &call);
-    double size = 0;
-    bc_call_check(&call, bc_effective_size(&call.context, states, variable, &size));
-    lua_pushnumber(L, size);
-    return 1;
+    bc_mixing found;
+    bc_call_check(&call, bc_split_mixing(&call.context, states, variable, &found));
+    lua_pushnumber(L, found.size);
+    lua_pushnumber(L, found.rhat);
+    return 2;
 }
 
 /* exact_step(target, proposal): the lagged moments row after row, and the acceptance rate */
@@ -97,7 +100,7 @@ static int exact_step(lua_State *L) {
 void bc_open_mcmc(lua_State *L) {
     static const luaL_Reg functions[] = {{"metropolis", metropolis},
                                          {"lagged_moment", lagged_moment},
-                                         {"effective_size", effective_size},
+                                         {"mixing", mixing},
                                          {"exact_step", exact_step},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);

@@ -39,27 +39,58 @@ static double autocovariance(const bc_bits *states, size_t variable, double mean
            rows;
 }
 
-bc_status bc_effective_size(bc_context *context, const bc_bits *states, size_t variable,
-                            double *size) {
-    const double rows = (double)states->rows;
-    const double mean = bc_lagged_moment(states, variable, variable, 0);
-    const double variance = mean * (1 - mean);
-    double sum = -variance;
+/* The halves, as the two columns of a run half as long. An odd run loses its middle step. */
+static void split(const bc_bits *states, size_t variable, bc_bits *halves) {
+    for (size_t half = 0; half < 2; half++) {
+        const size_t first = half * (states->rows - halves->rows);
+        for (size_t row = 0; row < halves->rows; row++)
+            bc_bits_column(halves, half)[row / 64] |=
+                (uint64_t)bc_bits_get(states, first + row, variable) << row % 64;
+    }
+}
+
+/* The sum of the autocovariances at all lags. What the halves' means differ by never decays, so
+   `lasting` is added at each. */
+static bc_status sum_over_lags(bc_context *context, const bc_bits *halves, const double *means,
+                               double lasting, double *sum) {
     double last = INFINITY;
     /* Far out the sequence is smooth, so one pair of lags stands for several. */
-    for (size_t lag = 0, span = 1; lag + 1 < states->rows; lag += 2 * span, span = 1 + lag / 128) {
-        last = fmin(last, autocovariance(states, variable, mean, lag) +
-                              autocovariance(states, variable, mean, lag + 1));
+    for (size_t lag = 0, span = 1; lag + 1 < halves->rows; lag += 2 * span, span = 1 + lag / 128) {
+        double pair = 2 * lasting;
+        for (size_t k = 0; k < 4; k++)
+            pair += autocovariance(halves, k / 2, means[k / 2], lag + k % 2) / 2;
+        last = fmin(last, pair);
         if (last <= 0)
             break;
-        sum += 2 * (double)span * last;
-        BC_TRY(bc_pace(context, states->rows / 8));
+        *sum += 2 * (double)span * last;
+        BC_TRY(bc_pace(context, halves->rows / 4));
     }
+    return BC_OK;
+}
 
+bc_status bc_split_mixing(bc_context *context, const bc_bits *states, size_t variable,
+                          bc_mixing *mixing) {
+    *mixing = (bc_mixing){.size = 1, .rhat = 1};
+    if (states->rows < 4)
+        return BC_OK;
+    BC_SCRATCH(pool);
+    bc_bits halves = bc_bits_new(&pool, states->rows / 2, 2);
+    BC_TRY(bc_pool_check(context, &pool));
+    split(states, variable, &halves);
+    BC_TRY(bc_pace(context, states->rows));
+    const double length = (double)halves.rows;
+    const double means[] = {bc_lagged_moment(&halves, 0, 0, 0), bc_lagged_moment(&halves, 1, 1, 0)};
+    const double within = (means[0] * (1 - means[0]) + means[1] * (1 - means[1])) / 2;
+    const double between = (means[0] - means[1]) * (means[0] - means[1]) / 2;
+    const double variance = within + between;
+    if (variance == 0)
+        return BC_OK;
+    double sum = 2 * within / (length - 1) - variance; /* lag 0 is the variance itself */
+    BC_TRY(sum_over_lags(context, &halves, means, between - within / (length - 1), &sum));
     /* A chain that alternates can give a sum near 0, and no honest size that large. */
-    *size = variance == 0
-                ? 1
-                : bc_clamp(rows * variance / fmax(sum, 0), 1, rows * fmax(1, log10(rows)));
+    const double rows = 2 * length;
+    mixing->size = bc_clamp(rows * variance / fmax(sum, 0), 1, rows * fmax(1, log10(rows)));
+    mixing->rhat = sqrt(variance / fmax(within * length / (length - 1), 1 / rows));
     return BC_OK;
 }
 

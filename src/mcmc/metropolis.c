@@ -18,6 +18,7 @@ typedef struct {
     bc_random random;
     uint8_t *state, *candidate;
     double weight;
+    size_t stay, refused; /* the steps counted in this state, and the refusals among them */
     /* Candidates are drawn and weighed a block at a time. */
     bc_sampler sampler;
     bc_weigher weigher;
@@ -113,14 +114,24 @@ static bc_status advance(chain *run, bool *moved) {
                                        : propose_flip(run, &weight));
     *moved = isinf(run->weight) || log(bc_random_uniform(&run->random)) < weight - run->weight;
     if (*moved) {
+        if (memcmp(run->state, run->candidate, run->dim) != 0)
+            run->stay = run->refused = 0;
         memcpy(run->state, run->candidate, run->dim);
         run->weight = weight;
     }
     return BC_OK;
 }
 
+static void count_move(chain *run, bool moved, bc_moves *moves) {
+    run->stay++;
+    run->refused += !moved;
+    moves->accepted += moved;
+    moves->longest_stay = bc_max(moves->longest_stay, run->stay);
+    moves->most_refused = bc_max(moves->most_refused, run->refused);
+}
+
 bc_status bc_metropolis_run(bc_context *context, const bc_metropolis *plan, bc_bits *states,
-                            size_t *accepted) {
+                            bc_moves *moves) {
     const size_t total = plan->burn_in + states->rows;
     const size_t interval =
         plan->target != NULL && plan->target->family->mass_is_estimated ? 1 : 256;
@@ -130,7 +141,7 @@ bc_status bc_metropolis_run(bc_context *context, const bc_metropolis *plan, bc_b
                  .dim = states->dim,
                  .random = bc_random_start(plan->seed, BC_STREAM_CHAIN)};
     BC_TRY(set_up(&pool, &run));
-    *accepted = 0;
+    *moves = (bc_moves){0};
     for (size_t step = 0; step < total; step++) {
         bool moved = false;
         BC_TRY(advance(&run, &moved));
@@ -142,7 +153,7 @@ bc_status bc_metropolis_run(bc_context *context, const bc_metropolis *plan, bc_b
             return bc_fail(
                 context, BC_BAD_INPUT,
                 "the chain found no pattern of positive mass in its burn-in; give a start");
-        *accepted += moved;
+        count_move(&run, moved, moves);
         for (size_t j = 0; j < run.dim; j++)
             bc_bits_column(states, j)[(step - plan->burn_in) / 64] |=
                 (uint64_t)run.state[j] << (step - plan->burn_in) % 64;

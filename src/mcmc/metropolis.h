@@ -17,9 +17,16 @@ typedef struct {
     uint64_t seed;
 } bc_metropolis;
 
+/* A stay is a run of steps in one state. Its moves are refused, or lead to the same state. */
+typedef struct {
+    size_t accepted;
+    size_t longest_stay;
+    size_t most_refused; /* within one stay */
+} bc_moves;
+
 /* Fills `states`, which are all zeros, with the chain after its burn-in, and counts the moves
-   accepted among them. */
+   among them. */
 bc_status bc_metropolis_run(bc_context *context, const bc_metropolis *plan, bc_bits *states,
-                            size_t *accepted);
+                            bc_moves *moves);
 
 #endif

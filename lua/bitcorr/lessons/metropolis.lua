@@ -1,5 +1,7 @@
 local bc = require("bitcorr.util.public").functions
 local chart = require "bitcorr.draw.chart"
+local handle = require "bitcorr.util.handle"
+local metropolis = require "bitcorr.theory.metropolis"
 local text = require "bitcorr.util.text"
 
 ---@type Lesson
@@ -42,6 +44,7 @@ local function draw_chain(area, name, chain, look)
     area:text(1, 1, name, "bold")
     area:text(1, 2, ("accepts %.0f%%"):format(100 * chain.acceptance))
     area:text(1, 3, "effective size " .. text.count(chain.min_ess))
+    area:text(1, 4, "longest stay " .. text.count(chain.longest_stay), chain.warning and "alarm")
     chart.draw(area:part(NOTES_WIDTH, 1, nil, area.height - 1),
         { ones, x = { label = "step" }, y = { min = 0, max = chain.states.dim, whole = true } })
 end
@@ -53,7 +56,8 @@ function lesson.draw(area, given)
             { "independent proposal", "product", "orange" },
         { "logistic proposal", "logistic", "blue" } } do
         local proposal = case[2] and bc.fit(moments, { family = case[2], approximate = true }) or "walk"
-        local chain = bc.metropolis(wanted, { proposal = proposal, steps = STEPS, seed = given.seed })
+        local chain = metropolis.chain(handle.record(wanted),
+            { proposal = proposal, steps = STEPS, seed = given.seed })
         draw_chain(area:part(1, 1 + (k - 1) * height, nil, height), case[1], chain, case[3])
         sizes[k] = text.count(chain.min_ess)
     end

@@ -7,19 +7,20 @@ local distances = require "bitcorr.theory.distances"
 local handle = require "bitcorr.util.handle"
 local holes = require "bitcorr.theory.holes"
 local log_mass = require "bitcorr.theory.log_mass"
+local mixing = require "bitcorr.theory.mixing"
 local model = require "bitcorr.object.model"
 local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
 local sample = require "bitcorr.object.sample"
 local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
 local metropolis = {}
 
----@class Chain
+---@class Chain: Mixing
 ---@field states Sample
 ---@field acceptance number
----@field ess Vector the effective sample size of each variable's mean
----@field min_ess number
+---@field longest_stay integer steps in one state
 ---@field proposal string its family, or "walk"
 local meta = class.new "chain"
 
@@ -39,24 +40,13 @@ end
 ---@param self Chain
 ---@return string
 function meta.__tostring(self)
-    return ("chain of %s, by %s\n%s"):format(text.plural(self.states.rows, "step"),
+    return ("chain of %s, by %s\n%s%s"):format(text.plural(self.states.rows, "step"),
         self.proposal == "walk" and "a random walk" or ("independent %s proposals"):format(self.proposal),
         text.table({ { "  acceptance", ("%.4f"):format(self.acceptance) },
-            { "  least effective size", text.count(self.min_ess) } }, { [2] = true }))
-end
-
----@param states Sample
----@param accepted integer
----@param proposal? Model
----@return Chain
-local function new_chain(states, accepted, proposal)
-    local ess, least = {}, math.huge
-    for j = 1, states.dim do
-        ess[j] = core.effective_size(states._bits, j)
-        least = math.min(least, ess[j])
-    end
-    return setmetatable({ states = handle.of(states), acceptance = accepted / states.rows, min_ess = least,
-        ess = arrays.vector(ess, states.names), proposal = proposal and proposal.family or "walk" }, meta)
+            { "  least effective size", text.count(self.min_ess) },
+            { "  longest stay", text.plural(self.longest_stay, "step") },
+            { "  largest R-hat", text.fixed(math.max(table.unpack(self.rhat)), 3) } }, { [2] = true }),
+        self.warning and "\n" .. text.wrap("  warning: " .. self.warning, "    ") or "")
 end
 
 local CHECKS = check.declare("metropolis", check.merge(work.checks, {
@@ -85,10 +75,11 @@ local function variable_names(wanted, proposal, options)
     return names.complete(options.names or source and source.names, dim)
 end
 
+--- The chain holds its warning, and nothing is said of it.
 ---@param wanted Model|LogMass
----@param options? table see docs/theory.md
+---@param options? table
 ---@return Chain
-function metropolis.run(wanted, options)
+function metropolis.chain(wanted, options)
     options = check.options(options, CHECKS, "metropolis")
     local proposal = options.proposal ~= "walk" and handle.record(options.proposal) or nil
     local labels, steps = variable_names(wanted, proposal, options), options.steps or 100000
@@ -98,11 +89,26 @@ function metropolis.run(wanted, options)
     if proposal then
         holes.warn(wanted, proposal)
     end
-    local bits, accepted = work.run(check.merge({ burn_in = steps // 10 }, options), function(run)
+    options.burn_in = options.burn_in or steps // 10
+    local bits, accepted, longest_stay, most_refused = work.run(options, function(run)
         return core.metropolis(type(wanted) == "function" and wanted or wanted._raw,
             proposal and proposal._raw, start, #labels, steps, seed, run)
     end)
-    return new_chain(sample.wrap(bits, labels, seed), accepted, proposal)
+    local states = sample.wrap(bits, labels, seed)
+    local worth = mixing(wanted, states, { longest_stay = longest_stay, most_refused = most_refused })
+    return setmetatable(check.merge(worth, { states = handle.of(states), acceptance = accepted / steps,
+        longest_stay = longest_stay, proposal = proposal and proposal.family or "walk" }), meta)
+end
+
+---@param wanted Model|LogMass
+---@param options? table see docs/theory.md
+---@return Chain
+function metropolis.run(wanted, options)
+    local chain = metropolis.chain(wanted, options)
+    if chain.warning then
+        notes.warn("%s", chain.warning)
+    end
+    return chain
 end
 
 return metropolis

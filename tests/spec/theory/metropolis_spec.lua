@@ -57,6 +57,7 @@ describe("a chain", function()
                 { family = family, approximate = true })
             local chain = bc.metropolis(ising, { proposal = proposal, steps = steps, seed = 1 })
             local exact, noise = bc.exact_autocovariance(ising, proposal), 4.5 * 0.5 / math.sqrt(chain.min_ess)
+            assert.is_nil(chain.warning)
             h.near(means, chain.states:mean(), noise)
             h.near(exact.acceptance, chain.acceptance, noise)
             h.near(exact.autocovariance, chain:autocovariance(1), noise)
@@ -68,6 +69,7 @@ describe("a chain", function()
             local options = { proposal = proposal, dim = 4, steps = 20000, seed = 2 }
             local chain = bc.metropolis(log_mass, options)
             assert.same(bc.metropolis(ising, options).states:moments(), chain.states:moments())
+            assert.is_nil(chain.warning)
             h.near(means, chain.states:mean(), 4.5 * 0.5 / math.sqrt(chain.min_ess))
         end
     end)
@@ -100,5 +102,100 @@ describe("a chain", function()
         h.fails_with("is nan", bc.metropolis, function() return 0 / 0 end, { dim = 2 })
         h.fails_with("give a start", bc.metropolis, function() return -math.huge end, { dim = 2 })
         h.fails_with("give dim", bc.metropolis, log_mass)
+    end)
+end)
+
+describe("the effective size", function()
+    local function longest_run(states)
+        local longest, run, last = 0, 0, nil
+        for step = 1, #states do
+            local state = table.concat(states[step])
+            run, last = state == last and run + 1 or 1, state
+            longest = math.max(longest, run)
+        end
+        return longest
+    end
+
+    -- All ones has 90% of the target. The proposal gives it once in 36,000 steps, and the chain then stays.
+    local function thin_tails(seed, wanted)
+        local means = {}
+        for j = 1, 10 do
+            means[j] = 0.35
+        end
+        return h.capture(bc.metropolis, wanted, { proposal = bc.model { family = "product", means = means },
+            seed = seed, burn_in = 0, steps = 20000 })
+    end
+
+    local function spike(x)
+        return table.concat(x, "", 1, 10) == "1111111111" and math.log(0.9) or math.log(0.1 / 1023)
+    end
+
+    local mean = 0.9 + 0.1 * 511 / 1023
+
+    it("covers the real error under a proposal with thin tails, stuck or not", function()
+        local probabilities = {}
+        for k, pattern in ipairs(h.patterns(10)) do
+            probabilities[k] = math.exp(spike(pattern))
+        end
+        for seed = 1, 12 do
+            local said, chain = thin_tails(seed, seed % 2 == 0 and spike or from_table(probabilities))
+            h.near(mean, chain.states:mean(1), 5 * math.sqrt(mean * (1 - mean) / chain.ess[1]))
+            assert.is_true(chain.min_ess < 20)
+            assert.equal(longest_run(chain.states), chain.longest_stay)
+            h.contains(said, "warning: the chain")
+        end
+    end)
+
+    it("sees a chain whose halves disagree, and one that is stuck, where the patterns cannot be listed", function()
+        local ones = {}
+        for j = 1, 20 do
+            ones[j] = 1
+        end
+        -- It leaves the start after about 15,000 steps, and then wanders freely.
+        local said, chain = h.capture(bc.metropolis, function(x) return table.concat(x):find "0" and 0 or 9.6 end,
+            { start = ones, burn_in = 0, steps = 20000, seed = 1 })
+        assert.is_true(chain.longest_stay > 10000 and chain.min_ess < 4)
+        assert.equal(longest_run(chain.states), chain.longest_stay)
+        h.contains(said, "stuck in one state")
+        -- A walk among 3,000 variables flips each only a few times.
+        h.contains(h.capture(bc.metropolis, function() return 0 end, { dim = 3000, steps = 2000, seed = 1 }),
+            "halves disagree")
+    end)
+
+    it("is the whole run for a perfect proposal, though one state has nearly all the mass", function()
+        local rare = from_table { 0.999, 0.001 }
+        local said, chain = h.capture(bc.metropolis, rare, { proposal = rare, seed = 1 })
+        assert.equal("", said)
+        assert.is_true(chain.longest_stay > 1000)
+        h.near(1, chain.min_ess / 1e5, 4.5 * 2 * math.sqrt(10 / 1e5))
+    end)
+
+    it("agrees with the formulas for split chains, worked out step by step", function()
+        local chain = bc.metropolis(function() return 0 end, { dim = 5, steps = 1001, seed = 1 })
+        local n, halves, means, within = 500, { {}, {} }, { 0, 0 }, 0
+        for k, half in ipairs(halves) do
+            for step = 1, n do
+                half[step] = chain.states:get((k - 1) * 501 + step, 1)
+                means[k] = means[k] + half[step] / n
+            end
+            within = within + means[k] * (1 - means[k]) * n / (n - 1) / 2
+        end
+        local variance = within * (n - 1) / n + (means[1] - means[2]) ^ 2 / 2
+        local function rho(lag)
+            local sum = 0
+            for k, half in ipairs(halves) do
+                for step = 1, n - lag do
+                    sum = sum + (half[step] - means[k]) * (half[step + lag] - means[k]) / n / 2
+                end
+            end
+            return lag == 0 and 1 or 1 - (within - sum) / variance
+        end
+        local time, last = -1, math.huge
+        for lag = 0, n - 2, 2 do
+            last = math.max(0, math.min(last, rho(lag) + rho(lag + 1)))
+            time = time + 2 * last
+        end
+        h.near(math.sqrt(variance / within), chain.rhat[1], 1e-12)
+        h.near(2 * n / time, chain.ess[1], 1e-6)
     end)
 end)
