@@ -23,7 +23,7 @@ build_needs=(
         'libcmocka-dev:pkg-config cmocka' 'lua5.4:command -v lua5.4'
         'lua-busted:has_lua_module busted' 'tmux:command -v tmux' 'procps:command -v pgrep'
         'gnuplot-nox:command -v gnuplot' 'ncurses-base:infocmp tmux-256color'
-        'parallel:parallel --version | grep GNU'
+        'parallel:parallel --version | grep GNU' 'libxml2-utils:command -v xmllint'
     )
     lint_needs=(
         'clang-format:command -v clang-format' 'clang-tidy:command -v clang-tidy'

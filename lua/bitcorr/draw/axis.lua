@@ -57,22 +57,36 @@ function Axis:share(value)
     return place and (place - self.low) / (self.high - self.low)
 end
 
---- About `most` round values, or fewer.
+--- The digits that tell the ticks apart, if the usual six do not.
+---@return integer?
+function Axis:digits()
+    local size = math.max(math.abs(self.low), math.abs(self.high))
+    local digits = math.ceil(math.log(size / (self.high - self.low), 10)) + 2
+    return not self.spec.log and digits > 6 and digits or nil
+end
+
+--- A round distance that gives about `most` ticks, or fewer.
+---@param most integer
+---@return number
+function Axis:step(most)
+    local least = (self.high - self.low) / math.max(1, most - 1)
+    local unit = 10 ^ math.floor(math.log(least, 10))
+    local step = unit * (least <= unit and 1 or least <= 2 * unit and 2 or least <= 5 * unit and 5 or 10)
+    return (self.spec.log or self.spec.whole) and math.max(step, 1) or step
+end
+
 ---@param most integer
 ---@return {share: number, label: string}[]
 function Axis:ticks(most)
-    local span, ticks = self.high - self.low, {}
-    local least = span / math.max(1, most - 1)
-    local unit = 10 ^ math.floor(math.log(least, 10))
-    local step = unit * (least <= unit and 1 or least <= 2 * unit and 2 or least <= 5 * unit and 5 or 10)
-    step = (self.spec.log or self.spec.whole) and math.max(step, 1) or step
+    local span, step, ticks = self.high - self.low, self:step(most), {}
     for k = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) do
         ticks[#ticks + 1] = { share = (k * step - self.low) / span,
-            label = text.number(self.spec.log and 10 ^ (k * step) or k * step) }
+            label = text.number(self.spec.log and 10 ^ (k * step) or k * step, self:digits()) }
     end
     if #ticks < 2 then
         for k, place in ipairs { self.low, self.high } do
-            ticks[k] = { share = k - 1, label = text.number(self.spec.log and 10 ^ place or place, 3) }
+            ticks[k] = { share = k - 1,
+                label = text.number(self.spec.log and 10 ^ place or place, self:digits() or 3) }
         end
     end
     return ticks

@@ -1,6 +1,7 @@
 --- Running gnuplot. Scripts are made of our own words, numbers and `quote`d text, and nothing else.
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local text = require "bitcorr.util.text"
 
 local gnuplot = {}
 
@@ -26,19 +27,24 @@ end
 ---@param value? number
 ---@return string
 function gnuplot.number(value)
-    return value and math.abs(value) < math.huge and ("%.12g"):format(value) or "NaN"
+    return value and math.abs(value) < math.huge and text.exact(value) or "NaN"
 end
 
---- Names in place of numbers along an axis. Gnuplot reads each as a format, hence the doubled %.
----@param axis string
+--- Names in place of numbers along an axis. Gnuplot would read those of `set tics` as formats, and cut one
+--- that has a % at 50 bytes. So they come as data, of an unseen plot that the figure has to include.
+---@param axis "x"|"y"
 ---@param labels table<number, string>
----@return string
+---@return string commands
+---@return string plot
 function gnuplot.tics(axis, labels)
-    local tics = {}
-    for k, place in ipairs(check.sorted_keys(labels)) do
-        tics[k] = gnuplot.quote((labels[place]:gsub("%%", "%%%%"))) .. " " .. gnuplot.number(place)
+    local places, quoted, rows = check.sorted_keys(labels), {}, {}
+    for k, place in ipairs(places) do
+        quoted[k], rows[k] = gnuplot.quote(labels[place]), { place, k }
     end
-    return ("set %stics (%s) scale 0"):format(axis, table.concat(tics, ", "))
+    local commands = { ("array %s_names[%d] = [%s]"):format(axis, #places, table.concat(quoted, ", ")),
+        gnuplot.data("$" .. axis, rows), ("set %stics scale 0"):format(axis) }
+    return table.concat(commands, "\n"),
+        ("$%s using 1:1:%sticlabels(%s_names[int($2)]) with lines lt nodraw notitle"):format(axis, axis, axis)
 end
 
 ---@param name string
@@ -79,6 +85,18 @@ local function without_missing_glyphs(script)
     end))
 end
 
+-- Gnuplot leaves ]]> and &#x as they are in SVG. So it gets stand-ins for > and &, from the code points that
+-- Unicode keeps for a program's own use, and these become entities afterwards.
+local STAND_INS = { ["\\046"] = "\u{FDD0}", ["\\076"] = "\u{FDD1}" }
+local ENTITIES = { ["\u{FDD0}"] = "&amp;", ["\u{FDD1}"] = "&gt;" }
+local STAND_IN, NOT_IN_XML = "\xEF\xB7[\x90\x91]", "\xEF\xBF[\xBE\xBF]"
+
+---@param script string
+---@return string
+local function with_stand_ins(script)
+    return (script:gsub(STAND_IN, "?"):gsub(NOT_IN_XML, "?"):gsub("\\%d%d%d", STAND_INS))
+end
+
 --- Fails unless a figure could be saved there. Returns gnuplot's terminal for it.
 ---@param path string
 ---@return string
@@ -103,16 +121,16 @@ function gnuplot.save(commands, path)
     local terminal = gnuplot.check(path)
     local script <close> = temporary_file()
     local errors <close> = temporary_file()
-    local body = table.concat(commands, "\n")
+    local body, is_svg = table.concat(commands, "\n"), terminal == TERMINALS.svg
     core.write_text(script.path, ("set encoding utf8\nset terminal %s noenhanced\n%s\n"):format(terminal,
-        terminal:find "cairo" and without_missing_glyphs(body) or body))
+        is_svg and with_stand_ins(body) or without_missing_glyphs(body)))
     local pipe = assert(io.popen(("gnuplot -d %s 2>%s </dev/null"):format(script.word, errors.word)))
     local image = pipe:read "a"
     if not pipe:close() then
         check.fail("gnuplot could not draw %s: %s", path,
             core.read_text(errors.path):match "([^\n]+)%s*$" or "it gave no reason")
     end
-    core.write_text(path, image)
+    core.write_text(path, is_svg and image:gsub(STAND_IN, ENTITIES) or image)
 end
 
 return gnuplot

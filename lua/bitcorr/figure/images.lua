@@ -8,7 +8,7 @@ local text = require "bitcorr.util.text"
 local images = {}
 
 local quote, number = gnuplot.quote, gnuplot.number
-local MOST_CELLS, MOST_NAMES, NAME_WIDTH = 250, 30, 24
+local MOST_CELLS, MOST_NAMES, NAME_WIDTH, FINE_TICKS = 250, 30, 24, 4
 local FRAME = "set border 3 lc rgb '#808080'; set tics nomirror textcolor rgb 'black'"
 
 ---@param spec ChartSpec
@@ -20,8 +20,11 @@ local function axis_commands(spec, key)
     if scale.spec.log then
         low, high, margin = 10 ^ low, 10 ^ high, 0
     end
-    return ("set %slabel %s; set %srange [%s:%s]%s"):format(key, quote(scale.spec.label), key,
-        number(low - margin), number(high + margin), scale.spec.log and "; set logscale " .. key or "")
+    local digits = scale:digits()
+    return ("set %slabel %s; set %srange [%s:%s]%s%s"):format(key, quote(scale.spec.label), key,
+        number(low - margin), number(high + margin), scale.spec.log and "; set logscale " .. key or "",
+        digits and ("; set format %s '%%.%dg'; set %stics %s"):format(key, digits, key,
+            number(scale:step(FINE_TICKS))) or "")
 end
 
 ---@param spec ChartSpec
@@ -108,12 +111,15 @@ function images.heat(map)
         columns[k] = text.shorten(map.names[1 + k * block], NAME_WIDTH)
     end
     local title = map.title .. (block > 1 and (", the extreme of each %d × %d"):format(block, block) or "")
-    return { FRAME, "set title " .. quote(title), gnuplot.tics("x", columns) .. " rotate by 90 right",
-        gnuplot.tics("y", rows), "set size ratio 1; set style fill solid noborder",
+    local x_tics, x_plot = gnuplot.tics("x", columns)
+    local y_tics, y_plot = gnuplot.tics("y", rows)
+    return { FRAME, "set title " .. quote(title), x_tics .. " rotate by 90 right", y_tics,
+        "set size ratio 1; set style fill solid noborder",
         ("set xrange [-0.5:%s]; set yrange [%s:-0.5]"):format(number(side - 0.5), number(side - 0.5)),
         ("set cbrange [%s:%s]"):format(number(-map.scale), number(map.scale)),
         ("set palette defined (-1 '%s', 0 '#f0f0f0', 1 '%s')"):format(table.unpack(gnuplot.colours)),
-        gnuplot.data("$cells", cells), "plot $cells using 1:2:(0.5):(0.5):3 with boxxyerror palette notitle" }
+        gnuplot.data("$cells", cells),
+        ("plot $cells using 1:2:(0.5):(0.5):3 with boxxyerror palette notitle, %s, %s"):format(x_plot, y_plot) }
 end
 
 ---@param rows Comparison
@@ -123,8 +129,9 @@ function images.comparison(rows)
     for k, row in ipairs(rows) do
         names[k] = row.family .. (row.met and " (met)" or row.model and "" or " (no fit)")
     end
+    local tics, tics_plot = gnuplot.tics("y", names)
     local commands = { FRAME, "set style fill solid noborder; set xtics rotate by 45 right",
-        ("set yrange [%s:0.4]"):format(number(#rows + 0.6)), gnuplot.tics("y", names), "set multiplot" }
+        ("set yrange [%s:0.4]"):format(number(#rows + 0.6)), tics, "set multiplot" }
     for index, measure in ipairs(families.measures) do
         local bars, low, high = {}, 0, measure.most or 1e-6
         for k, row in ipairs(rows) do
@@ -136,9 +143,9 @@ function images.comparison(rows)
 
 set title %s; set xrange [%s:%s]; set bmargin at screen 0.14
 set lmargin at screen %s; set rmargin at screen %s
-plot $bars using ($2/2):1:(abs($2)/2):(0.35):3 with boxxyerror lc rgb variable notitle
+plot $bars using ($2/2):1:(abs($2)/2):(0.35):3 with boxxyerror lc rgb variable notitle%s
 unset ytics]]):format(quote(measure.label), number(low), number(high), number(0.27 * index - 0.09),
-            number(0.27 * index + 0.14))
+            number(0.27 * index + 0.14), index == 1 and ", " .. tics_plot or "")
     end
     commands[#commands + 1] = "unset multiplot"
     return commands

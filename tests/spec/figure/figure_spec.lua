@@ -61,6 +61,35 @@ describe("a figure", function()
         end
     end)
 
+    local function text_of_svg(figure)
+        local path = h.new_folder() .. "/figure.svg"
+        figure:save(path)
+        local result = h.shell("xmllint --nonet --xpath 'string(/)' " .. h.quote(path))
+        assert.same({ 0, "" }, { result.status, result.err })
+        return result.out
+    end
+
+    it("is well-formed SVG that holds every name whole", function()
+        local names = { "%" .. ("語"):rep(11) .. "é", "5% " .. ("é"):rep(20), "%" .. ("𝔸"):rep(20), "a]]>b",
+            "&#x41; &#xZ <b>", "&amp; 100%%", "last" }
+        local heat = text_of_svg(bc.plot(bc.target { mean = 0.5, corr = 0.1, names = names }, { title = "]]> &#x" }))
+        h.contains(heat, "]]> &#x")
+        for _, name in ipairs(names) do
+            h.contains(heat, name)
+            h.contains(text_of_svg(bc.plot { { y = { 1, 2 }, label = name } }), name)
+        end
+        h.contains(text_of_svg(bc.plot { 1, 2, xlabel = "a\u{FFFF}\u{FDD0}b" }), "a??b")
+        h.contains(text_of_svg(bc.plot(bc.compare(coins:scaled(0.8)))), "ising (met)")
+    end)
+
+    it("has ticks that differ, however narrow its range", function()
+        local figure = bc.plot { x = { 1, 1 + 2e-12 }, y = { 1e15, 1e15 + 4000 } }
+        for _, shown in ipairs { text_of_svg(figure), tostring(figure) } do
+            h.contains(shown, "1.000000000001")
+            h.contains(shown, "1.000000000002e+15")
+        end
+    end)
+
     it("says so when gnuplot is absent, and leaves the file as it was", function()
         local result = h.shell [[echo old > a.png; PATH=/nowhere "$BITCORR" -e 'plot{1, 2}:save "a.png"'; cat a.png]]
         h.contains(result.err, "needs gnuplot")
