@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include <readline/history.h>
 #include <readline/readline.h>
@@ -14,15 +13,21 @@
 #include "console/history.h"
 #include "console/terminal.h"
 
+enum { MOST_MACRO_BYTES = 1 << 16 };
+
 /* Readline's hooks carry no pointer of ours. */
 static const char *unread, *unread_end;
 static char *finished_line;
-static bool finished;
+static bool finished, ending_macro;
+static char macro_rest[MOST_MACRO_BYTES];
+static size_t macro_length;
 static FILE *terminal, *nowhere;
 
 /* Keys arrive whole, so readline wants more only for a broken one. Ctrl-G makes it give up. */
 static int next_byte(FILE *unused) {
     (void)unused;
+    if (ending_macro)
+        return 0;
     return unread < unread_end ? (unsigned char)*unread++ : CTRL('G');
 }
 
@@ -30,7 +35,20 @@ static int has_bytes(void) {
     return unread < unread_end;
 }
 
+/* Readline would go on reading a macro after its line has ended, with no handler to give the next
+   line to. So the rest is taken from it, to be typed again. */
+static void end_macro(void) {
+    ending_macro = true;
+    while (RL_ISSTATE(RL_STATE_MACROINPUT)) {
+        const int byte = rl_read_key();
+        if (byte != 0 && macro_length < sizeof macro_rest)
+            macro_rest[macro_length++] = (char)byte;
+    }
+    ending_macro = false;
+}
+
 static void finish_line(char *line) {
+    end_macro();
     finished_line = line;
     finished = true;
     rl_callback_handler_remove();
@@ -49,8 +67,6 @@ static int open_editor(lua_State *L) {
     rl_getc_function = next_byte;
     rl_input_available_hook = has_bytes;
     using_history();
-    if (isatty(STDIN_FILENO))
-        bc_history_open();
     rl_initialize();
     /* Outside a UTF-8 locale, readline would take the bytes of é for commands. */
     rl_variable_bind("convert-meta", "off");
@@ -71,13 +87,17 @@ static int begin(lua_State *L) {
     return 0;
 }
 
-/* feed(bytes): the line, once it is accepted, or false at the end of the input */
+/* feed(bytes): the line, once it is accepted, or false at the end of the input; and then the
+   bytes that belong to later lines */
 static int feed(lua_State *L) {
     size_t length = 0;
     unread = luaL_checklstring(L, 1, &length);
     unread_end = unread + length;
+    macro_length = 0;
     while (has_bytes() && !finished)
         rl_callback_read_char();
+    const char *rest = unread;
+    const size_t rest_length = (size_t)(unread_end - unread);
     unread = unread_end = NULL;
     if (!finished)
         return 0;
@@ -87,7 +107,10 @@ static int feed(lua_State *L) {
         lua_pushstring(L, finished_line);
     free(finished_line);
     finished_line = NULL;
-    return 1;
+    lua_pushlstring(L, macro_rest, macro_length);
+    lua_pushlstring(L, rest, rest_length);
+    lua_concat(L, 2);
+    return 2;
 }
 
 /* abandon(mark): ends the editing, and leaves the mark after the line */
@@ -141,8 +164,14 @@ static int redraw(lua_State *L) {
 
 /* remember(entry) */
 static int remember(lua_State *L) {
-    bc_history_add(luaL_checkstring(L, 1));
+    add_history(luaL_checkstring(L, 1));
     return 0;
+}
+
+/* history_file(): its path, or nothing */
+static int history_file(lua_State *L) {
+    lua_pushstring(L, bc_history_file());
+    return 1;
 }
 
 static bool is_folder(const char *path) {
@@ -167,9 +196,17 @@ static int files(lua_State *L) {
 }
 
 void bc_push_editor(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"open", open_editor},  {"begin", begin}, {"feed", feed},     {"abandon", abandon},
-        {"state", state},       {"move", move},   {"insert", insert}, {"redraw", redraw},
-        {"remember", remember}, {"files", files}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"open", open_editor},
+                                         {"begin", begin},
+                                         {"feed", feed},
+                                         {"abandon", abandon},
+                                         {"state", state},
+                                         {"move", move},
+                                         {"insert", insert},
+                                         {"redraw", redraw},
+                                         {"remember", remember},
+                                         {"files", files},
+                                         {"history_file", history_file},
+                                         {NULL, NULL}};
     luaL_newlib(L, functions);
 }

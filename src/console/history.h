@@ -1,10 +1,8 @@
-/* Readline's history, in a file that lasts. It works without the file, so nothing here fails. */
+/* Where the prompt's history lasts from one run to the next. */
 #ifndef BC_CONSOLE_HISTORY_H
 #define BC_CONSOLE_HISTORY_H
 
-void bc_history_open(void);
-
-/* Adds a whole entry, of one line or several. */
-void bc_history_add(const char *entry);
+/* The file's path, or NULL if there can be none. A new file is for its owner alone to read. */
+const char *bc_history_file(void);
 
 #endif

@@ -12,6 +12,9 @@ static TERMINAL *probed; /* readline and newterm each replace the current one wi
 /* probe(descriptor): how many colours the terminal has, or nothing if it cannot show a screen */
 static int probe(lua_State *L) {
     int fault = 0;
+    /* Or an exported COLUMNS or LINES would win over the window, each time the panels reopen. */
+    use_env(FALSE);
+    use_tioctl(TRUE);
     const int status = setupterm(NULL, (int)luaL_checkinteger(L, 1), &fault);
     probed = cur_term;
     if (status != OK || cursor_address == NULL)

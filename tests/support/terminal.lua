@@ -1,6 +1,9 @@
 -- Drives the real program in tmux.
 local h = require "support.helpers"
 
+-- Seconds to wait for a screen. Fewer make a failing test quicker to work on.
+local PATIENCE = tonumber(os.getenv "BITCORR_TEST_PATIENCE" or 30)
+
 local Terminal = {}
 Terminal.__index = Terminal
 
@@ -71,7 +74,7 @@ end
 -- whatever must hold of one screen belongs in one check.
 function Terminal:settle(check)
     local screen, passed, problem
-    for _ = 1, 600 do
+    for _ = 1, PATIENCE * 20 do
         screen = self:tmux "capture-pane -p"
         passed, problem = pcall(check, screen)
         if passed then

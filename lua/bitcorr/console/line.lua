@@ -126,8 +126,9 @@ local function take_key(key, prompt)
     elseif prompt == console.continuation and leaves_by_the_top(key) then
         return editing.abandon(), "reopened"
     elseif key.bytes or key.x then
-        local typed = editor.feed(edit(key))
+        local typed, rest = editor.feed(edit(key))
         if typed ~= nil then
+            input.put_back(rest)
             editing.ended()
             record(prompt, typed or "")
             return typed or nil, typed and "read" or "ended"

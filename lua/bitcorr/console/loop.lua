@@ -4,6 +4,7 @@ local console = require "bitcorr.workbench.console"
 local device = require "bitcorr.device"
 local display = require "bitcorr.terminal.display"
 local entry = require "bitcorr.console.entry"
+local history = require "bitcorr.terminal.history"
 local input = require "bitcorr.terminal.input"
 local line = require "bitcorr.console.line"
 local session = require "bitcorr.workbench.session"
@@ -40,7 +41,7 @@ end
 
 ---@param source string
 local function run(source)
-    device.editor.remember(source)
+    history.add(source)
     transcript.entry_start = transcript.last - 1
     session.draw()
     session.set_running(true)
@@ -61,6 +62,7 @@ local function run(source)
 end
 
 return function()
+    history.open()
     session.set_running(false)
     repeat
         end_output()

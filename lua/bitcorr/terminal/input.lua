@@ -111,6 +111,18 @@ function input.next()
     return table.remove(input.held, 1) or input.fresh()
 end
 
+--- Makes these bytes the next keys.
+---@param bytes string
+function input.put_back(bytes)
+    local unread, keys = buffer:sub(at), {}
+    buffer, at = bytes, 1
+    while at <= #buffer do
+        keys[#keys + 1] = take(whole_key() or buffer:sub(at, at))
+    end
+    buffer, at = unread, 1
+    input.held = table.move(input.held, 1, #input.held, #keys + 1, keys)
+end
+
 --- Forgets what was typed ahead, as the terminal does on Ctrl-C.
 function input.discard()
     input.held, buffer, at = {}, "", 1
