@@ -115,9 +115,14 @@ lua_sources = \
     lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua lua/bitcorr/draw/steps.lua \
     lua/bitcorr/draw/style.lua lua/bitcorr/figure/curves.lua lua/bitcorr/figure/gnuplot.lua \
     lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua \
-    lua/bitcorr/figure/trellis.lua lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua \
-    lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua lua/bitcorr/lessons/difficulty.lua \
-    lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
+    lua/bitcorr/figure/sheets.lua lua/bitcorr/figure/trellis.lua lua/bitcorr/habits/advice.lua \
+    lua/bitcorr/habits/calls.lua lua/bitcorr/habits/expressions.lua lua/bitcorr/habits/init.lua \
+    lua/bitcorr/habits/lines.lua lua/bitcorr/habits/numbers.lua lua/bitcorr/habits/objects.lua \
+    lua/bitcorr/habits/overview.lua lua/bitcorr/habits/scope.lua lua/bitcorr/habits/statements.lua \
+    lua/bitcorr/habits/tokens.lua lua/bitcorr/habits/vectors.lua lua/bitcorr/habits/words.lua \
+    lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua \
+    lua/bitcorr/init.lua lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
+    lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
     lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
     lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
     lua/bitcorr/object/arrays.lua lua/bitcorr/object/families.lua lua/bitcorr/object/model.lua \

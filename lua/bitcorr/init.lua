@@ -34,6 +34,9 @@ for name, place in pairs(api.functions) do
     end)
     public.name_of[bitcorr[name]] = name
 end
+bitcorr.r = setmetatable({}, { __index = function(_, name)
+    return require("bitcorr.habits.words").find(name)
+end })
 bitcorr.version, bitcorr.kernel = core.version, core.kernel
 bitcorr.families = table.move(families.fitted, 1, #families.fitted, 1, {})
 public.name_of[bitcorr.kernel] = "kernel"

@@ -4,7 +4,9 @@ local check = require "bitcorr.util.checks"
 local commands = require "bitcorr.commands"
 local core = require "bitcorr.core"
 local device = require "bitcorr.device"
+local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
+local public = require "bitcorr.util.public"
 local script = require "bitcorr.util.script"
 local status = require "bitcorr.commands.status"
 local text = require "bitcorr.util.text"
@@ -62,9 +64,9 @@ end
 --- Makes the library's functions globals. `load` is Lua's as well, so it serves both: a model is
 --- loaded from the name of a file that exists or ends in .json.
 local function export_globals()
-    local load_chunk = script.load_chunk
+    local load_chunk, is_left_out = script.load_chunk, names.positions(public.prompt_only)
     for name, value in pairs(bitcorr) do
-        if type(value) == "function" then
+        if type(value) == "function" and not is_left_out[name] then
             _G[name] = value
         end
     end
@@ -85,7 +87,8 @@ local function run_chunk(chunk, fault, ...)
     end
     local succeeded, message = script.call(chunk, ...)
     if not succeeded then
-        error(message, 0)
+        local called = message:match "attempt to call a nil value %(global '([%w_]+)'%)$"
+        error(message .. (bitcorr[called] and "; in a script, write bc." .. called or ""), 0)
     end
 end
 
@@ -113,6 +116,7 @@ local function interact(plan, arguments)
         print(WELCOME:format(core.version))
     end
     run_scripts(plan, arguments)
+    require("bitcorr.habits.lines").commands = commands.names
     assert(device.shielded(require "bitcorr.console.loop"))
 end
 

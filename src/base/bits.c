@@ -26,7 +26,7 @@ void bc_bits_trim(bc_bits *bits) {
 }
 
 /* The counts of a tile's rows are held a binary digit to a word, and added with carries. */
-static void count_tile(const bc_bits *bits, size_t tile, double *counts) {
+static size_t count_tile(const bc_bits *bits, size_t tile, size_t *ones) {
     enum { MOST_DIGITS = 32 };
     uint64_t digit[BC_TILE_WORDS][MOST_DIGITS] = {{0}};
     for (size_t j = 0; j < bits->dim; j++) {
@@ -38,18 +38,30 @@ static void count_tile(const bc_bits *bits, size_t tile, double *counts) {
             }
         }
     }
-    for (size_t row = 0; row < bc_min(BC_TILE_ROWS, bits->rows - tile * BC_TILE_ROWS); row++) {
-        size_t ones = 0;
+    const size_t rows = bc_min(BC_TILE_ROWS, bits->rows - tile * BC_TILE_ROWS);
+    for (size_t row = 0; row < rows; row++) {
+        ones[row] = 0;
         for (size_t place = 0; bits->dim >> place != 0; place++)
-            ones |= (size_t)(digit[row / 64][place] >> row % 64 & 1) << place;
-        counts[ones]++;
+            ones[row] |= (size_t)(digit[row / 64][place] >> row % 64 & 1) << place;
     }
+    return rows;
 }
 
-bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *counts) {
+bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *counts,
+                             size_t *fullest_row) {
+    size_t most = 0;
+    size_t fullest = 0;
     BC_TRY_EACH(context, tile, bc_divide_up(bits->rows, BC_TILE_ROWS),
                 (BC_TILE_WORDS * bits->dim + BC_TILE_ROWS) * BC_COST_PASS) {
-        count_tile(bits, tile, counts);
+        size_t ones[BC_TILE_ROWS];
+        const size_t rows = count_tile(bits, tile, ones);
+        for (size_t row = 0; row < rows; row++) {
+            counts[ones[row]]++;
+            fullest = ones[row] > most ? tile * BC_TILE_ROWS + row : fullest;
+            most = bc_max(most, ones[row]);
+        }
     }
+    if (fullest_row != NULL)
+        *fullest_row = fullest;
     return BC_OK;
 }

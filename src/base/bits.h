@@ -26,8 +26,10 @@ bc_bits bc_bits_part(const bc_bits *bits, size_t first, size_t rows);
 /* Zeroes the rest of the last tile. */
 void bc_bits_trim(bc_bits *bits);
 
-/* Adds to counts[k] the number of rows that have k ones. O(rows dim / 64). */
-bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *counts);
+/* Adds to counts[k] the number of rows that have k ones. If it is asked for, also finds the first
+   row with the most. O(rows dim / 64). */
+bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *counts,
+                             size_t *fullest_row);
 
 static inline uint64_t *bc_bits_column(const bc_bits *bits, size_t variable) {
     return bits->words + variable * bits->stride;

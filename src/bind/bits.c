@@ -174,15 +174,17 @@ static int moments(lua_State *L) {
     return 1;
 }
 
-/* counts(): the number of rows with 0 ones, with 1, and so on */
+/* counts(): the number of rows with 0 ones, with 1, and so on; and the first row with the most */
 static int counts(lua_State *L) {
     const bc_bits *bits = bc_check_bits(L, 1);
     bc_call call;
     bc_call_begin(L, 0, &call);
     double *rows_with = bc_push_scratch(&call, bits->dim + 1, sizeof(double));
-    bc_call_check(&call, bc_bits_count_ones(&call.context, bits, rows_with));
+    size_t fullest_row = 0;
+    bc_call_check(&call, bc_bits_count_ones(&call.context, bits, rows_with, &fullest_row));
     bc_push_numbers(L, rows_with, bits->dim + 1);
-    return 1;
+    lua_pushinteger(L, (lua_Integer)fullest_row + 1);
+    return 2;
 }
 
 /* sums(weights): for each row, the total weight of its ones */

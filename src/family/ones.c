@@ -73,7 +73,7 @@ bc_status bc_ones_by_drawing(bc_context *context, const bc_model *model, size_t 
     while (sampler.next_row < rows) {
         bc_bits block = bc_bits_part(&room, 0, rows - sampler.next_row);
         bc_sampler_draw(context, &sampler, &block);
-        BC_TRY(bc_bits_count_ones(context, &block, chances));
+        BC_TRY(bc_bits_count_ones(context, &block, chances, NULL));
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)sampler.next_row, (double)rows));
     }
     for (size_t k = 0; k <= model->dim; k++)

@@ -1,5 +1,7 @@
 --- The commands. Each is a module with a `summary`, a parser to `configure`, and a `run`.
+local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local status = require "bitcorr.commands.status"
 local text = require "bitcorr.util.text"
@@ -21,7 +23,7 @@ local commands = {
 ---@param name? string
 ---@return boolean
 function commands.exists(name)
-    return require("bitcorr.util.names").positions(commands.names)[name] ~= nil
+    return names.positions(commands.names)[name] ~= nil
 end
 
 ---@return string
@@ -82,6 +84,27 @@ function commands.run(name, arguments)
     work.threads = given.threads
     work.show_progress = not given.quiet and core.is_terminal(2)
     return command.run(given)
+end
+
+--- A command from Lua. It leaves the settings that commands change as they were, and never exits.
+---@param words string[] the command's name, and its arguments
+function commands.call(words)
+    words = check.list_of(check.string)(words, "a command")
+    local name, given = check.one_of(commands.names)(table.remove(words, 1), "the command"), names.positions(words)
+    if given["--help"] or given["-h"] then
+        return print(commands.help(name))
+    elseif (given.npy or given["--format=npy"]) and not (given["-o"] or given["--output"]) then
+        check.fail "npy is binary; name a file with -o"
+    end
+    local quiet, threads, show_progress = notes.quiet, work.threads, work.show_progress
+    local _ <close> = setmetatable({}, { __close = function()
+        notes.quiet, work.threads, work.show_progress = quiet, threads, show_progress
+    end })
+    local result = commands.run(name, words)
+    io.stdout:flush()
+    if result == status.BAD_USAGE or result == status.MISSED and name ~= "check" then
+        check.fail("the command %s failed, with status %d", name, result)
+    end
 end
 
 return commands

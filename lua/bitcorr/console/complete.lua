@@ -1,7 +1,7 @@
 --- Completion, from the live tables and from the options that functions declare.
 local check = require "bitcorr.util.checks"
-local class = require "bitcorr.util.class"
 local public = require "bitcorr.util.public"
+local scope = require "bitcorr.habits.scope"
 
 local KEYWORDS = { "function", "local", "return", "while", "repeat", "until", "then", "true", "false",
     "else" }
@@ -63,35 +63,6 @@ local function strings_for(open, unfinished, files)
     return check.choices[checker] or listed and listed() or files(unfinished.text)
 end
 
---- Only tables are looked into, so that completing runs none of the user's functions.
----@param path string such as "m.report"
----@return any
-local function value_at(path)
-    local value = _G
-    for name in path:gmatch(NAME) do
-        value = type(value) == "table" and rawget(value, name)
-            or class.of(value) and select(2, pcall(function() return value[name] end)) or nil
-    end
-    return value
-end
-
----@param value any
----@param methods_only boolean
----@return string[]
-local function members(value, methods_only)
-    local meta, names = getmetatable(value), {}
-    meta = type(meta) == "table" and meta or {}
-    local inherited = meta.methods or type(meta.__index) == "table" and meta.__index or {}
-    for _, source in ipairs { type(value) == "table" and value or {}, methods_only and inherited or {} } do
-        for key, member in next, source do
-            local wanted = type(key) == "string" and (not methods_only or type(member) == "function")
-            names[#names + 1] = wanted and key or nil
-        end
-    end
-    local fields = not methods_only and meta.fields and meta.fields(value) or {}
-    return table.move(fields, 1, #fields, #names + 1, names)
-end
-
 ---@param code string
 ---@param open table[]
 ---@return string[] candidates
@@ -99,13 +70,14 @@ end
 local function names_for(code, open)
     local path, separator = code:sub(-200):match "([%w_.]*[%w_])([.:])[%w_]*$"
     if path then
-        return members(value_at(path), separator == ":")
+        return scope.members(scope.value_at(path), separator == ":")
     end
     local at_key = open[1] and open[#open].bracket == "{" and code:find "[{,]%s*[%w_]*$"
     if at_key and check.declared[callee(open)] and not open[#open].before:find "=%s*$" then
         return check.sorted_keys(check.declared[callee(open)]), " = "
     end
-    local globals = members(_G, false)
+    local globals = scope.members(_G, false)
+    table.move(public.prompt_only, 1, #public.prompt_only, #globals + 1, globals)
     return table.move(KEYWORDS, 1, #KEYWORDS, #globals + 1, globals)
 end
 
@@ -128,10 +100,7 @@ end
 ---@return string addition
 ---@return string[] choices
 return function(code, files)
-    -- A function declares its options when its module loads.
-    for _, load_function in ipairs(public.loaders) do
-        load_function()
-    end
+    public.load_all()
     local open, unfinished = scan(code)
     local key = not unfinished and code:sub(-80):match("(" .. NAME .. ")%s*=%s*$")
     if key and check.choices[(check.declared[callee(open)] or {})[key]] and key ~= "families" then

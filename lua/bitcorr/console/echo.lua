@@ -1,4 +1,5 @@
 --- Showing the value of an expression.
+local arrays = require "bitcorr.object.arrays"
 local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
 local handle = require "bitcorr.util.handle"
@@ -9,6 +10,13 @@ local workbench = require "bitcorr.workbench"
 
 local ENTRIES_SHOWN, DEPTH_SHOWN = 20, 2
 
+--- Without names, a vector takes less room as Lua would write it.
+---@param value table
+---@return boolean
+local function is_short_list(value)
+    return class.of(value) == "vector" and not arrays.names(value) and #value <= ENTRIES_SHOWN
+end
+
 --- A plain table is shown by its contents, not by its address.
 ---@param value any
 ---@param depth integer
@@ -17,7 +25,7 @@ local function show(value, depth)
     local meta = getmetatable(value)
     if type(value) ~= "table" then
         return depth > 0 and type(value) == "string" and text.quote(value) or tostring(value)
-    elseif type(meta) == "table" and meta.__tostring then
+    elseif type(meta) == "table" and meta.__tostring and not is_short_list(value) then
         return depth > 0 and "<" .. (meta.__name or "object") .. ">" or tostring(value)
     elseif depth >= DEPTH_SHOWN then
         return "{…}"
@@ -53,7 +61,8 @@ return function(...)
     end
     for k = 1, values.n do
         local name = type(values[k]) == "function" and help.name_of(values[k])
-        values[k] = name and ("function %s; help \"%s\" explains it"):format(name, name) or show(values[k], 0)
+        values[k] = name and ("function %s; call it with brackets, or type help \"%s\""):format(name, name)
+            or show(values[k], 0)
     end
     local line = table.concat(values, "\t")
     print(style.spell(line:find "\n" and table.concat(values, "\n") or line))

@@ -1,15 +1,18 @@
 --- What happens to an entry at the prompt, and the script that would do the same again.
+local advice = require "bitcorr.habits.advice"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local echo = require "bitcorr.console.echo"
+local habits = require "bitcorr.habits"
 local notes = require "bitcorr.util.notes"
+local scope = require "bitcorr.habits.scope"
 local script = require "bitcorr.util.script"
 local style = require "bitcorr.draw.style"
+local work = require "bitcorr.util.work"
 
 local entry = {}
 
 local load_chunk = script.load_chunk
-local FAREWELLS = { exit = true, quit = true, q = true }
 
 local replay = {} ---@type string[]
 
@@ -17,7 +20,7 @@ local replay = {} ---@type string[]
 ---@return function?
 ---@return string?
 local function compile(source)
-    return load_chunk(source, "=input", "t")
+    return load_chunk(source, "=input", "t", scope.environment)
 end
 
 --- Statements, and then the expression whose value is shown. Either may be empty.
@@ -28,7 +31,9 @@ local function split(source)
     if compile("return " .. source) then
         return "", source
     end
-    local head, last = source:match "^(.*\n)([^\n]*%S)%s*$"
+    -- Lua shows nothing for a call after a semicolon. R does, so its lines are split there too.
+    local divider = (source:find "bc%.r%." or not compile(source)) and "[;\n]" or "\n"
+    local head, last = source:match("^(.*" .. divider .. ")([^\n]*%S)%s*$")
     if head and compile(head) and compile("return " .. last) and compile(head .. "return " .. last) then
         return head, last
     end
@@ -36,12 +41,25 @@ local function split(source)
     return chunk and source, chunk and "" or fault
 end
 
+--- The entry as Lua; or nil, and what to type in its place.
+---@param source string
+---@return string?
+---@return string?
+local function translated(source)
+    return work.attempt(function() return habits.translate(source, split(source) ~= nil) end)
+end
+
+--- Lua would wait for the arguments of m:mean, and a person is more likely to have forgotten them.
 ---@param source string
 ---@return boolean
 local function needs_more_lines(source)
-    local statements, fault = split(source)
-    return not statements
-        and (fault:find "<eof>$" or select(2, compile("return " .. source)):find "near <eof>$") ~= nil
+    local code = not source:find "^%s*[%w_.]+:[%w_]+%s*$" and translated(source)
+    local statements, fault = split(code or "")
+    if statements or fault:find "unfinished string" and not code:find "\\$" then
+        return false
+    end
+    return fault:find "<eof>$" ~= nil or select(2, compile("return " .. code)):find "near <eof>$" ~= nil
+        or habits.is_open(code) and code:find "[,(%[]%s*$" ~= nil
 end
 
 --- A paste is one chunk if it can be, and is otherwise taken as if it were typed.
@@ -85,42 +103,72 @@ end
 --- Someone at a terminal has to see it, wherever standard error goes.
 ---@param fault string
 local function show_error(fault)
-    local message = "error: " .. style.spell((fault:gsub("^input:1: ", ""):gsub("[^\n\t]+", core.clean)))
-        .. "\n"
+    local message = "error: " .. style.spell((fault:gsub("[^\n\t]+", core.clean))) .. "\n"
     io.stdout:write(notes.go_unseen and message or ""):flush()
     io.stderr:write(message)
+end
+
+--- Runs what is known to be Lua. Returns whether it had a value; or nil, and why it failed.
+---@param statements string
+---@param expression string
+---@return boolean?
+---@return string?
+local function evaluate(statements, expression)
+    local had_value
+    local succeeded, fault = script.call(function()
+        local values = table.pack(compile(statements .. (expression:find "%S" and "return " or "") .. expression)())
+        had_value = values.n > 0
+        echo(table.unpack(values, 1, values.n))
+        local remark = values.n == 1 and values[1] == nil and advice.on_nil(expression)
+        if remark then
+            notes.say("%s", remark)
+        end
+    end)
+    if succeeded then
+        return had_value
+    end
+    local line, message = fault:match "^input:(%d+): (.*)"
+    return nil, (line and line ~= "1" and "line " .. line .. ": " or "")
+        .. advice.on_failure(message or fault, habits.as_typed(statements .. expression))
+end
+
+--- So that nobody has to guess how a line was read.
+---@param source string
+---@param code string
+local function show_reading(source, code)
+    local shown = habits.as_typed(code)
+    if shown:gsub("[%s._]", "") ~= habits.as_typed(source):gsub("[%s._]", "") and not code:find "^bc%.command"
+            and source:find "%W" then
+        io.stdout:flush()
+        io.stderr:write("-- read as: ", style.spell((shown:gsub("%s*\n%s*", " "):gsub(".+", core.clean))), "\n")
+    end
 end
 
 --- Returns whether it ran. Until it has, the script has it as a comment.
 ---@param source string
 ---@return boolean
 local function run_part(source)
-    local statements, expression = split(source)
-    local succeeded, fault, had_value, place = statements ~= nil, expression, false, #replay + 1
+    local place, code, refusal = #replay + 1, translated(source)
     replay[place] = "-- " .. source:gsub("\n", "\n-- ")
-    if statements then
-        succeeded, fault = script.call(function()
-            local values = table.pack(compile(statements .. (expression:find "%S" and "return " or "")
-                .. expression)())
-            had_value = values.n > 0
-            echo(table.unpack(values, 1, values.n))
-        end)
+    local statements, expression = split(code or source)
+    if not code or not statements then
+        show_error(refusal or advice.on_syntax(expression, source))
+        return false
     end
-    if not succeeded then
+    show_reading(source, code)
+    local had_value, fault = evaluate(statements, expression)
+    if fault then
         show_error(fault)
     elseif not source:find "^%s*[%w.]*save_script[^\n]*%s*$" then
         replay[place] = source:find "%S" and as_script(statements, expression, had_value) or nil
     end
-    return succeeded
+    return not fault
 end
 
 --- Runs an entry and shows its value.
 ---@param source string
 function entry.run(source)
-    local word = source:match "^%s*(%a+)[%s()]*$"
-    if FAREWELLS[word] and _G[word] == nil then
-        return notes.note "Ctrl-D quits"
-    elseif source:find "^%s*local%s[^\n]*$" then
+    if source:find "^%s*local%s[^\n]*$" then
         notes.note "a local lasts for one entry; leave the word out to keep the variable"
     end
     for _, part in ipairs(parts_of(source)) do

@@ -119,7 +119,7 @@ function images.heat(map)
         ("set cbrange [%s:%s]"):format(number(-map.scale), number(map.scale)),
         ("set palette defined (-1 '%s', 0 '#f0f0f0', 1 '%s')"):format(table.unpack(gnuplot.colours)),
         gnuplot.data("$cells", cells),
-        ("plot $cells using 1:2:(0.5):(0.5):3 with boxxyerror palette notitle, %s, %s"):format(x_plot, y_plot) }
+        "plot $cells using 1:2:(0.5):(0.5):3 with boxxyerror palette notitle, " .. x_plot .. ", " .. y_plot }
 end
 
 ---@param rows Comparison

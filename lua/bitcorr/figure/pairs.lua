@@ -8,6 +8,8 @@ local sample = require "bitcorr.object.sample"
 
 local maps = {}
 
+local check_entry = check.number(-1e300, 1e300)
+
 ---@class PairSource
 ---@field names string[]
 ---@field wanted? userdata moments
@@ -62,17 +64,17 @@ end
 ---@param matrix Matrix
 ---@return PairSource
 local function from_matrix(matrix)
-    local halves = {}
+    local halves, labels = {}, {}
     for i = 1, #matrix do
-        halves[i] = 0.5
+        halves[i], labels[i] = 0.5, arrays.label(matrix, i)
     end
     local raw = core.moments(halves)
     for i = 2, #matrix do
         for j = 1, i - 1 do
-            raw:set_corr(i, j, check.number(-1e300, 1e300)(matrix[i][j], "each entry of a heat map"))
+            raw:set_corr(i, j, check_entry(matrix[i][j], "each entry of a heat map"))
         end
     end
-    return { names = arrays.names(matrix), achieved = raw }
+    return { names = labels, achieved = raw }
 end
 
 local SOURCES = {

@@ -12,7 +12,7 @@ local workbench = require "bitcorr.workbench"
 
 local help = {}
 
-local TEXT_WIDTH = 79
+local TEXT_WIDTH, MOST_HITS, SNIPPET_WIDTH = 79, 12, 70
 local CLASS_TOPICS = { comparison = "compare", vector = "vectors and matrices", chain = "metropolis",
     matrix = "vectors and matrices", model = "models", sample = "samples", figure = "figures" }
 
@@ -52,6 +52,32 @@ local function overview()
         manual.find("first steps").body, table.concat(function_names(), ", "), table.concat(pages, ", ")) }
 end
 
+--- The glossary's line to try goes on a line of its own, and a function of the same name comes after.
+---@param entry Section
+---@param related? Section
+---@return Section
+local function definition(entry, related)
+    local body = entry.body:gsub("Try%s+`(.-)`%.", "Try:\n\n```lua\n%1\n```")
+    return { title = entry.title, body = body .. (related and ("\n## %s\n\n%s"):format(related.title, related.body) or "") }
+end
+
+---@param words string
+---@return Section
+local function search(words)
+    local hits, items = manual.search(words), {}
+    if #hits == 0 then
+        local suggestion = check.suggest(words, help.topics())
+        check.fail("nothing in the help has %s; %s", text.quote(words),
+            suggestion:find "^did" and suggestion or "help() lists what there is")
+    end
+    for k = 1, math.min(#hits, MOST_HITS) do
+        items[k] = ('| help "%s" | %s |'):format(hits[k].section.topic,
+            text.shorten(markdown.plain(hits[k].line):gsub("|", ""):gsub("^%s+", ""), SNIPPET_WIDTH))
+    end
+    return { title = ("%s with %s"):format(text.plural(#hits, "section"), text.quote(words)),
+        body = "| | |\n|-|-|\n" .. table.concat(items, "\n") .. "\n" }
+end
+
 ---@param subject any
 ---@return Section
 local function section_for(subject)
@@ -60,11 +86,12 @@ local function section_for(subject)
         or subject
     if subject == nil or subject == public.functions then
         return overview()
-    elseif type(topic) ~= "string" then
+    elseif type(topic) ~= "string" or not topic:find "%S" then
         check.fail("there is no help on %s; help() lists what there is", text.quote(subject))
     end
-    return manual.find(topic)
-        or check.fail("there is no help on %s; %s", text.quote(topic), check.suggest(topic, help.topics()))
+    local section = manual.find(topic)
+    local entry = (type(subject) ~= "function" or not section) and manual.define(topic)
+    return entry and definition(entry, section) or section or search(topic)
 end
 
 ---@param lines_of fun(width: integer): table[]
@@ -84,7 +111,7 @@ function help.help(subject)
     ---@param width integer
     ---@return table[]
     local function lines(width)
-        return section.body and markdown(section.body, width)
+        return section.body and markdown.lines(section.body, width)
             or require("bitcorr.workbench.keys").lines(width)
     end
     if workbench.has_panels() then

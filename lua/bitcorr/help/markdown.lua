@@ -1,10 +1,14 @@
 --- The manual's Markdown, as lines for a terminal.
 local text = require "bitcorr.util.text"
 
----@param markdown string
+local markdown = {}
+
+--- Without its marks.
+---@param source string
 ---@return string
-local function plain(markdown)
-    return (markdown:gsub("%[([^%]]*)%]%([^)]*%)", "%1"):gsub("%*%*", ""):gsub("`", ""):gsub("\\(%p)", "%1"))
+function markdown.plain(source)
+    return (source:gsub("%[([^%]]*)%]%([^)]*%)", "%1"):gsub("%*%*", ""):gsub("%f[%S]%*([^%s*][^*]*)%*", "%1")
+        :gsub("`", ""):gsub("\\(%p)", "%1"))
 end
 
 ---@class Page
@@ -16,7 +20,7 @@ end
 ---@param indent string
 ---@param look? string
 local function add(page, words, indent, look)
-    for line in text.wrap(plain(words), indent, page.width):gmatch "[^\n]+" do
+    for line in text.wrap(markdown.plain(words), indent, page.width):gmatch "[^\n]+" do
         page.lines[#page.lines + 1] = { text = line, look = look }
     end
 end
@@ -55,12 +59,12 @@ local function add_prose(page, block)
     page.lines[#page.lines + 1] = { text = "" }
 end
 
----@param markdown string
+---@param source string
 ---@param width integer
 ---@return {text: string, look: string?}[]
-return function(markdown, width)
+function markdown.lines(source, width)
     local page = { lines = {}, width = width }
-    for prose, code in (markdown .. "```\n```"):gmatch "(.-)```%w*\n(.-)```" do
+    for prose, code in (source .. "```\n```"):gmatch "(.-)```%w*\n(.-)```" do
         for block in (prose .. "\n\n"):gmatch "%s*(%S.-)\n\n" do
             add_prose(page, block)
         end
@@ -71,3 +75,5 @@ return function(markdown, width)
     page.lines[#page.lines] = nil
     return page.lines
 end
+
+return markdown

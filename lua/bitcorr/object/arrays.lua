@@ -1,5 +1,7 @@
 --- Vectors and matrices: plain Lua lists that can also be indexed by name, and print readably.
+local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
+local complete_names = require("bitcorr.util.names").complete
 local normal = require("bitcorr.util.names").normal
 local text = require "bitcorr.util.text"
 
@@ -102,7 +104,7 @@ function matrix_meta.__tostring(self)
             rows[i + 1][j + 1] = format(self[i][j])
         end
     end
-    local rest = "\n… %d by %d in all; index it as m[i][j], or write it out with m:save(path)"
+    local rest = "\n… %d by %d in all; view(m) scrolls through it, and m:save(path) writes it out"
     return (title_of[self] and title_of[self] .. "\n" or "") .. text.table(rows)
         .. ((width < columns or height < #self) and rest:format(#self, columns) or "")
 end
@@ -178,6 +180,68 @@ local function copy(array, copy_entries)
     local entries = copy_entries(array)
     names_of[entries], title_of[entries] = names_of[array], title_of[array]
     return setmetatable(entries, getmetatable(array))
+end
+
+---@param matrix Matrix
+---@return string?
+function arrays.title(matrix)
+    return title_of[matrix]
+end
+
+--- Gives the array itself these names.
+---@param array Vector|Matrix
+---@param names? string[]
+---@return Vector|Matrix
+function arrays.named(array, names)
+    names_of[array] = names and complete_names(names, #array)
+    return array
+end
+
+---@param value table
+---@return boolean
+local function is_object(value)
+    return class.of(value) ~= nil and getmetatable(value).copy == nil
+end
+
+--- Entry by entry, where a number stands for every entry.
+---@param a any
+---@param b any
+---@param operation fun(a: number, b: number): number
+---@return number|Vector|Matrix
+local function combine(a, b, operation)
+    if type(a) == "number" and type(b) == "number" then
+        return operation(a, b)
+    end
+    for _, operand in ipairs { a or false, b or false } do
+        if type(operand) ~= "number" and (type(operand) ~= "table" or #operand == 0 or is_object(operand)) then
+            check.fail("arithmetic takes numbers, vectors and matrices, not %s", text.quote(operand or nil))
+        end
+    end
+    local shape, result = type(a) == "table" and a or b, {}
+    if type(a) == type(b) and (#a ~= #b or type(a[1]) ~= type(b[1])) then
+        check.fail "arithmetic goes entry by entry, and these two differ in shape"
+    end
+    for i = 1, #shape do
+        result[i] = combine(type(a) == "table" and a[i] or a, type(b) == "table" and b[i] or b, operation)
+    end
+    names_of[result] = names_of[a] or names_of[b]
+    return setmetatable(result, type(result[1]) == "table" and matrix_meta or vector_meta)
+end
+
+---@param value number|table
+---@param operation fun(entry: number): number
+---@return number|Vector|Matrix
+function arrays.map(value, operation)
+    return combine(value, 0, function(entry) return operation(entry) end)
+end
+
+for name, operation in pairs {
+    __add = function(a, b) return a + b end, __sub = function(a, b) return a - b end,
+    __mul = function(a, b) return a * b end, __div = function(a, b) return a / b end,
+    __pow = function(a, b) return a ^ b end, __unm = function(a) return -a end,
+} do
+    vector_meta[name] = function(a, b) return combine(a, b, operation) end
+    matrix_meta[name] = vector_meta[name]
 end
 
 arrays.label = label

@@ -9,7 +9,7 @@ local work = require "bitcorr.util.work"
 
 local sample = {}
 
-local ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
+local ROWS_SHOWN, MOST_ROWS_SHOWN, COLUMNS_SHOWN = 8, 200, 12
 
 ---@class Sample
 ---@field rows integer
@@ -19,6 +19,7 @@ local ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
 ---@field seed? integer
 ---@field method? string how rows with given values or exact counts were drawn
 ---@field _bits userdata
+---@field _places? integer[] of its rows in the sample that they were taken from
 local meta = handle.class("sample", function(self, key)
     return math.type(key) == "integer" and key >= 1 and key <= self.rows and self:row(key) or nil
 end)
@@ -131,6 +132,24 @@ function sample.columns(self, variables)
     return sample.wrap(self._bits:columns(indices), kept, self.seed)
 end
 
+--- A new sample of these rows, which prints them all under their old numbers.
+---@param self Sample
+---@param places integer[]
+---@return Sample
+function sample.take_rows(self, places)
+    local bits = core.bits(#places, self.dim)
+    for j = 1, self.dim do
+        for r, place in ipairs(places) do
+            if self._bits:get(place, j) == 1 then
+                bits:set(r, j)
+            end
+        end
+    end
+    local part = sample.wrap(bits, self.names)
+    part._places = #places <= MOST_ROWS_SHOWN and places or nil
+    return part
+end
+
 ---@param self Sample
 ---@return integer
 function meta.__len(self)
@@ -140,9 +159,9 @@ end
 ---@param self Sample
 ---@return string
 function meta.__tostring(self)
-    local lines = { { "" } }
-    for r = 1, math.min(self.rows, ROWS_SHOWN) do
-        lines[r + 1] = { tostring(r) }
+    local lines, shown = { { "" } }, self._places and self.rows or math.min(self.rows, ROWS_SHOWN)
+    for r = 1, shown do
+        lines[r + 1] = { tostring(self._places and self._places[r] or r) }
     end
     for j = 1, math.min(self.dim, COLUMNS_SHOWN + 1) do
         local cut = j > COLUMNS_SHOWN
@@ -153,7 +172,7 @@ function meta.__tostring(self)
     end
     return ("sample of %s of %s%s\n%s%s"):format(text.plural(self.rows, "row"),
         text.plural(self.dim, "variable"), self.seed and ", seed " .. self.seed or "",
-        text.table(lines), self.rows > ROWS_SHOWN and "\n…" or "")
+        text.table(lines), self.rows > shown and "\n…" or "")
 end
 
 return sample

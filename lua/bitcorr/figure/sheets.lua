@@ -1,0 +1,280 @@
+--- Anything with rows and columns, as cells that are read only when they are shown.
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local compare = require "bitcorr.solve.compare"
+local core = require "bitcorr.core"
+local maps = require "bitcorr.figure.pairs"
+local text = require "bitcorr.util.text"
+
+local sheets = {}
+
+local TEXT_WIDTH, WIDEST_CELL, ROWS_MEASURED = 79, 24, 200
+
+---@class Sheet
+---@field title string
+---@field rows integer
+---@field columns string[]
+---@field row_names? string[] by default, their numbers
+---@field cell fun(row: integer, column: integer): string
+---@field exactly? fun(row: integer, column: integer): string the cell with all that is known of it
+---@field worst fun(column: integer): integer, integer, string a cell, and what makes it the worst
+---@field map? fun(): HeatMap all the pairs at once
+---@field cell_width? integer if every cell fits in it
+
+---@param value number
+---@return string
+local function decimal(value)
+    local size = math.abs(value)
+    return (size >= 0.00005 and size < 1e4 or size == 0) and text.fixed(value, 4) or ("%.1e"):format(value)
+end
+
+---@param source PairSource
+---@param view string
+---@return Sheet
+local function of_pairs(source, view)
+    local labels, map = source.names, #source.names > 1 and maps.new(source, view)
+    local wanted, achieved = source.wanted, source.achieved
+    local sheet = { rows = #labels, columns = labels, row_names = labels, cell_width = 8,
+        title = ("%s, %s"):format(map and map.title or "no pairs", text.plural(#labels, "variable")),
+        map = map and function() return map end or nil }
+    function sheet.cell(i, j)
+        return i == j and "" or decimal((map.extreme(math.max(i, j), math.min(i, j), 1)))
+    end
+    function sheet.exactly(i, j)
+        local facts = { wanted and "target " .. text.number(wanted:corr(i, j), 5) }
+        facts[#facts + 1] = achieved and "achieved " .. text.number(achieved:corr(i, j), 5)
+        facts[#facts + 1] = wanted and ("bounds %.3f to %.3f"):format(wanted:bounds(i, j))
+        return i == j and "mean " .. text.number((achieved or wanted):means()[i]) or table.concat(facts, ", ")
+    end
+    function sheet.worst()
+        local pair = map and (view == "target" and maps.new(source, "bounds") or map).worst or { 1, 1 }
+        return pair[1], pair[2], view == "target" and "the pair that is nearest to its bound, or furthest past it"
+            or "the largest in size"
+    end
+    return sheet
+end
+
+---@param count integer
+---@param labels? string[]
+---@return string[]
+local function headings(count, labels)
+    local all = {}
+    for k = 1, count do
+        all[k] = labels and labels[k] or tostring(k)
+    end
+    return all
+end
+
+--- A diagonal of ones says nothing.
+---@param matrix number[][]
+---@return integer, integer
+local function largest_entry(matrix)
+    local largest, at_row, at_column = -1, 1, 1
+    for i, row in ipairs(matrix) do
+        for j, value in ipairs(row) do
+            if math.abs(value) > largest and not (i == j and value == 1) then
+                largest, at_row, at_column = math.abs(value), i, j
+            end
+        end
+    end
+    return at_row, at_column
+end
+
+---@param matrix number[][]
+---@return Sheet
+local function of_matrix(matrix)
+    local width, map = #matrix[#matrix], nil
+    local sheet = { rows = #matrix, row_names = arrays.names(matrix), cell_width = 8,
+        columns = headings(width, arrays.names(matrix[#matrix])),
+        title = ("%s, %d by %d"):format(arrays.title(matrix) or "matrix", #matrix, width) }
+    function sheet.cell(i, j)
+        return matrix[i][j] and decimal(matrix[i][j]) or ""
+    end
+    function sheet.exactly(i, j)
+        return matrix[i][j] and text.exact(matrix[i][j]) or ""
+    end
+    function sheet.worst()
+        local i, j = largest_entry(matrix)
+        return i, j, ("the largest in size is %s, at (%s, %s)"):format(text.number(matrix[i][j]),
+            arrays.label(matrix, i), sheet.columns[j])
+    end
+    if width == #matrix and width > 1 and class.of(matrix) then
+        sheet.map = function()
+            map = map or maps.new(maps.source(matrix), "achieved")
+            return map
+        end
+    end
+    return sheet
+end
+
+---@param rows Sample
+---@return Sheet
+local function of_sample(rows)
+    return { title = tostring(rows):match "[^\n]*", rows = rows.rows, columns = rows.names, cell_width = 1,
+        cell = function(r, j) return tostring(rows._bits:get(r, j)) end,
+        worst = function(column)
+            local counts, row = rows._bits:counts()
+            while counts[#counts] == 0 do
+                counts[#counts] = nil
+            end
+            return row, column, ("the first row with the most ones, which is %d"):format(#counts - 1)
+        end }
+end
+
+---@param value any
+---@return string
+local function field_text(value)
+    if type(value) == "table" and not getmetatable(value) and type(value[1]) == "number" then
+        return table.concat(value, " ")
+    end
+    return math.type(value) == "float" and text.number(value, 5) or value == nil and "" or core.clean(tostring(value))
+end
+
+--- A case that failed; or else the column's least τ, its first false, or its largest size.
+---@param rows table[]
+---@param key string
+---@return integer, string
+local function worst_record(rows, key)
+    local worst, most = 1, -math.huge
+    for r, row in ipairs(rows) do
+        local value = row[key]
+        local badness = value == false and 1 or type(value) == "number" and (key == "tau" and -value or math.abs(value))
+        if row.error then
+            return r, "the first case that failed"
+        elseif badness and badness > most then
+            worst, most = r, badness
+        end
+    end
+    return worst, most == -math.huge and "this column has no numbers; move to one that has"
+        or ("the %s %s"):format(key == "tau" and "least" or "most extreme", key)
+end
+
+---@param rows table[]
+---@param keys string[]
+---@param title string
+---@return Sheet
+local function of_records(rows, keys, title)
+    return { title = title, rows = #rows, columns = keys,
+        cell = function(r, c) return field_text(rows[r][keys[c]]) end,
+        exactly = function(r, c)
+            local value = rows[r][keys[c]]
+            return type(value) == "number" and text.exact(value) or field_text(value)
+        end,
+        worst = function(column)
+            local row, why = worst_record(rows, keys[column])
+            return row, column, why
+        end }
+end
+
+--- Rows that are made as they are asked for.
+---@param count integer
+---@param row_at fun(r: integer): table
+---@return table[]
+local function records(count, row_at)
+    return setmetatable({}, { __len = function() return count end,
+        __index = function(_, r) return r <= count and row_at(r) or nil end })
+end
+
+---@param values any[]
+---@return Sheet
+local function of_list(values)
+    local rows = records(#values, function(r) return { value = values[r] } end)
+    local sheet = of_records(rows, { "value" }, "list of " .. text.plural(#values, "value"))
+    sheet.row_names = arrays.names(values)
+    return sheet
+end
+
+---@type table<string, fun(value: any): Sheet>
+local BY_KIND = {
+    matrix = of_matrix, sample = of_sample, vector = of_list, list = of_list,
+    target = function(wanted) return of_pairs(maps.source(wanted), "target") end,
+    model = function(fitted)
+        local source = maps.source(fitted)
+        return of_pairs(source, maps.first_view(source))
+    end,
+    results = function(rows) return of_records(rows, rows.columns, tostring(rows):match "[^\n]*") end,
+    summary = function(rows) return of_records(rows, rows.columns, rows.column) end,
+    comparison = function(rows) return of_records(rows, compare.keys, "families") end,
+    ones = function(counts)
+        local rows = records(counts.dim + 1, function(r) return { ones = r - 1, chance = counts[r - 1] } end)
+        return of_records(rows, { "ones", "chance" }, tostring(counts):match "[^\n]*")
+    end,
+}
+
+---@param list table
+---@param wanted string a Lua type
+---@return boolean
+local function holds_only(list, wanted)
+    for _, item in ipairs(list) do
+        if type(item) ~= wanted or wanted == "table" and not holds_only(item, "number") then
+            return false
+        end
+    end
+    return list[1] ~= nil
+end
+
+--- A class's name; or for a plain list, what it looks like. Nil for what has no sheet.
+---@param value any
+---@return string?
+function sheets.kind_of(value)
+    if class.of(value) or type(value) ~= "table" then
+        return BY_KIND[class.of(value)] and class.of(value)
+    end
+    return holds_only(value, "number") and "vector" or holds_only(value, "table") and "matrix"
+        or value[1] ~= nil and "list" or nil
+end
+
+---@param value any
+---@return Sheet
+function sheets.of(value)
+    return (BY_KIND[sheets.kind_of(value)] or check.fail("%s has no rows and columns; give a matrix, sample, "
+        .. "model, target, comparison, results or list", text.quote(value)))(value)
+end
+
+---@param sheet Sheet
+---@param row integer
+---@return string
+function sheets.row_name(sheet, row)
+    return sheet.row_names and sheet.row_names[row] or tostring(row)
+end
+
+--- Enough for its heading, and for its cells near this row.
+---@param sheet Sheet
+---@param column integer
+---@param first integer
+---@return integer
+function sheets.width(sheet, column, first)
+    local width = math.max(core.width(sheet.columns[column]), sheet.cell_width or 1)
+    for row = first, sheet.cell_width and 0 or math.min(sheet.rows, first + ROWS_MEASURED) do
+        width = math.max(width, core.width(sheet.cell(row, column)))
+    end
+    return math.min(width, WIDEST_CELL)
+end
+
+--- Some rows, with the columns that fit a page.
+---@param sheet Sheet
+---@param first integer
+---@param last integer
+---@return string
+function sheets.as_text(sheet, first, last)
+    local lines, used = { { "" } }, 0
+    for row = first, last do
+        lines[#lines + 1] = { text.shorten(sheets.row_name(sheet, row), WIDEST_CELL) }
+        used = math.max(used, core.width(lines[#lines][1]))
+    end
+    for column = 1, #sheet.columns do
+        used = used + 2 + sheets.width(sheet, column, first)
+        if used > TEXT_WIDTH and column > 1 then
+            break
+        end
+        for k, line in ipairs(lines) do
+            line[column + 1] = text.shorten(k == 1 and sheet.columns[column] or sheet.cell(first + k - 2, column),
+                WIDEST_CELL)
+        end
+    end
+    local hidden = #sheet.columns - #lines[1] + 1
+    return text.table(lines) .. (hidden > 0 and ("\n… and %s"):format(text.plural(hidden, "more column")) or "")
+end
+
+return sheets

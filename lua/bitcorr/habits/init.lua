@@ -1,0 +1,58 @@
+--- Reading a typed line as its writer meant it, who may know R or Python and not Lua.
+local calls = require "bitcorr.habits.calls"
+local expressions = require "bitcorr.habits.expressions"
+local lines = require "bitcorr.habits.lines"
+local statements = require "bitcorr.habits.statements"
+local tokens = require "bitcorr.habits.tokens"
+
+local habits = {}
+
+---@param tree Token
+---@param steps fun(group: Token)[]
+local function apply(tree, steps)
+    tokens.walk(tree, function(group)
+        for _, step in ipairs(steps) do
+            step(group)
+        end
+    end)
+end
+
+--- The Lua that an entry stands for. A slip that has no sure meaning is an error that says what to type.
+---@param source string
+---@param is_lua boolean it compiles as it stands
+---@return string
+function habits.translate(source, is_lua)
+    local whole = lines.rewrite(source, is_lua)
+    if whole then
+        return whole
+    end
+    local tree = tokens.parse(source, is_lua)
+    local locals = calls.locals(tree)
+    is_lua = is_lua and not statements.has_arrow(tree)
+    statements.refuse_false_comments(tree)
+    statements.refuse_lost_values(tree)
+    apply(tree, is_lua and {} or expressions.marks)
+    tokens.walk(tree, function(group) calls.rewrite(group, is_lua, locals) end)
+    if not is_lua then
+        apply(tree, expressions.brackets)
+        statements.rewrite(tree)
+    end
+    return tokens.spell { tree }
+end
+
+--- Whether a bracket is still open at its end.
+---@param code string
+---@return boolean
+function habits.is_open(code)
+    local items = tokens.parse(code, false).items
+    return items[1] ~= nil and items[#items].close == ""
+end
+
+--- As one would type it at the prompt, where R's words need no prefix.
+---@param code string
+---@return string
+function habits.as_typed(code)
+    return (code:gsub("%f[%w_]bc%.r%.", ""))
+end
+
+return habits

@@ -1,0 +1,190 @@
+--- R's words for bitcorr's own objects and files, and for the prompt itself.
+local arrays = require "bitcorr.object.arrays"
+local bc = require("bitcorr.util.public").functions
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local core = require "bitcorr.core"
+local handle = require "bitcorr.util.handle"
+local names = require "bitcorr.util.names"
+local numbers = require "bitcorr.habits.numbers"
+local sample = require "bitcorr.object.sample"
+local text = require "bitcorr.util.text"
+local vectors = require "bitcorr.habits.vectors"
+local work = require "bitcorr.util.work"
+
+local words = {}
+
+local check_sample = class.check("sample", "m:sample(n)")
+
+---@param value any
+---@return integer
+function words.length(value)
+    return type(value) == "table" and #value or 1
+end
+
+---@param value table
+---@return integer
+function words.nrow(value)
+    return #check.table(value, "the argument") > 0 and #value or value.rows or value.dim or 0
+end
+
+---@param value table
+---@return integer
+function words.ncol(value)
+    return check.table(value, "the argument").dim or class.of(value) == "results" and #value.columns
+        or type(value[1]) == "table" and #value[1] or 1
+end
+
+---@param value table
+---@return Vector
+function words.dim(value)
+    return arrays.vector { words.nrow(value), words.ncol(value) }
+end
+
+--- Of the variables, or else of the fields.
+---@param value table
+---@return string[]
+function words.names(value)
+    local labels = arrays.names(check.table(value, "the argument")) or class.of(value) == "sample" and value.names
+    if labels then
+        return vectors.flat(labels)
+    end
+    local fields = {}
+    for key in pairs(value) do
+        fields[key] = type(key) == "string" and not key:find "^_" or nil
+    end
+    return check.sorted_keys(fields)
+end
+
+---@param value table
+---@return string[]
+function words.colnames(value)
+    return check.table(value, "the argument").names or words.names(value)
+end
+
+---@param value any
+---@return string
+function words.class(value)
+    return class.of(value) or type(value)
+end
+
+---@param rows Sample
+---@return Vector
+function words.rowSums(rows)
+    return check_sample(rows, "the argument of rowSums"):sums()
+end
+
+---@param rows Sample
+---@return Vector
+function words.colSums(rows)
+    return numbers.words.round(check_sample(rows, "the argument of colSums"):mean() * #rows)
+end
+
+---@param fitted Model
+---@return table
+function words.coef(fitted)
+    class.check("model", "fit(t)")(fitted, "the argument of coef")
+    return fitted.coefficients or check.fail("a %s model has no coefficients; names(m) lists what it has",
+        fitted.family)
+end
+
+--- Of the number of ones, for a model or a sample.
+---@param value any
+---@return Figure
+function words.hist(value)
+    if class.of(value) and class.of(value) ~= "vector" then
+        return bc.tails(value)
+    end
+    local counts, places = numbers.words.table(value), {}
+    for k, label in ipairs(arrays.names(counts)) do
+        places[k] = tonumber(label)
+    end
+    return bc.plot { x = places, y = vectors.flat(counts), points = true, ylabel = "count" }
+end
+
+--- Positions in a list, from numbers or names; all of them by default.
+---@param chosen any
+---@param count integer
+---@param labels? string[]
+---@return integer[]
+local function positions(chosen, count, labels)
+    local found = chosen == nil and vectors.words.seq(count) or vectors.flat(chosen)
+    for k, place in ipairs(found) do
+        found[k] = labels and names.index(labels, place) or check.index(place, count, "a position")
+    end
+    return found
+end
+
+--- What x[2:5] and x[1:3, ] stand for.
+---@param value table
+---@param rows any
+---@param columns any
+---@return table
+function words.slice(value, rows, columns)
+    if class.of(value) == "sample" then
+        value = columns and value:columns(vectors.flat(columns)) or value
+        return rows and handle.of(sample.take_rows(handle.record(value), positions(rows, #value))) or value
+    end
+    local part, labels, kept = {}, arrays.names(check.table(value, "what is indexed")), {}
+    for k, i in ipairs(positions(rows, #value, labels)) do
+        part[k] = type(value[i]) == "table" and words.slice(value[i], columns) or value[i]
+        kept[k] = labels and labels[i]
+    end
+    if type(part[1]) ~= "table" then
+        return type(part[1]) == "number" and arrays.vector(part, labels and kept) or part
+    elseif #part == 1 or #part[1] == 1 then
+        return #part == 1 and part[1] or arrays.vector(vectors.flat(part), labels and kept)
+    end
+    return arrays.named(arrays.rectangle(part, arrays.names(part[1])), labels and kept)
+end
+
+function words.set_slice()
+    check.fail "a part cannot be replaced at once; set one entry at a time, as in x[1, 2] <- 0.3"
+end
+
+--- Rows never get names, so those of R's and pandas' options that leave them out are welcome.
+---@param value Sample|Matrix
+---@param path string
+---@param options? table
+function words.write_csv(value, path, options)
+    check.options(options, { row_names = check.any, index = check.any, quote = check.any }, "write.csv")
+    if not class.of(value) or class.of(value) == "model" or not value.save then
+        check.fail('%s has no rows to write; draw some first, as in m:sample(1000):save "rows.csv"',
+            text.quote(value))
+    end
+    value:save(path)
+end
+
+--- Rows of 0 and 1.
+---@param path string
+---@return Sample
+function words.read_csv(path)
+    local rows, refusal = work.attempt(function() return bc.data(path) end)
+    if rows or not core.exists(path) then
+        return rows or check.fail("%s", refusal)
+    end
+    check.fail("%s. Means and correlations need no reading: name their files, as in target{mean = \"means.csv\", "
+        .. "corr = %q}", refusal, path)
+end
+
+--- Seeds that are not given then follow from this one, by SplitMix64.
+---@param seed integer
+function words.set_seed(seed)
+    local state = check.seed(seed, "the seed")
+    work.fresh_seed = function()
+        state = state + 0x9E3779B97F4A7C15
+        local mixed = (state ~ state >> 30) * 0xBF58476D1CE4E5B9
+        mixed = (mixed ~ mixed >> 27) * 0x94D049BB133111EB
+        return (mixed ~ mixed >> 31) >> 11
+    end
+end
+
+---@param status? any
+function words.quit(status)
+    os.exit(math.type(status) == "integer" and status or 0)
+end
+
+words.len, words.rownames, words.q, words.exit = words.length, words.colnames, words.quit, words.quit
+words.to_csv, words.pd_read_csv, words.np_random_seed = words.write_csv, words.read_csv, words.set_seed
+
+return words

@@ -1,0 +1,154 @@
+--- `summary`, `head`, `tail` and `ls`: a first look at anything.
+local arrays = require "bitcorr.object.arrays"
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local core = require "bitcorr.core"
+local handle = require "bitcorr.util.handle"
+local numbers = require "bitcorr.habits.numbers"
+local sample = require "bitcorr.object.sample"
+local scope = require "bitcorr.habits.scope"
+local sheets = require "bitcorr.figure.sheets"
+local text = require "bitcorr.util.text"
+
+local overview = {}
+
+local USUAL_ROWS, MOST_MEANS, WIDTH = 6, 12, 78
+
+--- A list that prints as this text.
+---@param words string
+---@param list? table
+---@return table
+local function printing_as(words, list)
+    return setmetatable(list or {}, { __name = "text", __tostring = function() return words end })
+end
+
+---@param values any
+---@return string
+local function spread(values)
+    local quartiles = numbers.words.quantile(values)
+    local row = { quartiles[1], quartiles[2], quartiles[3], numbers.words.mean(values), quartiles[4], quartiles[5] }
+    for k, value in ipairs(row) do
+        row[k] = text.number(value, 4)
+    end
+    return text.table { { "", "least", "25%", "median", "mean", "75%", "most" }, { "", table.unpack(row) } }
+end
+
+---@param subject Target|Sample
+---@return string
+local function means_of(subject)
+    local means, parts = subject:mean(), {}
+    for k = 1, math.min(#means, MOST_MEANS) do
+        parts[k] = subject.names[k] .. " " .. text.number(means[k], 4)
+    end
+    return #means > MOST_MEANS and "means\n" .. spread(means)
+        or text.wrap("means: " .. table.concat(parts, ", "), "  ", WIDTH)
+end
+
+---@param subject Model|Sample
+---@return string
+local function tail_of(subject)
+    local counts = subject:ones()
+    return ("number of ones: mean %s; 99%% of rows have at most %d, and 99.9%% at most %d%s"):format(
+        text.number(counts:mean(), 4), counts:quantile(0.99), counts:quantile(0.999),
+        counts.exact and "" or " (estimated)")
+end
+
+---@type table<string, fun(value: any): string>
+local SUMMARIES = {
+    target = function(wanted)
+        local verdict = wanted.dim <= core.max_program_dim and tostring(wanted:check())
+        return ("%s\n%s"):format(wanted, verdict or "t:check() says whether it is possible")
+    end,
+    model = function(fitted)
+        return ("%s\n%s"):format(fitted, tail_of(fitted))
+    end,
+    sample = function(rows)
+        local heading = tostring(rows):match "[^\n]*"
+        return #rows == 0 and heading or ("%s\n%s\n%s"):format(heading, means_of(rows), tail_of(rows))
+    end,
+    matrix = function(matrix)
+        local sheet = sheets.of(matrix)
+        local _, _, worst = sheet.worst(1)
+        return ("%s\n%s\n%s"):format(sheet.title, spread(matrix), worst)
+    end,
+    vector = function(values)
+        return text.plural(#values, "number") .. "\n" .. spread(values)
+    end,
+}
+
+---@param value any
+---@return table
+function overview.summary(value)
+    if value == nil then
+        check.fail "summary needs something to summarise, as in summary(m)"
+    elseif class.of(value) == "results" then
+        return value:summary()
+    end
+    local sheet = not class.of(value) and sheets.kind_of(value)
+    local describe = SUMMARIES[class.of(value) or sheet]
+    return describe and printing_as(describe(handle.of(value))) or value
+end
+
+---@param value any
+---@param count? integer
+---@param from_the_end boolean
+---@return table
+local function excerpt(value, count, from_the_end)
+    local sheet, kind, places = sheets.of(value), sheets.kind_of(value), {}
+    count = math.min(sheet.rows, check.integer(1, 1 << 24)(count or USUAL_ROWS, "the number of rows"))
+    local first = from_the_end and sheet.rows - count + 1 or 1
+    for k = 1, count do
+        places[k] = first + k - 1
+    end
+    if kind == "sample" then
+        return sample.take_rows(value, places)
+    end
+    local rows = value.dim and {} or table.move(value, first, first + count - 1, 1, {})
+    if kind == "vector" then
+        local labels = arrays.names(value)
+        return arrays.vector(rows, labels and table.move(labels, first, first + count - 1, 1, {}))
+    end
+    return printing_as(sheets.as_text(sheet, first, first + count - 1), rows)
+end
+
+---@param value any
+---@param count? integer
+---@return table
+function overview.head(value, count)
+    return excerpt(value, count, false)
+end
+
+---@param value any
+---@param count? integer
+---@return table
+function overview.tail(value, count)
+    if class.of(value) == "model" or class.of(value) == "target" then
+        check.fail("tail gives last rows, and a %s has none. For the tail of its number of ones, type: tails(%s)",
+            class.of(value), class.of(value):sub(1, 1))
+    end
+    return excerpt(value, count, true)
+end
+
+---@param value any
+---@return string
+local function in_brief(value)
+    local kind = sheets.kind_of(value)
+    if kind == "vector" or kind == "matrix" or kind == "list" then
+        return sheets.of(value).title
+    elseif kind == "comparison" then
+        return "comparison of " .. text.plural(#value, "family", "families")
+    end
+    return class.of(value) and tostring(value):match "[^\n]*" or text.quote(value)
+end
+
+--- The names of the user's variables. It prints with a line on each.
+---@return string[]
+function overview.ls()
+    local variables, rows = scope.variables(), {}
+    for k, name in ipairs(variables) do
+        rows[k] = { core.clean(name), text.shorten(in_brief(handle.record(_G[name])), WIDTH - 12) }
+    end
+    return printing_as(rows[1] and text.table(rows, { [2] = true }) or "no variables yet", variables)
+end
+
+return overview

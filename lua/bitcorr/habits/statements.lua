@@ -1,0 +1,129 @@
+--- R's and Python's assignments, rewritten as Lua's; and the slips that Lua would run without a word.
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local tokens = require "bitcorr.habits.tokens"
+
+local statements = {}
+
+local IS_ARROW = { ["<-"] = true, ["<<-"] = true }
+local OPENS_A_BLOCK = { [";"] = true, ["do"] = true, ["then"] = true, ["else"] = true }
+
+---@param items Token[]
+---@param k integer
+---@return boolean
+local function begins_statement(items, k)
+    local before = items[k - 1]
+    return not before or OPENS_A_BLOCK[before.text]
+        or items[k].space:find "\n" ~= nil and (tokens.is_value(before) or before.text == "end")
+end
+
+--- Lua would read k <- 7 as a question: is k less than -7?
+---@param tree Token
+---@return boolean
+function statements.has_arrow(tree)
+    for k, token in ipairs(tree.items) do
+        local after = token.kind == "name" and begins_statement(tree.items, k)
+            and tree.items[tokens.value_end(tree.items, k) + 1]
+        if after and IS_ARROW[after.text] then
+            return true
+        end
+    end
+    return false
+end
+
+--- In R, diag(x) <- 1 makes a changed x; and y <- x makes a copy.
+---@param place string
+---@param value string
+---@return string
+local function assignment(place, value)
+    local setter, subject = place:match "^bc%.r%.([%w_]+)%((.*)%)$"
+    if setter then
+        return ("%s = bc.r.set_%s(%s, %s)"):format(subject:match "^[^,]*", setter, value, subject)
+    end
+    local kind = type(_G[value]) == "table" and (class.of(_G[value]) or not getmetatable(_G[value]) and "list")
+    local is_copied = kind == "vector" or kind == "matrix" or kind == "list"
+    return place .. " = " .. (is_copied and ("bc.r.copy(%s)"):format(value) or value)
+end
+
+---@param items Token[]
+---@param first integer
+---@return integer
+local function statement_end(items, first)
+    local last = first
+    while items[last + 1] and not begins_statement(items, last + 1) and items[last + 1].text ~= ";"
+        and items[last + 1].text ~= "end" and items[last + 1].text ~= "else" do
+        last = last + 1
+    end
+    return last
+end
+
+--- a <- b <- 1, 1 -> a, and a += 1.
+---@param items Token[]
+---@param first integer
+local function rewrite_statement(items, first)
+    local last, places, start = statement_end(items, first), {}, first
+    local sign = items[tokens.value_end(items, first) + 1]
+    if last - first >= 2 and items[last - 1].text == "->" then
+        return tokens.replace(items, first, last, assignment(items[last].text, tokens.spell(items, first, last - 2)))
+    elseif sign and sign.text:find "^[-+*/]=$" then
+        local place = tokens.value_end(items, first)
+        return tokens.replace(items, first, last, ("%s = %s %s (%s)"):format(tokens.spell(items, first, place),
+            tokens.spell(items, first, place), sign.text:sub(1, 1), tokens.spell(items, place + 2, last)))
+    end
+    while sign and (IS_ARROW[sign.text] or sign.text == "=") and tokens.value_end(items, start) < last do
+        places[#places + 1] = tokens.spell(items, start, tokens.value_end(items, start))
+        start = tokens.value_end(items, start) + 2
+        sign = start <= last and items[tokens.value_end(items, start) + 1]
+    end
+    local steps = {}
+    for k = #places, 1, -1 do
+        steps[#steps + 1] = assignment(places[k], places[k + 1] or tokens.spell(items, start, last))
+    end
+    if steps[1] then
+        tokens.replace(items, first, last, table.concat(steps, "; "))
+    end
+end
+
+---@param tree Token
+function statements.rewrite(tree)
+    for k, token in ipairs(tree.items) do
+        if token.kind ~= "keyword" and token.text ~= ";" and begins_statement(tree.items, k) then
+            rewrite_statement(tree.items, k)
+        end
+    end
+end
+
+--- p = 0.2, 0.3 would keep the first value, and x = 0,5 would be 0.
+---@param tree Token
+function statements.refuse_lost_values(tree)
+    local items, parts = tree.items, tokens.parts(tree)
+    local sign = items[1] and items[1].kind == "name" and tokens.value_end(items, 1) + 1
+    if not (sign and items[sign] and items[sign].text == "=" and parts[2]) then
+        return
+    end
+    for k = sign + 1, #items do
+        if items[k].kind == "keyword" or items[k].text:find "^[=;]$" then
+            return
+        end
+    end
+    local place, values = tokens.spell(items, 1, sign - 1), tokens.spell(items, sign + 1)
+    check.fail("Lua would keep only the first of these values. %s", values:find "^%-?%d+,%d+$"
+        and ("For a decimal, type: %s = %s"):format(place, (values:gsub(",", ".")))
+        or ("For a list, type: %s = {%s}"):format(place, values))
+end
+
+--- fit(t) --family probit, and 5--3.
+---@param tree Token
+function statements.refuse_false_comments(tree)
+    local option = tree.items[1] and tree.close:match "^ *%-%-([%a-]+)"
+    local key = option and option:gsub("%-", "_")
+    local callee = tokens.spell(tree.items):match "([%w_]+)%s*[({]"
+    if key and (check.declared[callee] or {})[key] then
+        check.fail("Lua takes --%s for a comment. Options go in braces within the call, as in %s(…, {%s = …})",
+            option, callee, key)
+    elseif tokens.is_value(tree.items[#tree.items]) and tree.close:find "^%-%-%.?%d" then
+        check.fail "Lua takes -- for a comment; to subtract a negative number, put a space between the signs"
+    end
+end
+
+return statements

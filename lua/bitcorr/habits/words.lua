@@ -1,0 +1,93 @@
+--- What a call means at the prompt. As in R, a variable does not hide a function of its name, and a method
+--- can be called with its object first.
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local numbers = require "bitcorr.habits.numbers"
+local objects = require "bitcorr.habits.objects"
+local public = require "bitcorr.util.public"
+local scope = require "bitcorr.habits.scope"
+local text = require "bitcorr.util.text"
+local vectors = require "bitcorr.habits.vectors"
+
+local words = {}
+
+local OWN = check.merge(vectors.words, numbers.words, objects)
+
+local SAME_AS = { cor = "corr", colMeans = "mean", resid = "residuals", simulate = "sample", saveRDS = "save",
+    readRDS = "load", View = "view", str = "summary", describe = "summary", objects = "ls", dir = "ls" }
+
+local NO_LOOPS = "Lua has loops in its place, as in: for i = 1, #x do print(x[i]) end"
+local ADVICE = {
+    library = "bitcorr is loaded already, and there are no packages; help() shows how to begin",
+    rm = "to be rid of a variable, type: x = nil", source = 'to run a script, type: dofile "script.lua"',
+    cat = "to print, type: print(a, b)", paste = 'to join text, type: a .. " " .. b',
+    apply = NO_LOOPS, sapply = NO_LOOPS, lapply = NO_LOOPS, replicate = NO_LOOPS, which = NO_LOOPS,
+    which_max = "for a matrix, x:max_abs() gives the largest size with its row and column; summary(x) names them",
+    data_frame = 'for rows of data, type: data "rows.csv", or data{{1, 0}, {0, 1}}',
+    getwd = 'to see the folder, type: os.execute "pwd"',
+    setwd = "the prompt stays in the folder where bitcorr started; give files their whole paths",
+    list_files = 'to see the files, type: os.execute "ls"',
+}
+ADVICE.install_packages, ADVICE.paste0 = ADVICE.library, ADVICE.paste
+
+--- The classes that have a method of this name.
+---@param name string
+---@return string[]
+local function classes_with(name)
+    local found = {}
+    for class_name, methods in pairs(public.methods) do
+        if methods[name] then
+            found[class_name:gsub("^design_", "")] = true
+        end
+    end
+    return check.sorted_keys(found)
+end
+
+---@param name string
+---@return boolean
+function words.is_method(name)
+    return classes_with(name)[1] ~= nil
+end
+
+---@param name string
+---@return boolean
+function words.has(name)
+    return (OWN[name] or SAME_AS[name] or ADVICE[name]) ~= nil or type(public.functions[name]) == "function"
+        or words.is_method(name)
+end
+
+--- Those that are R's alone.
+---@return string[]
+function words.names()
+    return check.sorted_keys(check.merge(OWN, SAME_AS))
+end
+
+---@param name string
+---@return function
+local function meaning(name)
+    return function(...)
+        local subject, ours = ..., SAME_AS[name] or name
+        local has_method = (public.methods[class.of(subject)] or {})[ours]
+        if has_method and ours ~= "quantile" then
+            return subject[ours](...)
+        elseif OWN[name] or type(public.functions[ours]) == "function" then
+            return (OWN[name] or public.functions[ours])(...)
+        elseif ADVICE[name] then
+            check.fail("%s", ADVICE[name])
+        end
+        check.fail("%s takes a %s first, not %s", name, text.list(classes_with(ours), "or"),
+            text.quote(subject))
+    end
+end
+
+--- `bc.r`: a function of the user's own comes first, even one that is defined later.
+---@param name any
+---@return function?
+function words.find(name)
+    if scope.is_callable(_G[name]) then
+        return _G[name]
+    end
+    return words.has(name) and meaning(name) or nil
+end
+
+return words
