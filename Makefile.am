@@ -113,49 +113,50 @@ lua_sources = \
     lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua lua/bitcorr/draw/canvas.lua \
     lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua lua/bitcorr/draw/gauge.lua \
     lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua lua/bitcorr/draw/steps.lua \
-    lua/bitcorr/draw/style.lua lua/bitcorr/figure/curves.lua lua/bitcorr/figure/gnuplot.lua \
-    lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua lua/bitcorr/figure/pairs.lua \
-    lua/bitcorr/figure/sheets.lua lua/bitcorr/figure/trellis.lua lua/bitcorr/habits/advice.lua \
-    lua/bitcorr/habits/calls.lua lua/bitcorr/habits/expressions.lua lua/bitcorr/habits/init.lua \
-    lua/bitcorr/habits/lines.lua lua/bitcorr/habits/numbers.lua lua/bitcorr/habits/objects.lua \
-    lua/bitcorr/habits/overview.lua lua/bitcorr/habits/scope.lua lua/bitcorr/habits/statements.lua \
-    lua/bitcorr/habits/tokens.lua lua/bitcorr/habits/vectors.lua lua/bitcorr/habits/words.lua \
-    lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua \
-    lua/bitcorr/init.lua lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua \
-    lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
+    lua/bitcorr/draw/style.lua lua/bitcorr/draw/tails.lua lua/bitcorr/figure/curves.lua \
+    lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua \
+    lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/sheets.lua lua/bitcorr/figure/tails.lua \
+    lua/bitcorr/figure/trellis.lua lua/bitcorr/habits/advice.lua lua/bitcorr/habits/calls.lua \
+    lua/bitcorr/habits/expressions.lua lua/bitcorr/habits/init.lua lua/bitcorr/habits/lines.lua \
+    lua/bitcorr/habits/numbers.lua lua/bitcorr/habits/objects.lua lua/bitcorr/habits/overview.lua \
+    lua/bitcorr/habits/scope.lua lua/bitcorr/habits/statements.lua lua/bitcorr/habits/tokens.lua \
+    lua/bitcorr/habits/vectors.lua lua/bitcorr/habits/words.lua lua/bitcorr/help/init.lua \
+    lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua \
+    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
+    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/tails.lua \
     lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
-    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/main.lua \
-    lua/bitcorr/object/arrays.lua lua/bitcorr/object/families.lua lua/bitcorr/object/model.lua \
-    lua/bitcorr/object/moments.lua lua/bitcorr/object/ones.lua lua/bitcorr/object/report.lua \
-    lua/bitcorr/object/report_words.lua lua/bitcorr/object/sample.lua \
-    lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua lua/bitcorr/object/uniform.lua \
-    lua/bitcorr/read/account.lua lua/bitcorr/read/blocks.lua lua/bitcorr/read/cell.lua \
-    lua/bitcorr/read/coding.lua lua/bitcorr/read/cut_short.lua lua/bitcorr/read/data.lua \
-    lua/bitcorr/read/dates.lua lua/bitcorr/read/diagonal.lua lua/bitcorr/read/entries.lua \
-    lua/bitcorr/read/facts.lua lua/bitcorr/read/flat.lua lua/bitcorr/read/header.lua \
-    lua/bitcorr/read/headings.lua lua/bitcorr/read/labels.lua lua/bitcorr/read/layout.lua \
-    lua/bitcorr/read/listing.lua lua/bitcorr/read/long.lua lua/bitcorr/read/matrix.lua \
-    lua/bitcorr/read/mean_list.lua lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua \
-    lua/bitcorr/read/pair_columns.lua lua/bitcorr/read/pairs.lua lua/bitcorr/read/paste.lua \
-    lua/bitcorr/read/placing.lua lua/bitcorr/read/printed_line.lua lua/bitcorr/read/prose.lua \
-    lua/bitcorr/read/row_labels.lua lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua \
-    lua/bitcorr/read/structure.lua lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua \
-    lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua lua/bitcorr/read/wrapped.lua \
-    lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua lua/bitcorr/solve/distance.lua \
-    lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua \
-    lua/bitcorr/solve/limits.lua lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua \
-    lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua \
-    lua/bitcorr/solve/random.lua lua/bitcorr/solve/reach.lua lua/bitcorr/solve/refute.lua \
-    lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/rounding.lua lua/bitcorr/solve/uniform_fit.lua \
-    lua/bitcorr/solve/uniform_verdict.lua lua/bitcorr/solve/verdict.lua \
-    lua/bitcorr/solve/verdict_words.lua lua/bitcorr/solve/wide_verdict.lua \
-    lua/bitcorr/solve/witness.lua lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua \
-    lua/bitcorr/study/experiment.lua lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua \
-    lua/bitcorr/study/init.lua lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua \
-    lua/bitcorr/study/plan.lua lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua \
-    lua/bitcorr/study/workers.lua lua/bitcorr/terminal/display.lua \
-    lua/bitcorr/terminal/editing.lua lua/bitcorr/terminal/history.lua \
-    lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
+    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/lessons/wide.lua \
+    lua/bitcorr/main.lua lua/bitcorr/object/arrays.lua lua/bitcorr/object/families.lua \
+    lua/bitcorr/object/model.lua lua/bitcorr/object/moments.lua lua/bitcorr/object/ones.lua \
+    lua/bitcorr/object/report.lua lua/bitcorr/object/report_words.lua \
+    lua/bitcorr/object/sample.lua lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua \
+    lua/bitcorr/object/uniform.lua lua/bitcorr/read/account.lua lua/bitcorr/read/blocks.lua \
+    lua/bitcorr/read/cell.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/cut_short.lua \
+    lua/bitcorr/read/data.lua lua/bitcorr/read/dates.lua lua/bitcorr/read/diagonal.lua \
+    lua/bitcorr/read/entries.lua lua/bitcorr/read/facts.lua lua/bitcorr/read/flat.lua \
+    lua/bitcorr/read/header.lua lua/bitcorr/read/headings.lua lua/bitcorr/read/labels.lua \
+    lua/bitcorr/read/layout.lua lua/bitcorr/read/listing.lua lua/bitcorr/read/long.lua \
+    lua/bitcorr/read/matrix.lua lua/bitcorr/read/mean_list.lua lua/bitcorr/read/means.lua \
+    lua/bitcorr/read/model.lua lua/bitcorr/read/pair_columns.lua lua/bitcorr/read/pairs.lua \
+    lua/bitcorr/read/paste.lua lua/bitcorr/read/placing.lua lua/bitcorr/read/printed_line.lua \
+    lua/bitcorr/read/prose.lua lua/bitcorr/read/row_labels.lua lua/bitcorr/read/source.lua \
+    lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua lua/bitcorr/read/target.lua \
+    lua/bitcorr/read/target_moments.lua lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua \
+    lua/bitcorr/read/wrapped.lua lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua \
+    lua/bitcorr/solve/distance.lua lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua \
+    lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua lua/bitcorr/solve/miss.lua \
+    lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua \
+    lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua lua/bitcorr/solve/reach.lua \
+    lua/bitcorr/solve/refute.lua lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/rounding.lua \
+    lua/bitcorr/solve/uniform_fit.lua lua/bitcorr/solve/uniform_verdict.lua \
+    lua/bitcorr/solve/verdict.lua lua/bitcorr/solve/verdict_words.lua \
+    lua/bitcorr/solve/wide_verdict.lua lua/bitcorr/solve/witness.lua \
+    lua/bitcorr/study/arguments.lua lua/bitcorr/study/case.lua lua/bitcorr/study/experiment.lua \
+    lua/bitcorr/study/fields.lua lua/bitcorr/study/file.lua lua/bitcorr/study/init.lua \
+    lua/bitcorr/study/ledger.lua lua/bitcorr/study/merge.lua lua/bitcorr/study/plan.lua \
+    lua/bitcorr/study/results.lua lua/bitcorr/study/summary.lua lua/bitcorr/study/workers.lua \
+    lua/bitcorr/terminal/display.lua lua/bitcorr/terminal/editing.lua \
+    lua/bitcorr/terminal/history.lua lua/bitcorr/terminal/input.lua lua/bitcorr/terminal/stdio.lua \
     lua/bitcorr/terminal/transcript.lua lua/bitcorr/theory/classes.lua \
     lua/bitcorr/theory/distances.lua lua/bitcorr/theory/exact_step.lua \
     lua/bitcorr/theory/holes.lua lua/bitcorr/theory/ising.lua lua/bitcorr/theory/log_mass.lua \
@@ -166,14 +167,18 @@ lua_sources = \
     lua/bitcorr/util/json.lua lua/bitcorr/util/names.lua lua/bitcorr/util/notes.lua \
     lua/bitcorr/util/progress.lua lua/bitcorr/util/progress_bar.lua lua/bitcorr/util/public.lua \
     lua/bitcorr/util/script.lua lua/bitcorr/util/text.lua lua/bitcorr/util/work.lua \
-    lua/bitcorr/workbench/console.lua lua/bitcorr/workbench/frame.lua \
+    lua/bitcorr/workbench/arrange.lua lua/bitcorr/workbench/console.lua \
+    lua/bitcorr/workbench/explorer/answers.lua lua/bitcorr/workbench/explorer/draft.lua \
+    lua/bitcorr/workbench/explorer/init.lua lua/bitcorr/workbench/frame.lua \
     lua/bitcorr/workbench/init.lua lua/bitcorr/workbench/keys.lua \
     lua/bitcorr/workbench/panels/families.lua lua/bitcorr/workbench/panels/homotopy.lua \
-    lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/progress.lua \
-    lua/bitcorr/workbench/panels/residuals.lua lua/bitcorr/workbench/session.lua \
+    lua/bitcorr/workbench/panels/init.lua lua/bitcorr/workbench/panels/ones.lua \
+    lua/bitcorr/workbench/panels/progress.lua lua/bitcorr/workbench/panels/residuals.lua \
+    lua/bitcorr/workbench/screens.lua lua/bitcorr/workbench/session.lua \
     lua/bitcorr/workbench/state.lua lua/bitcorr/workbench/stepping.lua \
-    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/view.lua lua/bitcorr/write/matrix.lua \
-    lua/bitcorr/write/model.lua lua/bitcorr/write/rows.lua
+    lua/bitcorr/workbench/trace.lua lua/bitcorr/workbench/view.lua \
+    lua/bitcorr/workbench/viewer.lua lua/bitcorr/write/matrix.lua lua/bitcorr/write/model.lua \
+    lua/bitcorr/write/rows.lua
 
 # `help` shows the manual's own pages.
 manual_pages = \

@@ -33,9 +33,11 @@ Example: bitcorr sample --mean 0.2,0.5,0.7 --corr 0.3 -n 10
 local WELCOME = [[
 bitcorr %s makes correlated yes/no data. Type these to begin:
   t = target{mean = {0.2, 0.5, 0.7}, corr = 0.3}
-  fit(t)
-  compare(t)
-help() explains, demo() lists the lessons, and Ctrl-D quits.]]
+  t:check()            -- is it possible?
+  m = fit(t)
+  m:sample(1000):save "rows.csv"
+help() explains, ?word looks a word up, and demo() lists the lessons. The prompt
+speaks Lua, and understands much of R: see help "prompt". Ctrl-D quits.]]
 
 --- Splits off the interpreter's options. Returns nil and a message for bad usage.
 ---@param arguments string[]
@@ -147,6 +149,9 @@ local function run(arguments)
         print(("bitcorr %s (kernel: %s)"):format(core.version, core.kernel()))
     else
         export_globals()
+        if plan.flags["--plain"] then
+            require("bitcorr.workbench").is_plain = true
+        end
         local interactive = plan.flags["-i"] or not plan.script_at and #plan.chunks == 0
             and core.is_terminal(0);
         (interactive and interact or run_scripts)(plan, arguments)

@@ -95,7 +95,8 @@ static int stop(lua_State *L) {
     return 0;
 }
 
-/* ready(workers): the places of those that have answered or died. It waits only a moment. */
+/* ready(workers, seconds): the places of those that have answered or died. By default it waits
+   only a moment. */
 static int ready(lua_State *L) {
     struct pollfd sockets[MOST_WORKERS];
     luaL_checktype(L, 1, LUA_TTABLE);
@@ -106,7 +107,8 @@ static int ready(lua_State *L) {
         sockets[k] = (struct pollfd){.fd = check_worker(L, -1)->socket, .events = POLLIN};
         lua_pop(L, 1);
     }
-    const bool any = poll(sockets, count, WAIT_MILLISECONDS) > 0;
+    const double seconds = luaL_optnumber(L, 2, WAIT_MILLISECONDS / 1000.0);
+    const bool any = poll(sockets, count, seconds > 0 ? 1 + (int)(1000 * seconds) : 0) > 0;
     lua_newtable(L);
     for (size_t k = 0; any && k < count; k++) {
         if (sockets[k].revents != 0) {

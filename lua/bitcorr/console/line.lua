@@ -15,7 +15,9 @@ local view = require "bitcorr.workbench.view"
 
 local editor = device.editor
 
-local line = {}
+local line = {
+    serve = nil, ---@type fun(request: fun(): any) the loop's way to run what a key asks for
+}
 
 local MOST_CHOICES_SHOWN = 80
 
@@ -68,8 +70,8 @@ end
 local function workbench_takes(key)
     if display.is_open then
         return keys.handle(key, state)
-    elseif key.name == "F4" then
-        session.toggle()
+    elseif key.name == "F4" or key.name == "F8" or key.name == "F9" then
+        keys.find(keys.general, key.name).act(state)
     elseif key.name == "F1" then
         say(require("bitcorr.help").as_text(keys.lines))
     end
@@ -145,6 +147,11 @@ end
 function line.read(prompt, initial, point)
     editing.begin(prompt, initial, point)
     while true do
+        local request = view.request
+        view.request = nil
+        if request then
+            line.serve(request)
+        end
         if not input.is_ready() then
             session.draw()
         end

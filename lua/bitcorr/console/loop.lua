@@ -3,6 +3,8 @@
 local console = require "bitcorr.workbench.console"
 local device = require "bitcorr.device"
 local display = require "bitcorr.terminal.display"
+local echo = require "bitcorr.console.echo"
+local editing = require "bitcorr.terminal.editing"
 local entry = require "bitcorr.console.entry"
 local history = require "bitcorr.terminal.history"
 local input = require "bitcorr.terminal.input"
@@ -11,6 +13,7 @@ local session = require "bitcorr.workbench.session"
 local state = require "bitcorr.workbench.state"
 local stepping = require "bitcorr.workbench.stepping"
 local transcript = require "bitcorr.terminal.transcript"
+local view = require "bitcorr.workbench.view"
 local work = require "bitcorr.util.work"
 
 --- Lines until they make a whole entry.
@@ -39,13 +42,14 @@ local function end_output()
     end
 end
 
----@param source string
-local function run(source)
-    history.add(source)
+---@param action function
+---@param ... any
+local function run(action, ...)
     transcript.entry_start = transcript.last - 1
+    view.at_entry = { news = state.news, figure = view.figure, page = view.page }
     session.draw()
     session.set_running(true)
-    local succeeded, fault = device.interruptible(entry.run, source)
+    local succeeded, fault = device.interruptible(action, ...)
     session.set_running(false)
     state.end_job(not succeeded)
     stepping.arm(stepping.armed() and not state.was_paused)
@@ -61,6 +65,16 @@ local function run(source)
     end
 end
 
+--- What a key has asked for runs as an entry does, while the line that was being typed waits.
+---@param request fun(): any
+function line.serve(request)
+    editing.aside(function()
+        view.set_focus "console"
+        run(function() echo(request()) end)
+        end_output()
+    end)
+end
+
 return function()
     history.open()
     session.set_running(false)
@@ -69,7 +83,8 @@ return function()
         io.stdout:flush()
         local source, outcome = read_entry()
         if source then
-            run(source)
+            history.add(source)
+            run(entry.run, source)
         elseif device.take_interrupt() then
             input.discard()
         end

@@ -6,7 +6,7 @@ local style = require "bitcorr.draw.style"
 
 local chart = {}
 
-local MARKERS = { "●", "▲", "■", "◆", "○", "▼", "□", "◇" }
+local MARKERS = { "●", "▲", "■", "◆", "○", "▼", "□", "◇", "☆", "△" }
 local BRAILLE = 0x2800
 local DOT_BITS = { [0] = { [0] = 1, 2, 4, 64 }, { [0] = 8, 16, 32, 128 } }
 local MARKERS_ON_A_CURVE, LEAST_HEIGHT_FOR_X_AXIS = 3, 6
@@ -17,6 +17,7 @@ local MARKERS_ON_A_CURVE, LEAST_HEIGHT_FOR_X_AXIS = 3, 6
 ---@field label? string
 ---@field points? boolean they are not joined
 ---@field marker? string
+---@field is_marked? boolean it has markers as if it had a label
 ---@field look? string
 
 ---@class ChartSpec: Series[]
@@ -99,9 +100,9 @@ end
 ---@param index integer
 ---@return string marker
 ---@return string look
-local function appearance(series, index)
+function chart.appearance(series, index)
     local turn = (index - 1) % #MARKERS + 1
-    return series.marker or MARKERS[turn], series.look or style.series[turn]
+    return series.marker or MARKERS[turn], series.look or style.series[(turn - 1) % #style.series + 1]
 end
 
 --- A band's edges at a share of the way along the x axis; nil beyond its ends.
@@ -144,16 +145,17 @@ end
 ---@param spec ChartSpec
 local function draw_series(plot, spec)
     for index = #spec, 1, -1 do
-        local marker, look = appearance(spec[index], index)
+        local marker, look = chart.appearance(spec[index], index)
         if not spec[index].points then
-            plot:curve(spec[index], look, (spec[index].label or spec.bands) and marker or ".")
+            plot:curve(spec[index], look, (spec[index].label or spec[index].is_marked or spec.bands) and marker or ".")
         end
     end
     for index, series in ipairs(spec) do
-        local count = series.points and #series.y or series.label and #spec > 1 and MARKERS_ON_A_CURVE or 0
+        local is_named = series.label or series.is_marked
+        local count = series.points and #series.y or is_named and #spec > 1 and MARKERS_ON_A_CURVE or 0
         for k = 1, math.min(count, #series.y) do
             local at = series.points and k or math.ceil(#series.y * (k - (index - 1) / #spec) / count)
-            plot:mark(series.x[at], series.y[at], appearance(series, index))
+            plot:mark(series.x[at], series.y[at], chart.appearance(series, index))
         end
     end
 end
@@ -170,7 +172,7 @@ local function draw_legend(area, spec)
             if x > 1 and x + canvas.width(series.label) + 1 > area.width then
                 x, y = 1, y + 1
             end
-            x = area:text(area:text(x, y, appearance(series, index)) + 1, y, series.label) + 2
+            x = area:text(area:text(x, y, chart.appearance(series, index)) + 1, y, series.label) + 2
         end
     end
     return x > 1 and math.min(y, area.height // 2) or 0

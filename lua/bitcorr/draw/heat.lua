@@ -100,6 +100,20 @@ function heat.cell(map, block, row, column)
     end
 end
 
+--- The extreme pair of a neighbouring cell, or the same pair at the map's edge.
+---@param map HeatMap
+---@param block integer
+---@param pair integer[]
+---@param down integer
+---@param right integer
+---@return integer[]
+function heat.step(map, block, pair, down, right)
+    local row, column = (pair[1] - 2) // block + down, (pair[2] - 1) // block + right
+    local _, i, j = heat.cell(map, block, right > 0 and math.max(row, column) or row,
+        math.min(column, row + math.max(right, 0)))
+    return i and { i, j } or pair
+end
+
 ---@param area Canvas the cell's own
 ---@param map HeatMap
 ---@param value number

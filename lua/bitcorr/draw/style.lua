@@ -46,7 +46,7 @@ local ASCII = {
 for plain, characters in pairs {
     ["+"] = "┌┐└┘┬┤├┼✓■", ["-"] = "─–−▃", ["|"] = "│┊", ["#"] = "█▇▓", ["."] = "·░▂", [":"] = "▒",
     ["="] = "▄▅▆━", ["_"] = "▁", ["o"] = "●", ["x"] = "✗", ["O"] = "○", ["*"] = "◆", ["^"] = "▲",
-    ["v"] = "▼", ["s"] = "□", ["d"] = "◇",
+    ["v"] = "▼", ["s"] = "□", ["d"] = "◇", ["c"] = "☆", ["A"] = "△",
 } do
     for character in characters:gmatch(utf8.charpattern) do
         ASCII[character] = plain

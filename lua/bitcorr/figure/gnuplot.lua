@@ -11,8 +11,9 @@ local TERMINALS = {
     pdf = "pdfcairo size 7.5in,5in font 'sans,12'",
 }
 
--- Okabe and Ito's colours, which colour-blind readers can tell apart.
-gnuplot.colours = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#808080" }
+-- Okabe and Ito's colours and two of Paul Tol's, which colour-blind readers can tell apart.
+gnuplot.colours = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#808080",
+    "#882255", "#999933" }
 
 --- Every ASCII character but a letter is written in octal, so that no text can end the string, or be
 --- taken for a backquoted command or a macro.

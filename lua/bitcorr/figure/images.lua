@@ -1,8 +1,10 @@
 --- Gnuplot's commands for each kind of figure.
 local chart = require "bitcorr.draw.chart"
+local check = require "bitcorr.util.checks"
 local families = require "bitcorr.draw.families"
 local gnuplot = require "bitcorr.figure.gnuplot"
 local heat = require "bitcorr.draw.heat"
+local tails = require "bitcorr.draw.tails"
 local text = require "bitcorr.util.text"
 
 local images = {}
@@ -44,11 +46,26 @@ function images.chart(spec)
         end
         commands[#commands + 1] = gnuplot.data("$series" .. index, rows)
         plots[index] = ("$series%d using 1:2 title %s with %s lw 2 pt %d lc rgb '%s'"):format(index,
-            quote(series.label), series.points and "points" or #spec == 1 and "lines"
+            quote(series.label), series.points and "points" or #spec == 1 and not series.is_marked and "lines"
             or "linespoints pi " .. math.max(1, #rows // 10), 3 + index,
             gnuplot.colours[(index - 1) % #gnuplot.colours + 1])
     end
     commands[#commands + 1] = "plot " .. table.concat(plots, ", ")
+    return commands
+end
+
+--- The key has each curve's quantiles.
+---@param list Tail[]
+---@param title string
+---@return string[]
+function images.tails(list, title)
+    local spec = check.merge(tails.chart(list), { title = title })
+    for k, series in ipairs(spec) do
+        local name = tails.name(list[k]):gsub(" ✗", " (missed)"):gsub(" ~", " (estimated)")
+        spec[k] = check.merge(series, { label = name .. ": " .. table.concat(series.quantiles, ", ") })
+    end
+    local commands = images.chart(spec)
+    table.insert(commands, #commands, "set key title " .. quote "99%, 99.9% and 99.99% points")
     return commands
 end
 

@@ -10,6 +10,8 @@ local heat = require "bitcorr.draw.heat"
 local images = require "bitcorr.figure.images"
 local maps = require "bitcorr.figure.pairs"
 local path_picture = require "bitcorr.draw.path"
+local tails = require "bitcorr.figure.tails"
+local tails_picture = require "bitcorr.draw.tails"
 local text = require "bitcorr.util.text"
 local trellis = require "bitcorr.figure.trellis"
 
@@ -23,6 +25,7 @@ local TEXT_WIDTH, CHART_HEIGHT, MOST_HEAT_ROWS, TRELLIS_ROW_HEIGHT = 79, 16, 33,
 ---@field _height integer as text
 ---@field _draw fun(area: Canvas)
 ---@field _image fun(): string[]
+---@field _tails? Tail[] if it is of the number of ones, which has a panel of its own
 local meta = class.new "figure"
 
 ---@param self Figure
@@ -102,6 +105,20 @@ local function of_path(path, options)
             { title = title })) end }
 end
 
+---@param subject any
+---@param options table
+---@return Figure
+local function of_ones(subject, options)
+    local list, title = tails.of(subject), options.title or "Number of ones in a row"
+    if not list or #list == 0 then
+        check.fail("the number of ones needs a model, a sample or a comparison with a fit, not %s; for a target, "
+            .. "use tails(t)", text.quote(subject))
+    end
+    return { title = title, _height = CHART_HEIGHT + 2, _tails = list,
+        _draw = function(area) tails_picture.draw(area, list) end,
+        _image = function() return images.tails(list, title) end }
+end
+
 --- It follows the ledger as more cases come in.
 ---@param book Ledger
 ---@param options table
@@ -119,14 +136,18 @@ end
 
 local BY_CLASS = { comparison = of_comparison, path = of_path }
 local OWN_TITLES = { matrix = "below the diagonal", sample = "correlation in the sample" }
-local CHECKS = { title = check.string, view = check.one_of(maps.views) }
+local CHECKS = { title = check.string, view = check.one_of { "ones", table.unpack(maps.views) } }
 check.declare("plot", check.merge(STUDY_CHECKS, CHECKS))
 
 ---@param subject Target|Model|Sample|Matrix|Comparison|Path|Results|table|function
 ---@param options? table see docs/workbench.md
 ---@return Figure
 function figure.plot(subject, options)
-    local kind, source = class.of(subject), maps.source(subject)
+    local kind = class.of(subject)
+    if kind == "ones" or type(options) == "table" and options.view == "ones" then
+        return setmetatable(of_ones(subject, check.options(options, CHECKS, "plot")), meta)
+    end
+    local source = maps.source(subject)
     if kind == "results" then
         return figure.of_study(subject._book, check.options(options, STUDY_CHECKS, "plot"))
     elseif source or BY_CLASS[kind] then

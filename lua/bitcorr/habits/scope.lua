@@ -2,8 +2,10 @@
 --- defined is an error, and so is spoiling one of Lua's own.
 local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
+local handle = require "bitcorr.util.handle"
 local names = require "bitcorr.util.names"
 local public = require "bitcorr.util.public"
+local state = require "bitcorr.workbench.state"
 
 local scope = {
     undefined = nil, ---@type string? the name whose reading last failed
@@ -37,6 +39,7 @@ local function write(_, name, value)
         check.fail("the prompt itself needs the name %s; call yours something else, such as my_%s", name, name)
     end
     _G[name], assigned[name] = value, true
+    state.target = class.of(value) == "target" and handle.record(value) or state.target
 end
 
 scope.environment = setmetatable({}, { __index = read, __newindex = write,

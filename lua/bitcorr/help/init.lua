@@ -52,13 +52,24 @@ local function overview()
         manual.find("first steps").body, table.concat(function_names(), ", "), table.concat(pages, ", ")) }
 end
 
---- The glossary's line to try goes on a line of its own, and a function of the same name comes after.
+--- The glossary's line to try goes on a line of its own. A section of the same name is shown too, and first if
+--- the entry only mentions the word. Any other is named.
+---@param topic string
 ---@param entry Section
 ---@param related? Section
 ---@return Section
-local function definition(entry, related)
-    local body = entry.body:gsub("Try%s+`(.-)`%.", "Try:\n\n```lua\n%1\n```")
-    return { title = entry.title, body = body .. (related and ("\n## %s\n\n%s"):format(related.title, related.body) or "") }
+local function definition(topic, entry, related)
+    local own = { title = entry.title, body = entry.body:gsub("Try%s+`(.-)`%.", "Try:\n\n```lua\n%1\n```") }
+    if related and related.title:lower():find(topic:lower(), 1, true) ~= 1 then
+        own.body = ('%s\nMore: help "%s"\n'):format(own.body, related.topic)
+    elseif related then
+        local first, second = own, related
+        if entry.title:lower() ~= topic:lower() and public.functions[topic] then
+            first, second = related, own
+        end
+        return { title = first.title, body = ("%s\n## %s\n\n%s"):format(first.body, second.title, second.body) }
+    end
+    return own
 end
 
 ---@param words string
@@ -91,7 +102,7 @@ local function section_for(subject)
     end
     local section = manual.find(topic)
     local entry = (type(subject) ~= "function" or not section) and manual.define(topic)
-    return entry and definition(entry, section) or section or search(topic)
+    return entry and definition(topic, entry, section) or section or search(topic)
 end
 
 ---@param lines_of fun(width: integer): table[]

@@ -26,6 +26,10 @@ local function compare_at(given, difficulty)
     return bc.compare(wanted, { families = FAMILIES }), wanted
 end
 
+function lesson.target(given)
+    return (select(2, compare_at(given, given.difficulty)))
+end
+
 function lesson.draw(area, given)
     local spec = { x = { label = "difficulty", min = 0.1, max = 1 }, y = { label = "τ", max = 1 },
         marks = { { x = given.difficulty, label = "" } } }

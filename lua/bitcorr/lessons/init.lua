@@ -2,12 +2,16 @@
 local canvas = require "bitcorr.draw.canvas"
 local check = require "bitcorr.util.checks"
 local gauge = require "bitcorr.draw.gauge"
+local handle = require "bitcorr.util.handle"
+local keys = require "bitcorr.workbench.keys"
 local names = require "bitcorr.util.names"
+local screens = require "bitcorr.workbench.screens"
 local text = require "bitcorr.util.text"
 local workbench = require "bitcorr.workbench"
 
 local lessons = {
-    names = { "two-coins", "three-coins", "latent", "uncorrelated", "wall", "difficulty", "metropolis" },
+    names = { "two-coins", "three-coins", "latent", "uncorrelated", "wall", "difficulty", "metropolis",
+        "tails", "wide" },
 }
 
 ---@class Parameter
@@ -24,10 +28,9 @@ local lessons = {
 ---@field text string
 ---@field parameters Parameter[]
 ---@field draw fun(area: Canvas, values: table<string, number>): string returns what the picture says
+---@field target? fun(values: table<string, number>): Target, Item? for the explorer, and what it has chosen
 
 local TEXT_WIDTH, TEXT_HEIGHT, MORAL_ROWS, WIDEST_PROSE = 79, 24, 2, 110
-local HINTS = { { "←→", "change" }, { "↑↓", "choose" }, { "n p", "next, previous lesson" }, { "r", "reset" },
-    { "q", "quit" } }
 
 --- By name or number.
 ---@param name string|integer
@@ -91,23 +94,46 @@ local function begin(name, given)
     return { lesson = lesson, number = number, values = starting_values(lesson, given) }
 end
 
----@param showing Showing
+---@class LessonScreen: Screen
+---@field showing Showing
+---@field explored? Target as the explorer last left it
+
+---@param screen LessonScreen
 ---@param key string
----@return Showing? nil to quit
-local function after_key(showing, key)
-    local parameters = showing.lesson.parameters
-    local parameter, turn = parameters[showing.chosen], ({ n = 1, p = -1, r = 0 })[key]
-    if turn then
-        return begin((showing.number + turn - 1) % #lessons.names + 1)
-    elseif key == "Up" or key == "Down" or key == "Tab" then
-        showing.chosen = (showing.chosen + (key == "Up" and -2 or 0)) % #parameters + 1
-    elseif key == "Left" or key == "Right" then
-        local notches = gauge.round(showing.values[parameter.key] / parameter.step)
-            + (key == "Left" and -1 or 1)
-        showing.values[parameter.key] = gauge.clamp(notches * parameter.step, parameter.min, parameter.max)
-    end
-    return key ~= "q" and key ~= "Esc" and key ~= "\4" and showing or nil
+local function change(screen, key)
+    local showing = screen.showing
+    local parameter = showing.lesson.parameters[showing.chosen]
+    local notches = gauge.round(showing.values[parameter.key] / parameter.step) + (key == "Left" and -1 or 1)
+    showing.values[parameter.key] = gauge.clamp(notches * parameter.step, parameter.min, parameter.max)
 end
+
+---@param screen LessonScreen
+---@param by integer
+local function turn(screen, by)
+    screen.showing = begin((screen.showing.number + by - 1) % #lessons.names + 1)
+    screen.showing.chosen = 1
+end
+
+local KEYS = keys.declare("Lessons", {
+    { keys = { "Left", "Right" }, label = "change", help = "lower or raise the chosen parameter", act = change },
+    { keys = { "Up", "Down" }, also = { "Tab" }, label = "choose", help = "choose a parameter",
+        act = function(screen, key)
+            local showing = screen.showing
+            showing.chosen = (showing.chosen + (key == "Up" and -2 or 0)) % #showing.lesson.parameters + 1
+        end },
+    { keys = { "e" }, label = "explore", when = function(screen) return screen.showing.lesson.target end,
+        help = "open this target in the explorer, with its proof; the prompt gets it when the lesson ends",
+        act = function(screen)
+            if screen.showing.lesson.target then
+                local wanted, item = screen.showing.lesson.target(screen.showing.values)
+                screen.explored = screens.open_explorer(handle.record(wanted), item)
+            end
+        end },
+    { keys = { "n", "p" }, label = "next, previous", help = "go to the next lesson, or the one before",
+        act = function(screen, key) turn(screen, key == "n" and 1 or -1) end },
+    { keys = { "r" }, help = "put the parameters back", act = function(screen) turn(screen, 0) end },
+    keys.leave,
+})
 
 local function list()
     local rows = {}
@@ -121,24 +147,24 @@ end
 --- Lists the lessons, or runs one.
 ---@param name? string|integer
 ---@param values? table<string, number> for its parameters
+---@return Target? explored if the lesson opened the explorer
 function lessons.demo(name, values)
     if name == nil then
         return list()
     end
-    local showing, session = begin(name, values), workbench.session()
+    local showing, session = begin(name, values), workbench.screen_session()
     if not session then
         local area = canvas.new(TEXT_WIDTH, TEXT_HEIGHT)
         draw(area, showing)
         return print(area)
     end
-    session.present(HINTS, function(area)
-        showing.chosen = showing.chosen or 1
-        draw(area, showing)
-    end, function(key)
-        showing.chosen = showing.chosen or 1
-        showing = after_key(showing, key)
-        return showing ~= nil
-    end)
+    local screen = { showing = showing, keys = KEYS, is_large = true,
+        draw = function(self, area) draw(area, self.showing) end }
+    showing.chosen = 1
+    session.present(screen)
+    if screen.explored then
+        return screens.hand_over(screen.explored)
+    end
 end
 
 return lessons

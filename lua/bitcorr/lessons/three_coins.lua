@@ -21,7 +21,7 @@ local SIDE_WIDTH = 25
 ---@param s number
 ---@return Target
 local function coins(mean, r, s)
-    return bc.target { mean = mean, corr = { { 1 }, { r, 1 }, { r, s, 1 } } }
+    return bc.target { mean = mean, corr = { { 1 }, { r, 1 }, { r, s, 1 } }, names = { "A", "B", "C" } }
 end
 
 --- The edge of the possible set: in each direction from independence, as far as the reach.
@@ -58,6 +58,10 @@ local function draw_reaches(area, wanted)
             reaches[k] >= 1 and "blue" or "orange")
         area:right(18, y + k, reaches[k] < math.huge and text.fixed(reaches[k], 3) or "any")
     end
+end
+
+function lesson.target(given)
+    return coins(given.mean, given.r, given.s), math.abs(given.r - given.s) > 1e-9 and { i = 3, j = 2 } or nil
 end
 
 function lesson.draw(area, given)

@@ -29,8 +29,12 @@ local function draw_table(area, a, b, both)
     end
 end
 
+function lesson.target(given)
+    return bc.target { mean = { given.a, given.b }, corr = given.corr, names = { "A", "B" } }, { i = 2, j = 1 }
+end
+
 function lesson.draw(area, given)
-    local wanted = bc.target { mean = { given.a, given.b }, corr = given.corr }
+    local wanted = lesson.target(given)
     local means, least, most = {}, {}, {}
     for k = 1, 99 do
         means[k] = k / 100

@@ -42,8 +42,12 @@ local function draw_order(area, wanted, order)
         or ("stops at λ = %.3f"):format(hardest.reached))
 end
 
+function lesson.target(given)
+    return bc.target { moments = MOMENTS }:scaled(given.scale)
+end
+
 function lesson.draw(area, given)
-    local wanted, half = bc.target { moments = MOMENTS }:scaled(given.scale), area.width // 2
+    local wanted, half = lesson.target(given), area.width // 2
     return ("The target is %s: %s, and %s."):format(
         wanted:check().verdict == "feasible" and "possible" or "impossible",
         draw_order(area:part(1, 1, half), wanted, ORDERS[1]),

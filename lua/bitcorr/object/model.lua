@@ -24,6 +24,7 @@ local ROWS_FOR_MOMENTS = 1 << 21
 ---@field _raw userdata
 ---@field _achieved? userdata
 ---@field _uniform? Uniform
+---@field _ones? Ones as a comparison found it
 
 --- A parameter, by its key in a model file.
 ---@param self Model

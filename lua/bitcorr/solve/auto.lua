@@ -5,6 +5,7 @@ local core = require "bitcorr.core"
 local family = require "bitcorr.solve.family"
 local moments = require "bitcorr.object.moments"
 local order = require "bitcorr.solve.order"
+local progress = require "bitcorr.util.progress"
 local report = require "bitcorr.object.report"
 local verdict = require "bitcorr.solve.verdict"
 local work = require "bitcorr.util.work"
@@ -38,6 +39,7 @@ end
 ---@param fitted Model
 local function enter(search, label, fitted)
     table.insert(search.tried, label .. ": " .. report.headline(fitted.report))
+    progress.emit { kind = "attempted", target = search.wanted, model = fitted }
     search.best = search.best and family.better(search.best, fitted) or fitted
 end
 
@@ -57,6 +59,7 @@ local function try_briefly(search, name, label, variables)
     local variable = left.steps[1] and left.steps[#left.steps].variable
     local where = variable and " at " .. search.wanted.names[variable] or ""
     table.insert(search.tried, ("%s: left%s, since %s"):format(label or name, where, left.reason))
+    progress.emit { kind = "attempted", target = search.wanted, family = name, reason = left.reason }
     return variable
 end
 

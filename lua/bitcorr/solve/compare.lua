@@ -95,6 +95,7 @@ local function add_tail(row, options)
         return ones.of(row.model, check.pick(options, { "threads", "on_progress" }))
     end)
     if counts then
+        row.model._ones = counts
         row.ones_quantiles, row.ones_exact = ones.tail(counts), counts.exact
     end
 end

@@ -16,17 +16,18 @@ local ESCAPE_WAIT, PASTE_WAIT = 0.05, 2
 local PASTE_START, PASTE_END = "\27[200~", "\27[201~"
 
 local NAMES = { ["\r"] = "Enter", ["\n"] = "Enter", ["\t"] = "Tab", ["\27"] = "Esc", ["\12"] = "Ctrl-L",
-    ["\27\r"] = "Alt-Enter", ["\27[Z"] = "Shift-Tab", ["\27[5~"] = "PgUp", ["\27[6~"] = "PgDn" }
-for final, name in pairs { A = "Up", B = "Down", C = "Right", D = "Left" } do
+    ["\27\r"] = "Alt-Enter", ["\27[Z"] = "Shift-Tab", ["\27[5~"] = "PgUp", ["\27[6~"] = "PgDn",
+    ["\27[1~"] = "Home", ["\27[4~"] = "End" }
+for final, name in pairs { A = "Up", B = "Down", C = "Right", D = "Left", H = "Home", F = "End" } do
     NAMES["\27[" .. final], NAMES["\27O" .. final] = name, name
 end
-for number, sequence in ipairs { "OP", "OQ", "OR", "OS", "[15~", "[17~", "[18~" } do
+for number, sequence in ipairs { "OP", "OQ", "OR", "OS", "[15~", "[17~", "[18~", "[19~", "[20~" } do
     NAMES["\27" .. sequence], NAMES["\27" .. number] = "F" .. number, "F" .. number
 end
 
 --- Adds what terminfo knows of this terminal to the usual sequences.
 function input.learn_terminal()
-    for number = 1, 7 do
+    for number = 1, 9 do
         NAMES[device.screen.capability("kf" .. number) or ""] = "F" .. number
     end
 end
@@ -106,9 +107,10 @@ function input.fresh(seconds)
 end
 
 --- As `fresh`, but what was typed ahead comes first.
+---@param seconds? number
 ---@return Key
-function input.next()
-    return table.remove(input.held, 1) or input.fresh()
+function input.next(seconds)
+    return table.remove(input.held, 1) or input.fresh(seconds)
 end
 
 --- Makes these bytes the next keys.

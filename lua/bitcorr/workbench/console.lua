@@ -6,7 +6,9 @@ local transcript = require "bitcorr.terminal.transcript"
 
 local console = { prompt = "bitcorr> ", continuation = "     ... ", scrolled = 0 }
 
-local LOOKS = { ["^error: "] = "orange", ["^bitcorr: "] = "orange", ["^interrupted$"] = "orange" }
+local LOOKS = { ["^error: "] = "orange", ["^bitcorr: "] = "orange", ["^interrupted$"] = "orange",
+    ["^%-%- "] = "faint" }
+local MOST_ROWS_WANTED = 200
 
 ---@class Edit
 ---@field prompt string
@@ -72,6 +74,17 @@ local function recent_rows(width, wanted)
         of_entry = of_entry + (number > transcript.entry_start and math.max(#pieces, 1) or 0)
     end
     return rows, of_entry
+end
+
+--- For the entry being edited, and perhaps for the last one with all its output.
+---@param width integer
+---@param edit? Edit
+---@param with_output boolean
+---@return integer
+function console.rows_wanted(width, edit, with_output)
+    local typed = edit and #rows_of_edit(edit, width) or 0
+    local lines = math.min(transcript.last - transcript.entry_start, MOST_ROWS_WANTED)
+    return typed + 1 + (with_output and select(2, recent_rows(width, math.min(4 * lines, MOST_ROWS_WANTED))) or 0)
 end
 
 ---@param area Canvas

@@ -1,4 +1,5 @@
 --- One whole picture of the workbench.
+local arrange = require "bitcorr.workbench.arrange"
 local canvas = require "bitcorr.draw.canvas"
 local console = require "bitcorr.workbench.console"
 local panels = require "bitcorr.workbench.panels"
@@ -7,7 +8,7 @@ local view = require "bitcorr.workbench.view"
 local frame = {}
 
 local PADDED_WIDTH = 50
-local LEAST_PRESENTATION = { width = 70, height = 20 }
+local LARGE = { width = 70, height = 20 }
 
 --- The inside of a panel's border, less a margin where there is room.
 ---@param whole Canvas
@@ -39,17 +40,33 @@ function frame.draw_hints(area, hints)
     end
 end
 
----@param screen Canvas
+---@param whole Canvas
 ---@param hints string[][]
----@param draw fun(area: Canvas)
-function frame.draw_presentation(screen, hints, draw)
-    frame.draw_hints(screen, hints)
-    if screen.width < LEAST_PRESENTATION.width or screen.height < LEAST_PRESENTATION.height then
-        screen:paragraph(1, ("This needs a terminal of %d × %d or more. Enlarge it, or press q."):format(
-            LEAST_PRESENTATION.width, LEAST_PRESENTATION.height))
+---@param screen Screen
+function frame.draw_screen(whole, hints, screen)
+    local area = whole:part(1, 1, nil, whole.height - 1)
+    frame.draw_hints(whole, hints)
+    if screen.page then
+        area:box "Keys"
+        for y, line in ipairs(screen.page(area.width - 4)) do
+            frame.inside(area):text(1, y, line.text, line.look)
+        end
+    elseif screen.is_large and (whole.width < LARGE.width or whole.height < LARGE.height) then
+        area:paragraph(1, ("This needs a terminal of %d × %d or more. Enlarge it, or press q."):format(
+            LARGE.width, LARGE.height))
     else
-        draw(screen:part(1, 1, nil, screen.height - 1))
+        screen:draw(area)
     end
+end
+
+--- In place of the panels, while none shows.
+---@param area Canvas
+local function draw_names(area)
+    local titles = {}
+    for _, name in ipairs(view.order()) do
+        titles[#titles + 1] = panels[name] and type(panels[name].title) == "string" and panels[name].title or nil
+    end
+    area:text(1, 1, ("─ Panels: %s "):format(table.concat(titles, ", ")) .. ("─"):rep(area.width), "faint")
 end
 
 --- Returns the cursor's column and row, if it shows. A panel that fails to draw says so in its place,
@@ -62,14 +79,14 @@ function frame.draw(screen, state, edit)
     if view.covers_until and view.covers_until ~= state.news then
         view.covers_until, view.page = nil, nil
     end
-    local has_path = state.path ~= nil and not view.covers_until
-    for _, place in ipairs(view.arrange(screen.width, screen.height, has_path)) do
+    view.places = arrange.places(state, screen.width, screen.height, edit)
+    for _, place in ipairs(view.places) do
         local area = screen:part(place.x, place.y, place.width, place.height)
         if place.name == "console" then
             local x, y = console.draw(area, edit)
             return view.focus == "console" and x or nil, y and y + place.y - 1
         end
-        local drawn, fault = pcall(draw_panel, area, place.name, state)
+        local drawn, fault = pcall(place.name == "names" and draw_names or draw_panel, area, place.name, state)
         if not drawn then
             frame.inside(area):paragraph(1, "cannot draw this: " .. tostring(fault), "orange")
         end

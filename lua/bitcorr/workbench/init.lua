@@ -1,4 +1,5 @@
 --- The workbench as Lua sees it. Without a terminal, each function falls back on plain text.
+local arrange = require "bitcorr.workbench.arrange"
 local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local compare = require "bitcorr.solve.compare"
@@ -8,13 +9,17 @@ local handle = require "bitcorr.util.handle"
 local maps = require "bitcorr.figure.pairs"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
+local tails = require "bitcorr.figure.tails"
 local text = require "bitcorr.util.text"
 local uniform = require "bitcorr.object.uniform"
 local view = require "bitcorr.workbench.view"
 
 check.declare("step", require("bitcorr.solve.fit").checks)
 
-local workbench = { layouts = { "all", "plain", "console", table.unpack(view.names) } }
+local workbench = {
+    layouts = { "all", "plain", "console", table.unpack(view.names) },
+    is_plain = false, -- the program was started with --plain
+}
 
 ---@return boolean
 local function has_panels()
@@ -33,6 +38,12 @@ function workbench.session()
     return session and session.start() and session or nil
 end
 
+--- The session, if a screen may take the whole terminal. Under --plain it is printed instead.
+---@return table?
+function workbench.screen_session()
+    return (has_panels() or not workbench.is_plain) and workbench.session() or nil
+end
+
 --- Each puts a value in its panel. It may return a few words, for a console too short for the whole.
 ---@type table<string, fun(value: any): string?>
 local SHOW = {
@@ -48,28 +59,42 @@ local SHOW = {
             met[#met + 1] = row.met and row.family or nil
         end
         state.hear { kind = "compared", rows = compare.with_models(rows, handle.record) }
+        view.latest = "families"
         return (met[1] and "met by " .. text.list(met) or "met by none") .. "; print(_) gives the reasons"
     end,
     path = function(path)
         state.hear { kind = "path", path = path }
         return "the path is in the Homotopy panel; plot(_) draws its curves"
     end,
+    ones = function(counts)
+        state.tails, view.latest = tails.of(counts), "ones"
+        return ("mean %s; 99%% of rows have at most %d ones, and 99.9%% at most %d"):format(
+            text.number(counts:mean(), 4), counts:quantile(0.99), counts:quantile(0.999))
+    end,
     figure = function(picture)
-        view.figure, view.covers_until, view.page = picture, state.news, nil
+        if picture._tails and not view.layout then
+            state.tails, state.news, view.latest = picture._tails, state.news + 1, "ones"
+        else
+            view.figure, view.covers_until, view.page, view.latest = picture, state.news, nil, "figure"
+        end
         return ""
     end,
 }
 
 --- What the prompt shows as `show` does.
-workbench.can_show = { target = true, model = true, comparison = true, path = true, figure = true }
+workbench.can_show = { target = true, model = true, comparison = true, path = true, figure = true,
+    ones = true }
 
 ---@param value any
 ---@param brief? string
 local function print_under_panels(value, brief)
     local whole = brief ~= "" and tostring(value)
-    local room = view.places[1] and view.places[#view.places].height or 0
-    if whole then
-        print(brief and select(2, whole:gsub("\n", "")) + 2 > room and brief or whole)
+    local height = select(2, require("bitcorr.terminal.display").size()) - 1
+    local room = arrange.console_height(height)
+    if view.zoomed == "console" then
+        print(style.spell(tostring(value)))
+    elseif whole then
+        print(brief and select(2, whole:gsub("\n", "")) + 3 > room and brief or whole)
     end
 end
 
@@ -78,15 +103,15 @@ end
 function workbench.show(value)
     local kind = class.of(value)
     if not SHOW[kind] then
-        check.fail("show takes a model, target, sample, matrix, comparison, path or figure, not %s",
+        check.fail("show takes a model, target, sample, matrix, comparison, path, figure or ones, not %s",
             text.quote(value))
-    elseif kind ~= "matrix" and (value.dim or 0) > (value._uniform and uniform.LONG or core.max_dim) then
+    elseif kind ~= "matrix" and kind ~= "ones" and (value.dim or 0) > (value._uniform and uniform.LONG or core.max_dim) then
         return print(style.spell(tostring(value)))
     end
     if package.loaded["bitcorr.workbench.session"] then
         maps.source(value) -- may take long, so it is done here, where Ctrl-C can stop it, and not in a frame
     end
-    state.news = state.news + (kind ~= "figure" and 1 or 0)
+    state.news, view.latest = state.news + (kind ~= "figure" and 1 or 0), nil
     local brief = SHOW[kind](value)
     if has_panels() then
         print_under_panels(value, brief)
@@ -121,7 +146,7 @@ function workbench.layout(wanted)
     end
     if wanted ~= "plain" then
         view.layout = type(wanted) == "table" and read_rows(wanted)
-            or (wanted == "all" or wanted == "console") and view.all or { { wanted } }
+            or wanted ~= "all" and wanted ~= "console" and { { wanted } } or nil
         view.zoomed = wanted == "console" and wanted or nil
         view.focus, view.last_panel, view.page = "console", nil, nil
     end

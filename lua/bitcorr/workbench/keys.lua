@@ -1,11 +1,13 @@
 --- The workbench's keys and the mouse. Each key is declared once, for its action, its hint and the
 --- page of keys.
 local canvas = require "bitcorr.draw.canvas"
+local check = require "bitcorr.util.checks"
 local console = require "bitcorr.workbench.console"
 local core = require "bitcorr.core"
 local frame = require "bitcorr.workbench.frame"
 local names = require "bitcorr.util.names"
 local panels = require "bitcorr.workbench.panels"
+local public = require "bitcorr.util.public"
 local stepping = require "bitcorr.workbench.stepping"
 local text = require "bitcorr.util.text"
 local view = require "bitcorr.workbench.view"
@@ -14,6 +16,7 @@ local keys = {}
 
 local WHEEL_ROWS, TYPING_PAUSE = 3, 0.6
 local SHORT_NAMES = { Up = "↑", Down = "↓", Left = "←", Right = "→" }
+local HINT_NAMES = { ["Ctrl-C"] = "^C", ["Ctrl-D"] = "^D" }
 
 local swallowed = { time = 0, text = "" }
 
@@ -50,19 +53,31 @@ local function toggle_keys_page(state)
     view.covers_until = state.news
 end
 
+---@param state State
+---@return boolean
+local function is_idle(state)
+    return not state.is_busy
+end
+
 ---@type Binding[]
 keys.general = {
     { keys = { "F1" }, label = "keys", help = "show or hide this page", act = toggle_keys_page },
-    { keys = { "F2" }, label = "panel",
-        help = "move the focus to the next panel; Esc gives it back to the prompt",
+    { keys = { "F2" }, label = function() return view.hidden > 0 and "more panels" or "panel" end,
+        help = "move the focus to the next panel, which then shows; Esc gives it back to the prompt",
         act = function() move_focus(1) end },
-    { keys = { "F3" }, label = "zoom",
-        help = "give all the room to what has the focus, or show every panel again",
+    { keys = { "F3" }, label = function() return view.zoomed and "all" or "alone" end,
+        help = "show the console alone, or the panel that has the focus; or show them all again",
         act = function() view.zoomed, view.page = not view.zoomed and view.focus or nil, nil end },
-    { keys = { "F4" }, label = "plain", help = "switch between the panels and the plain prompt",
+    { keys = { "F4" }, label = "plain", when = function(state) return is_idle(state) and not state.target end,
+        help = "switch between the panels and the plain prompt",
         act = function() require("bitcorr.workbench.session").toggle() end },
     stepping.bindings[1], stepping.bindings[2], stepping.bindings[3],
-    { keys = { "PgUp", "PgDn" }, help = "scroll the console, or a page of help", act = turn_page },
+    panels.families.compare,
+    { keys = { "F9" }, label = "explore", when = is_idle,
+        help = "move the last target with the arrow keys, and see what stays possible",
+        act = function() view.request = public.functions.explore end },
+    { keys = { "PgUp", "PgDn" }, label = "scroll", when = function() return view.page end,
+        help = "scroll the console, or a page of help", act = turn_page },
 }
 
 ---@type Binding[]
@@ -73,14 +88,80 @@ local IN_ANY_PANEL = {
         act = function() view.set_focus "console" end },
 }
 
+---@return boolean
+local function is_covered()
+    return view.page ~= nil or view.figure ~= nil and view.covers_until ~= nil and view.focus == "console"
+end
+
+---@type Binding
+local CLOSE = { keys = { "Esc" }, label = "close", when = is_covered, help = "close a page of help, or a figure",
+    act = function() view.page, view.covers_until = nil, nil end }
+
+-- Readline and the terminal act on these.
 local AT_THE_PROMPT = {
-    { keys = { "Tab" }, help = "complete a name, a method, an option, a family or a file" },
+    { keys = { "Ctrl-C" }, label = "stop", when = function(state) return state.is_busy end,
+        help = "stop the work, or drop the entry; variables stay" },
+    { keys = { "Ctrl-D" }, label = "quit", when = is_idle, help = "quit, as do exit, quit and q()" },
+    { keys = { "Tab" }, label = "complete", when = is_idle,
+        help = "complete a name, a method, an option, a family or a file" },
     { keys = { "Up", "Down" }, help = "move among an entry's lines, and through the history" },
     { keys = { "Ctrl-R" }, help = "search the history" },
     { keys = { "Alt-Enter" }, help = "break the line without running the entry" },
-    { keys = { "Ctrl-C" }, help = "stop the work, or drop the entry; variables stay" },
-    { keys = { "Ctrl-D" }, help = "quit" },
 }
+
+local MOUSE = {
+    { keys = { "click" }, help = "focus a panel, and choose a pair, row or family" },
+    { keys = { "wheel" }, help = "scroll; hold Shift for the terminal's own selection" },
+}
+
+local GO_ON = { keys = { "Space" }, label = "go on", help = "go on from a script's pause, as does any other key" }
+
+---@class Screen takes the whole terminal, until a key sets `is_done`. Its keys' actions get it for their state.
+---@field keys Binding[]
+---@field draw fun(self: Screen, area: Canvas)
+---@field take_key? fun(self: Screen, key: Key): boolean sees each key before the bindings do
+---@field catch_up? fun(self: Screen): boolean waits a moment for work; true if more is to come
+---@field finish? fun(self: Screen)
+---@field is_large? boolean it needs most of a usual terminal
+---@field is_done? boolean
+---@field page? fun(width: integer): table[] while its keys are listed
+
+---@type Binding
+keys.leave = { keys = { "q" }, also = { "Esc", "\4" }, label = "leave", help = "leave, as does Esc",
+    act = function(screen) screen.is_done = true end }
+
+local screen_keys = {} ---@type table<string, Binding[]>
+
+---@param lines table[]
+---@param title string
+---@param bindings Binding[]
+---@param width integer
+local function add_lines(lines, title, bindings, width)
+    lines[#lines + 1] = bindings[1] and { text = title, look = "bold" }
+    for _, binding in ipairs(bindings) do
+        local key = "  " .. keys.spell(binding)
+        for part in text.wrap(binding.help, "", width - 17):gmatch "[^\n]+" do
+            lines[#lines + 1], key = { text = key .. (" "):rep(17 - canvas.width(key)) .. part }, ""
+        end
+    end
+end
+
+--- Enters a screen's keys on the page of keys, and gives the screen a page of its own.
+---@param title string
+---@param bindings Binding[]
+---@return Binding[]
+function keys.declare(title, bindings)
+    screen_keys[title] = table.move(bindings, 1, #bindings, 1, {})
+    table.insert(bindings, { keys = { "F1" }, also = { "?" }, label = "keys",
+        act = function(screen)
+            screen.page = function(width)
+                local lines = {}
+                add_lines(lines, title .. " (any key closes this)", screen_keys[title], width)
+                return lines
+            end
+        end })
+    return bindings
+end
 
 ---@param binding Binding
 ---@return string
@@ -96,23 +177,18 @@ end
 ---@param width integer
 ---@return {text: string, look: string?}[]
 function keys.lines(width)
-    local groups, lines = { { "Anywhere (Alt-1 to Alt-7 stand for F1 to F7)", keys.general },
-        { "At the prompt", AT_THE_PROMPT }, { "In any panel", IN_ANY_PANEL } }, {}
+    local lines = {}
+    public.load_all()
+    add_lines(lines, "Anywhere (Alt-1 to Alt-9 stand for F1 to F9)", keys.general, width)
+    add_lines(lines, "At the prompt", { CLOSE, GO_ON, table.unpack(AT_THE_PROMPT) }, width)
+    add_lines(lines, "In any panel", IN_ANY_PANEL, width)
     for _, name in ipairs(view.names) do
-        groups[#groups + 1] = panels[name].keys[1] and { panels[name].title, panels[name].keys }
+        add_lines(lines, panels[name].title, panels[name].keys, width)
     end
-    groups[#groups + 1] = { "Mouse", { { keys = { "click" },
-        help = "focus a panel, and choose a pair, row or family" },
-        { keys = { "wheel" }, help = "scroll; hold Shift for the terminal's own selection" } } }
-    for _, group in ipairs(groups) do
-        lines[#lines + 1] = { text = group[1], look = "bold" }
-        for _, binding in ipairs(group[2]) do
-            local key = "  " .. keys.spell(binding)
-            for part in text.wrap(binding.help, "", width - 17):gmatch "[^\n]+" do
-                lines[#lines + 1], key = { text = key .. (" "):rep(17 - canvas.width(key)) .. part }, ""
-            end
-        end
+    for _, title in ipairs(check.sorted_keys(screen_keys)) do
+        add_lines(lines, title, screen_keys[title], width)
     end
+    add_lines(lines, "Mouse", MOUSE, width)
     return lines
 end
 
@@ -127,35 +203,35 @@ function keys.find(bindings, name)
     end
 end
 
----@param hints string[][]
----@param bindings Binding[]
+--- For the last row of the screen: those of the keys that are of use now.
+---@param subject State|Screen
+---@param ... Binding[]
 ---@return string[][]
-local function add_hints(hints, bindings)
-    for _, binding in ipairs(bindings) do
-        hints[#hints + 1] = binding.label and { keys.spell(binding), binding.label }
+function keys.hints_of(subject, ...)
+    local hints = {}
+    for _, bindings in ipairs { ... } do
+        for _, binding in ipairs(bindings) do
+            local label = (not binding.when or binding.when(subject)) and binding.label
+            hints[#hints + 1] = label and { HINT_NAMES[binding.keys[1]] or keys.spell(binding),
+                type(label) == "function" and label(subject) or label } or nil
+        end
     end
     return hints
 end
 
---- For the last row of the screen.
 ---@param state State
----@param running boolean
+---@param is_waiting? boolean a script has paused for a key
 ---@return string[][]
-function keys.hints(state, running)
+function keys.hints(state, is_waiting)
+    local moving = { table.unpack(keys.general, 1, 3) }
     if state.paused then
-        return { { "F5", "go on" }, { "F6", "Newton step" }, { "F7", "λ step" }, { "F2", "panel" },
-            { "^C", "stop" } }
-    elseif view.page then
-        return { { "Esc", "close" }, { "PgUp PgDn", "scroll" }, { "F1", "keys" }, { "^D", "quit" } }
-    elseif view.focus ~= "console" then
-        return add_hints(add_hints(add_hints({}, panels[view.focus].keys), IN_ANY_PANEL),
-            { table.unpack(keys.general, 1, 3) })
+        return keys.hints_of(state, stepping.bindings, moving, AT_THE_PROMPT)
+    elseif view.focus ~= "console" and not view.page then
+        return keys.hints_of(state, panels[view.focus].keys, IN_ANY_PANEL, moving)
+    elseif is_waiting then
+        return keys.hints_of(state, { GO_ON }, moving, AT_THE_PROMPT)
     end
-    local hints = add_hints({}, keys.general)
-    hints[#hints][2] = stepping.armed() and "will pause" or hints[#hints][2]
-    hints[#hints + 1] = running and { "^C", "stop" } or { "Tab", "complete" }
-    hints[#hints + 1] = not running and { "^D", "quit" } or nil
-    return hints
+    return keys.hints_of(state, { CLOSE }, keys.general, AT_THE_PROMPT)
 end
 
 ---@param key Key
@@ -164,7 +240,9 @@ local function use_mouse(key, state)
     for _, place in ipairs(view.places) do
         local x, y, panel = key.x - place.x + 1, key.y - place.y + 1, panels[place.name]
         if x >= 1 and x <= place.width and y >= 1 and y <= place.height then
-            if key.name == "Wheel" then
+            if place.name == "names" then
+                return move_focus(1)
+            elseif key.name == "Wheel" then
                 scroll(place.name, state, key.by * ((not panel or view.page) and WHEEL_ROWS or 1))
             elseif place.name ~= "page" then
                 local area = frame.inside(canvas.new(place.width, place.height))
@@ -188,8 +266,8 @@ function keys.handle(key, state)
     if key.x then
         swallowed.text = ""
         use_mouse(key, state)
-    elseif key.name == "Esc" and (view.page or view.figure and view.covers_until and not in_panel) then
-        view.page, view.covers_until = nil, nil
+    elseif keys.find({ CLOSE }, key.name) and is_covered() then
+        CLOSE.act()
     elseif binding then
         swallowed = { time = core.seconds(), text = key.name:find "^%g$" and typed .. key.name or "" }
         binding.act(state, key.name)

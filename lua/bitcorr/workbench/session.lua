@@ -27,14 +27,16 @@ function session.collect()
     transcript.add(display.capable and device.take_output() or "")
 end
 
----@param hints? string[][]
-function session.draw(hints)
+---@param is_waiting? boolean a script has paused for a key
+function session.draw(is_waiting)
     local start = core.seconds()
     session.collect()
     if display.is_open then
         display.paint(function(whole)
-            frame.draw_hints(whole, hints or keys.hints(state, not editing.prompt))
-            return frame.draw(whole, state, editing.current())
+            state.is_busy = not editing.prompt
+            local x, y = frame.draw(whole, state, editing.current())
+            frame.draw_hints(whole, keys.hints(state, is_waiting))
+            return x, y
         end)
     end
     next_frame = core.seconds() + math.max(LEAST_FRAME_GAP, WORK_PER_FRAME * (core.seconds() - start))
@@ -115,9 +117,7 @@ end
 function session.wait_for_key()
     return session.take_over(function()
         while display.is_open do
-            session.draw(view.focus == "console"
-                and { { "Space", "go on" }, { "F2", "panel" }, { "F3", "zoom" },
-                { "^C", "stop" } } or nil)
+            session.draw(true)
             local key = input.next()
             if key.name == "resize" then
                 display.reset()
@@ -198,27 +198,46 @@ function session.toggle()
     end
 end
 
---- Gives the whole screen to a picture that follows the keys. Its work stays out of the panels.
----@param hints string[][]
----@param draw fun(area: Canvas)
----@param press fun(key: string): boolean false to end
-function session.present(hints, draw, press)
+---@param screen Screen
+---@param key Key
+local function press(screen, key)
+    local binding = keys.find(screen.keys, key.name)
+    if key.name == "resize" then
+        display.reset()
+    elseif key.name == "end" then
+        screen.is_done = true
+    elseif screen.page and key.bytes then
+        screen.page = nil
+    elseif not (screen.take_key and screen:take_key(key)) and binding then
+        binding.act(screen, key.name)
+    end
+end
+
+local presenting = 0 -- one screen may open another
+
+--- Gives the whole terminal to a screen, until it is done. Its work stays out of the panels.
+---@param screen Screen
+function session.present(screen)
     local was_open = display.is_open
     session.take_over(function()
+        presenting = presenting + 1
         progress.watch(nil)
         session.show_panels(true)
         repeat
+            local is_busy = false
             if not input.is_ready() then
-                display.paint(function(screen) frame.draw_presentation(screen, hints, draw) end)
+                is_busy = screen.catch_up and screen:catch_up()
+                display.paint(function(whole) frame.draw_screen(whole, keys.hints_of(screen, screen.keys), screen) end)
             end
-            local key = input.next()
-            if key.name == "resize" then
-                display.reset()
-            end
-        until key.name == "end" or not press(key.name)
+            press(screen, input.next(is_busy and 0 or nil))
+        until screen.is_done
     end, function()
+        if screen.finish then
+            screen:finish()
+        end
+        presenting = presenting - 1
         session.show_panels(was_open)
-        progress.watch(hear)
+        progress.watch(presenting == 0 and hear or nil)
     end)
 end
 

@@ -5,6 +5,7 @@ local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
 local family = require "bitcorr.solve.family"
 local figure = require "bitcorr.figure"
+local tails = require "bitcorr.figure.tails"
 local trace = require "bitcorr.workbench.trace"
 local view = require "bitcorr.workbench.view"
 local work = require "bitcorr.util.work"
@@ -28,6 +29,9 @@ local WORTH_SHOWING = 0.1 -- seconds, for work that is neither a fit nor a sampl
 ---@field path? Path
 ---@field families table[] rows, as in a comparison
 ---@field compared? Target
+---@field tails? Tail[] of the last comparison, or what the user chose to show
+---@field target? Target the last that was made at the prompt, fitted or shown
+---@field is_busy? boolean the prompt is not waiting for a line
 ---@field paused? number since when
 ---@field was_paused? boolean
 ---@field news integer counts the fits begun
@@ -72,6 +76,7 @@ end
 ---@param fitted Model
 local function choose(fitted)
     state.chosen, state.trace, state.subject = fitted, trace.of(fitted), nil
+    state.target = fitted.target or state.target
 end
 
 --- By the user's choice, so the last work gives way.
@@ -86,7 +91,9 @@ end
 function state.show_pairs(subject)
     if class.of(subject) == "target" and subject ~= state.compared then
         state.job, state.trace, state.chosen, state.path, state.families = nil, nil, nil, nil, {}
+        state.tails = nil
     end
+    state.target = class.of(subject) == "target" and subject or state.target
     state.subject = subject
 end
 
@@ -138,7 +145,10 @@ function listener.fitting(event)
     local job, wanted = current_job(), event.target
     if job.name == "fit" or job.name == "compare" then
         state.path, state.subject, state.news = nil, nil, state.news + 1
-        state.families = wanted == state.compared and state.families or {}
+        view.latest = job.name == "compare" and "families" or nil
+        if wanted ~= state.compared then
+            state.families, state.tails = {}, nil
+        end
     end
     job.is_fit, job.phase, state.job, state.trace = true, nil, job, trace.new(wanted, event.family)
 end
@@ -148,17 +158,33 @@ function listener.fitted(event)
 end
 
 --- Fits of one target gather in the families' table, one for each family.
-function listener.chosen(event)
-    local fitted = event.model
-    current_job().has_result = true
-    choose(fitted)
-    local rows = state.compared == fitted.target and table.move(state.families, 1, #state.families, 1, {})
-        or {}
-    local old, place = families.row_named(rows, fitted.family), #rows + 1
-    for k, row in ipairs(rows) do
-        place = row == old and k or place
+---@param wanted Target
+---@param row table
+---@param replaces fun(old: table): boolean
+local function enter_row(wanted, row, replaces)
+    local rows = state.compared == wanted and table.move(state.families, 1, #state.families, 1, {}) or {}
+    local old, place = families.row_named(rows, row.family), #rows + 1
+    for k, other in ipairs(rows) do
+        place = other == old and k or place
     end
-    rows[place], state.families, state.compared = compare.row(fitted), rows, fitted.target
+    rows[place], state.families, state.compared = (not old or replaces(old)) and row or old, rows, wanted
+end
+
+--- Of `auto`'s fits in one family, the best stands for all.
+function listener.attempted(event)
+    local fitted = event.model
+    if current_job().name == "fit" then
+        enter_row(event.target, fitted and compare.row(fitted)
+            or { family = event.family, met = false, reason = event.reason }, function(old)
+            return not old.model or fitted ~= nil and family.better(old.model, fitted) == fitted
+        end)
+    end
+end
+
+function listener.chosen(event)
+    current_job().has_result = true
+    choose(event.model)
+    enter_row(event.model.target, compare.row(event.model), function() return true end)
 end
 
 function listener.comparing(event)
@@ -175,7 +201,8 @@ function listener.compared(event)
     for _, row in ipairs(rows) do
         best = row.model and (best and family.better(best, row.model) or row.model) or best
     end
-    state.families, state.compared = rows, best and best.target
+    local curves = tails.of_rows(rows)
+    state.families, state.compared, state.tails = rows, best and best.target, curves[1] and curves
     if best then
         choose(best)
     end
@@ -189,11 +216,12 @@ function listener.cases(event)
     if not job.is_plotted and book.plan.factors[1] and book:first_figure() then
         local drawn, picture = pcall(figure.of_study, book, {})
         job.is_plotted, view.figure, view.covers_until = true, drawn and picture or nil, state.news
+        view.latest = "figure"
     end
 end
 
 function listener.path(event)
-    state.path, state.news = event.path, state.news + 1
+    state.path, state.news, view.latest = event.path, state.news + 1, "homotopy"
 end
 
 ---@param event Event

@@ -32,16 +32,26 @@ local function run_to(kinds)
     end
 end
 
+---@param state State
+---@return boolean
+local function is_paused(state)
+    return state.paused ~= nil
+end
+
 ---@type Binding[]
 stepping.bindings = {
-    { keys = { "F5" }, label = "pause", urgent = true,
+    { keys = { "F5" }, urgent = true,
+        label = function(state) return state.paused and "go on" or pause_at and "will pause" or "pause" end,
+        when = function(state) return state.is_busy or state.paused or pause_at end,
         help = "pause the work, or go on; at the prompt, make the next work start paused",
         act = function(state)
             stepping.arm(not pause_at)
             state.pause(false)
         end },
-    { keys = { "F6" }, urgent = true, help = "go on by one Newton step", act = run_to(NEWTON) },
-    { keys = { "F7" }, urgent = true, help = "go on by one step in λ", act = run_to(LAMBDA) },
+    { keys = { "F6" }, label = "Newton step", when = is_paused, urgent = true,
+        help = "go on by one Newton step", act = run_to(NEWTON) },
+    { keys = { "F7" }, label = "λ step", when = is_paused, urgent = true, help = "go on by one step in λ",
+        act = run_to(LAMBDA) },
 }
 
 return stepping

@@ -1,6 +1,10 @@
 --- Which panels are on show, where, and which has the focus.
 local view = {
-    layout = nil, ---@type string[][] rows of panels
+    layout = nil, ---@type string[][]? rows of panels; without it, the panels share the room by their needs
+    latest = nil, ---@type string? the panel of what was last shown
+    hidden = 0, -- panels that have something to show, and no room
+    at_entry = {}, -- the news, the figure and the page when the last entry began
+    request = nil, ---@type fun(): any work that a key has asked for, which the prompt runs as an entry
     focus = "console",
     zoomed = nil, ---@type string? the panel, or the console, that has all the room
     figure = nil, ---@type Figure?
@@ -16,12 +20,14 @@ local view = {
 ---@field width integer
 ---@field height integer
 
-view.all = { { "progress", "homotopy" }, { "residuals", "families" } }
-view.names = { "progress", "homotopy", "residuals", "families", "figure" }
-view.layout = view.all
+view.names = { "progress", "homotopy", "residuals", "families", "ones", "figure" }
+view.PAGE_WIDTH = 100
 
-local LEAST_WIDTH, LEAST_HEIGHT, GRID_WIDTH, GRID_HEIGHT = 40, 14, 72, 22
-local ZOOMED_CONSOLE, LEAST_CONSOLE = 3, 5
+--- Down and to the right, for each arrow key.
+view.moves = { Up = { -1, 0 }, Down = { 1, 0 }, Left = { 0, -1 }, Right = { 0, 1 } }
+
+local ALL = { { "progress", "homotopy", "residuals", "families", "ones" } }
+local LEAST_WIDTH, LEAST_HEIGHT = 40, 14
 
 ---@param width integer
 ---@param height integer
@@ -32,9 +38,9 @@ end
 
 --- The panels of the layout, in order. A figure that has no place of its own borrows one.
 ---@return string[][]
-local function rows_of_panels()
+function view.rows()
     local rows, places = {}, {}
-    for r, row in ipairs(view.layout) do
+    for r, row in ipairs(view.layout or ALL) do
         rows[r] = table.move(row, 1, #row, 1, {})
         for c, name in ipairs(row) do
             places[name] = { rows[r], c }
@@ -51,7 +57,7 @@ end
 ---@return string[]
 function view.order()
     local order = {}
-    for _, row in ipairs(rows_of_panels()) do
+    for _, row in ipairs(view.rows()) do
         table.move(row, 1, #row, #order + 1, order)
     end
     order[#order + 1] = "console"
@@ -62,57 +68,6 @@ end
 function view.set_focus(name)
     view.focus, view.last_panel = name, name ~= "console" and name or view.last_panel
     view.zoomed = view.zoomed and name ~= "console" and name or view.zoomed
-end
-
---- The one panel that has the room to itself, if there is one.
----@param width integer
----@param height integer
----@return string?
-local function lone_panel(width, height)
-    if view.page or view.zoomed then
-        return view.page and "page" or view.zoomed
-    elseif width < GRID_WIDTH or height < GRID_HEIGHT then
-        return view.figure and view.covers_until and "figure" or view.last_panel or view.order()[1]
-    end
-end
-
---- Of the usual two rows the lower is the taller, for the heat map, unless a path needs the room.
----@param rows string[][]
----@param width integer
----@param height integer
----@param has_path boolean
----@return Place[]
-local function share_out(rows, width, height, has_path)
-    local places, y = {}, 1
-    for r, row in ipairs(rows) do
-        local is_top = r == 1 and rows[2] and view.layout == view.all
-        local bottom = is_top and (height * (has_path and 3 or 2) + 3) // 5 or height * r // #rows
-        for c, name in ipairs(row) do
-            local left = width * (c - 1) // #row
-            places[#places + 1] = { name = name, x = left + 1, y = y, width = width * c // #row - left,
-                height = bottom - y + 1 }
-        end
-        y = bottom + 1
-    end
-    return places
-end
-
---- The console comes last. The screen's last row is left for the keys.
----@param width integer
----@param height integer
----@param has_path boolean
----@return Place[]
-function view.arrange(width, height, has_path)
-    local lone = not view.has_room(width, height) and "console" or lone_panel(width, height)
-    local console = lone == "console" and height - 1
-        or (view.zoomed or height < GRID_HEIGHT) and ZOOMED_CONSOLE
-        or math.max(LEAST_CONSOLE, (height - 1) // 4)
-    local above = height - 1 - console
-    local rows = lone and { { lone } } or rows_of_panels()
-    local places = above > 0 and share_out(rows, width, above, has_path) or {}
-    places[#places + 1] = { name = "console", x = 1, y = above + 1, width = width, height = console }
-    view.places = places
-    return places
 end
 
 return view

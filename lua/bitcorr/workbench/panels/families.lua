@@ -1,6 +1,10 @@
 --- The panel "Families": the fits of one target, side by side.
+local all_families = require("bitcorr.object.families").fitted
+local bc = require("bitcorr.util.public").functions
+local check = require "bitcorr.util.checks"
 local families = require "bitcorr.draw.families"
 local gauge = require "bitcorr.draw.gauge"
+local view = require "bitcorr.workbench.view"
 
 ---@type Panel
 local panel = { title = "Families" }
@@ -25,12 +29,19 @@ local function heading_rows(area, state)
     return area.height > #state.families and 1 or 0
 end
 
---- The chosen family's first.
+--- What `auto` tried, if it chose the model; or else why the families missed, the chosen one first.
 ---@param area Canvas
 ---@param rows table[]
 ---@param chosen? table
 local function draw_reasons(area, rows, chosen)
-    local y, said = 1, {}
+    local y, said, tried = 1, {}, chosen and chosen.model.report.tried
+    if tried then
+        y = area:paragraph(1, tried[2] and "auto tried, in turn:" or "auto tried this first, and it met the target.")
+        for _, attempt in ipairs(tried[2] and tried or {}) do
+            y = area:paragraph(y, attempt, "faint")
+        end
+        return
+    end
     for k = 0, #rows do
         local row = k == 0 and chosen or rows[k]
         if row and row.reason and not said[row.reason] and y < area.height then
@@ -38,6 +49,12 @@ local function draw_reasons(area, rows, chosen)
             said[row.reason] = true
         end
     end
+end
+
+function panel.need(state, is_roomy)
+    local count, tried = #state.families, state.chosen and state.chosen.report and state.chosen.report.tried
+    local remarks = tried and 3 + #tried * (tried[2] and 2 or 0) or is_roomy and 6 or 0
+    return count > 0 and { least = count + 2, most = count + 3 + remarks, rank = count > 1 and 3.5 or 2 } or nil
 end
 
 function panel.draw(area, state, frame)
@@ -52,8 +69,8 @@ function panel.draw(area, state, frame)
     families.draw_headings(top == 1 and area or frame:part(area.left - frame.left + 1, 1, area.width))
     families.draw(area:part(1, top + 1), table.move(rows, hidden_rows + 1, #rows, 1, {}), rows[place])
     local unseen = #rows + top - area.height
-    frame:right(frame.width - 2, frame.height, unseen > 0 and (" %d more: ↑↓ "):format(unseen) or "",
-        "selected")
+    frame:right(frame.width - 2, frame.height, unseen > 0 and (" %d more: ↑↓ "):format(unseen)
+        or #rows < #all_families and (" %s compares all "):format(panel.compare.keys[1]) or "", "selected")
     draw_reasons(area:part(1, top + #rows + 2), rows, rows[place])
 end
 
@@ -77,6 +94,17 @@ end
 function panel.click(state, area, _, y)
     choose(state, state.families[y - heading_rows(area, state) + hidden_rows])
 end
+
+--- It works anywhere, so `keys.lua` lists it.
+---@type Binding
+panel.compare = { keys = { "F8" }, label = "compare",
+    when = function(state) return state.target and not state.is_busy end,
+    help = "fit every family to the last target, and show their errors and tails",
+    act = function(state)
+        view.request = function()
+            return bc.compare(state.target or check.fail "there is no target yet; make one as in help()")
+        end
+    end }
 
 panel.keys = {
     { keys = { "Up", "Down" }, label = "show that fit",

@@ -85,6 +85,20 @@ local function draw_steps(area, row)
     steps.draw(area, row.steps)
 end
 
+--- Where every row was solved in one step, there is little to see.
+function panel.need(state, is_roomy)
+    local story = state.trace
+    if state.path then
+        return { least = 10, most = #state.path + 20, rank = 9, width = 70 }
+    end
+    local is_eventful = story and not story.model
+    for _, row in ipairs(story and story.rows or {}) do
+        is_eventful = is_eventful or #row.steps > 1
+    end
+    return (is_eventful or is_roomy and story and story.rows[1]) and
+        { least = 10, most = is_eventful and 24 or 12, rank = is_eventful and 3 or 0 } or nil
+end
+
 function panel.detail(state)
     local story = state.trace
     local row = story and story.rows[shown_row(story)]

@@ -5,7 +5,8 @@ local view = require "bitcorr.workbench.view"
 ---@class Binding
 ---@field keys string[]
 ---@field also? string[] keys that do the same, and are not listed
----@field label? string for the last row of the screen
+---@field label? string|fun(state: State): string for the last row of the screen
+---@field when? fun(state: State): any whether it belongs in that row now
 ---@field help string
 ---@field act fun(state: State, key: string)
 ---@field urgent? boolean it does not wait its turn behind what was typed ahead
@@ -14,6 +15,7 @@ local view = require "bitcorr.workbench.view"
 ---@field title string|fun(): string
 ---@field detail? fun(state: State): string? goes beside the title
 ---@field draw fun(area: Canvas, state: State, frame: Canvas) `frame` is the area with its border
+---@field need fun(state: State, is_roomy: boolean): Need? nil while it has nothing to show
 ---@field keys Binding[]
 ---@field scroll? fun(state: State, by: integer)
 ---@field click? fun(state: State, area: Canvas, x: integer, y: integer)
@@ -22,6 +24,11 @@ local view = require "bitcorr.workbench.view"
 local figure = {
     title = function() return view.figure and view.figure.title or "Figure" end,
     keys = {},
+    need = function(state)
+        local is_working = state.job and not state.job.ended
+        return view.figure and { least = 10, most = math.max(20, view.figure._height + 2), rank = 9,
+            width = not is_working and 70 or nil }
+    end,
     draw = function(area)
         if view.figure then
             view.figure._draw(area)
@@ -37,7 +44,7 @@ local page = {
     keys = {},
     scroll = function(_, by) view.page.scrolled = view.page.scrolled + by end,
     draw = function(area, _, frame)
-        local lines = view.page.lines(math.min(area.width, 100))
+        local lines = view.page.lines(math.min(area.width, view.PAGE_WIDTH))
         local scrolled = gauge.clamp(view.page.scrolled, 0, math.max(0, #lines - area.height))
         for y = 1, math.min(area.height, #lines) do
             area:text(1, y, lines[scrolled + y].text, lines[scrolled + y].look)
@@ -53,6 +60,7 @@ return {
     homotopy = require "bitcorr.workbench.panels.homotopy",
     residuals = require "bitcorr.workbench.panels.residuals",
     families = require "bitcorr.workbench.panels.families",
+    ones = require "bitcorr.workbench.panels.ones",
     figure = figure,
     page = page,
 }

@@ -145,9 +145,13 @@ local function draw_fit(area, state)
         draw_outcome(area, found)
     end
     draw_solver(area:part(1, 2), story)
-    area:text(1, 3, basis(story))
-    area:text(1, 4, is_current and timing(state) or found and "took " .. text.duration(found.seconds) or "")
-    area:text(1, 5, rows_so_far(story))
+    local x = area:text(1, 3, basis(story))
+    area:text(1, 4, rows_so_far(story))
+    if is_current then
+        area:text(1, 5, timing(state))
+    elseif found then
+        area:text(x, 3, "; took " .. text.duration(found.seconds))
+    end
     if area.height - 5 >= LEAST_CHART_HEIGHT and #story.residuals > 1 then
         draw_history(area:part(1, 6), story.residuals)
     end
@@ -178,6 +182,14 @@ end
 ---@return boolean
 local function shows_fit(state)
     return state.trace ~= nil and (not state.job or state.job.is_fit)
+end
+
+function panel.need(state, is_roomy)
+    local is_running = state.job and (not state.job.ended or state.job.stopped)
+    local has_history = is_roomy and shows_fit(state) and (is_running or #state.trace.residuals > 1)
+    local least = is_running and 7 or 6
+    return (state.job or state.trace) and { least = least, most = has_history and 16 or least,
+        rank = is_running and 15 or 5 }
 end
 
 function panel.detail(state)

@@ -1,10 +1,12 @@
 --- The panel "Residuals": a heat map of the pairs, with a cursor.
+local bc = require("bitcorr.util.public").functions
 local canvas = require "bitcorr.draw.canvas"
 local gauge = require "bitcorr.draw.gauge"
 local heat = require "bitcorr.draw.heat"
 local maps = require "bitcorr.figure.pairs"
 local text = require "bitcorr.util.text"
 local trace = require "bitcorr.workbench.trace"
+local view = require "bitcorr.workbench.view"
 
 ---@type Panel
 local panel = { title = "Residuals" }
@@ -50,12 +52,12 @@ local function current_map(state)
     if not source or #source.names < 2 then
         return nil
     end
-    local view = shown.view and maps.has(source, shown.view) and shown.view or maps.first_view(source)
-    shown.maps[view] = shown.maps[view] or maps.new(source, view)
-    shown.maps[view].pending = partial and (view == "residuals" or view == "achieved") and function(i, j)
+    local kind = shown.view and maps.has(source, shown.view) and shown.view or maps.first_view(source)
+    shown.maps[kind] = shown.maps[kind] or maps.new(source, kind)
+    shown.maps[kind].pending = partial and (kind == "residuals" or kind == "achieved") and function(i, j)
         return not (partial.known[i] and partial.known[j])
     end or nil
-    return shown.maps[view]
+    return shown.maps[kind]
 end
 
 ---@param value number
@@ -103,6 +105,11 @@ local function draw_side(area, map, cursor)
     area:text(1, #facts + 3, block > 1 and ("%d×%d a cell"):format(block, block) or "", "faint")
 end
 
+function panel.need(state)
+    local map = current_map(state)
+    return map and { least = 8, most = math.max(9, (#map.names < 9 and 2 or 1) * #map.names + 2), rank = 4 }
+end
+
 function panel.detail(state)
     local map = current_map(state)
     return map and map.title
@@ -139,10 +146,7 @@ end
 local function move(state, down, right)
     local map = current_map(state)
     if map and shown.grid then
-        local i, j = table.unpack(shown.cursor or map.worst)
-        local row, column = (i - 2) // shown.grid.block + down, (j - 1) // shown.grid.block + right
-        go_to_cell(map, right > 0 and math.max(row, column) or row,
-            math.min(column, row + math.max(right, 0)))
+        shown.cursor = heat.step(map, shown.grid.block, shown.cursor or map.worst, down, right)
     end
 end
 
@@ -159,13 +163,12 @@ function panel.click(state, _, x, y)
     end
 end
 
-local MOVES = { Up = { -1, 0 }, Down = { 1, 0 }, Left = { 0, -1 }, Right = { 0, 1 } }
 local VIEWS = { r = "residuals", t = "target", a = "achieved", b = "bounds" }
 
 panel.keys = {
     { keys = { "Up", "Down", "Left", "Right" }, label = "pair", help = "move the cursor",
-        act = function(state, key) move(state, table.unpack(MOVES[key])) end },
-    { keys = { "r", "t", "a", "b" }, label = "residual/target/achieved/bounds",
+        act = function(state, key) move(state, table.unpack(view.moves[key])) end },
+    { keys = { "r", "t", "a", "b" }, label = "what",
         help = "show the residuals, the target, the achieved correlations, or each target's share of its "
             .. "bound",
         act = function(state, key)
@@ -174,6 +177,11 @@ panel.keys = {
         end },
     { keys = { "w" }, label = "worst", help = "go to the worst, or most extreme, pair",
         act = function() shown.cursor = nil end },
+    { keys = { "v" }, label = "numbers", help = "open the numbers in the viewer",
+        act = function(state)
+            local subject = subject_of(state)
+            view.request = subject and function() return bc.view(subject) end
+        end },
     { keys = { "+", "-" }, also = { "=" }, label = "zoom", help = "magnify about the cursor, or the reverse",
         act = function(_, key)
             local most = shown.grid and math.ceil(math.log(shown.grid.whole_block, 2)) or 0

@@ -1,0 +1,97 @@
+--- Distributions of the number of ones on one log scale, beside their upper quantiles.
+local chart = require "bitcorr.draw.chart"
+local text = require "bitcorr.util.text"
+
+local tails = { levels = { 0.99, 0.999, 0.9999 } }
+
+local FLOOR, MOST_POINTS, NAME_WIDTH, ROOMY_WIDTH = 1e-6, 400, 12, 62
+
+---@class Tail
+---@field label string
+---@field counts Ones
+---@field met? boolean false for a model that misses its target, and so has other pairs
+
+--- The first and the last number whose chance can be seen in any of them.
+---@param list Tail[]
+---@return integer, integer
+local function visible_range(list)
+    local first, last = math.maxinteger, 1
+    for _, tail in ipairs(list) do
+        for count = 0, tail.counts.dim do
+            if tail.counts[count] >= FLOOR then
+                first, last = math.min(first, count), math.max(last, count)
+            end
+        end
+    end
+    return math.min(first, last - 1), last
+end
+
+local charts = setmetatable({}, { __mode = "k" })
+
+--- Of a long range, a point is the mean of its neighbours.
+---@param list Tail[]
+---@return ChartSpec
+function tails.chart(list)
+    if charts[list] then
+        return charts[list]
+    end
+    local first, last = visible_range(list)
+    local stride, least = (last - first) // MOST_POINTS + 1, 0.1
+    local spec = { x = { label = "number of ones", min = first, max = last, whole = true } }
+    for k, tail in ipairs(list) do
+        local series = { x = {}, y = {}, quantiles = {} }
+        for count = first, last, stride do
+            local sum = 0
+            for other = count, count + stride - 1 do
+                sum = sum + (tail.counts[other] or 0)
+            end
+            series.x[#series.x + 1], series.y[#series.y + 1] = count, math.max(sum / stride, FLOOR / 100)
+            least = math.min(least, math.max(sum / stride, FLOOR))
+        end
+        for place, level in ipairs(tails.levels) do
+            series.quantiles[place] = tail.counts:quantile(level)
+        end
+        spec[k], series.is_marked = series, true
+    end
+    spec.y = { label = "chance", log = true, min = 10 ^ math.floor(math.log(least, 10) + 1e-9) }
+    charts[list] = spec
+    return spec
+end
+
+---@param tail Tail
+---@return string
+function tails.name(tail)
+    return tail.label .. (tail.met == false and " ✗" or "") .. (tail.counts.exact and "" or " ~")
+end
+
+--- What the marks after the names mean, if there are any.
+---@param list Tail[]
+---@return string
+function tails.footnote(list)
+    local missed, estimated = false, false
+    for _, tail in ipairs(list) do
+        missed, estimated = missed or tail.met == false, estimated or not tail.counts.exact
+    end
+    return (missed and "✗ misses the target  " or "") .. (estimated and "~ estimated" or "")
+end
+
+--- With all the quantiles if there is room, and else the middle one.
+---@param area Canvas
+---@param list Tail[]
+function tails.draw(area, list)
+    local spec, places = tails.chart(list), area.width >= ROOMY_WIDTH and { 1, 2, 3 } or { 2 }
+    local key = area:part(area.width - NAME_WIDTH - 7 * #places + 1, 1)
+    chart.draw(area:part(1, 1, area.width - key.width - 1), spec)
+    for column, place in ipairs(places) do
+        key:right(NAME_WIDTH + 7 * column, 1, ("%g%%"):format(100 * tails.levels[place]), "bold")
+        for k, series in ipairs(spec) do
+            key:right(NAME_WIDTH + 7 * column, k + 1, text.count(series.quantiles[place]))
+        end
+    end
+    for k, tail in ipairs(list) do
+        key:text(key:text(1, k + 1, chart.appearance(spec[k], k)) + 1, k + 1, tails.name(tail))
+    end
+    key:paragraph(#list + 2, tails.footnote(list), "faint")
+end
+
+return tails

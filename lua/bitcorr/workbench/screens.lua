@@ -1,0 +1,89 @@
+--- `view`, `tails` and `explore`. The first and the last take the whole screen, or else print.
+local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
+local compare = require "bitcorr.solve.compare"
+local explorer = require "bitcorr.workbench.explorer"
+local figure = require "bitcorr.figure"
+local read_target = require "bitcorr.read.target"
+local sheets = require "bitcorr.figure.sheets"
+local state = require "bitcorr.workbench.state"
+local style = require "bitcorr.draw.style"
+local target = require "bitcorr.object.target"
+local text = require "bitcorr.util.text"
+local viewer = require "bitcorr.workbench.viewer"
+local workbench = require "bitcorr.workbench"
+
+local screens = {}
+
+local PRINTED_ROWS, TEXT_WIDTH, MOST_NUMBERS_DIM = 20, 79, 20
+
+---@param sheet Sheet
+---@return string
+local function sheet_as_text(sheet)
+    local shown, row, column, why = math.min(sheet.rows, PRINTED_ROWS), sheet.worst(#sheet.columns)
+    return ("%s\n%s%s\nworst: %s, %s (%s)"):format(sheet.title, sheets.as_text(sheet, 1, shown),
+        sheet.rows > shown and "\n… and " .. text.plural(sheet.rows - shown, "more row") or "",
+        sheet.row_names and sheet.row_names[row] or "row " .. text.count(row), sheet.columns[column], why)
+end
+
+--- A wide model opens on the map of all its residuals.
+---@param value any
+function screens.view(value)
+    local sheet = sheets.of(value)
+    local is_wide = class.of(value) == "model" and value.dim > MOST_NUMBERS_DIM
+    local session = sheet.rows > 0 and #sheet.columns > 0 and workbench.screen_session()
+    if session then
+        session.present(viewer.new(sheet, is_wide))
+    elseif is_wide then
+        print(figure.text(figure.plot(value), style.colours > 0))
+    else
+        print(style.spell(sheet.rows > 0 and #sheet.columns > 0 and sheet_as_text(sheet) or sheet.title))
+    end
+end
+
+--- For a target, it fits every family.
+---@param subject Target|Comparison|Model|Sample|Ones
+---@param options? table for a target, those of `compare`
+---@return Figure
+function screens.tails(subject, options)
+    if class.of(subject) == "target" then
+        subject = compare.compare(subject, options)
+    elseif options ~= nil then
+        check.fail "tails takes options only with a target, whose families it fits"
+    end
+    return figure.plot(subject, { view = "ones" })
+end
+
+--- Returns the target as the keys left it.
+---@param wanted? Target by default the last one in use, or else three fair coins
+---@param item? Item
+---@return Target
+function screens.open_explorer(wanted, item)
+    wanted = wanted or state.target or read_target { mean = 0.5, dim = 3, corr = -0.3 }
+    local screen, session = explorer.new(wanted, item), workbench.screen_session()
+    if session then
+        session.present(screen)
+    else
+        print(explorer.as_text(screen, TEXT_WIDTH))
+    end
+    return screen.draft:target()
+end
+
+--- Under the panels, it says where the target has gone.
+---@param moved Target
+---@return Target
+function screens.hand_over(moved)
+    if workbench.has_panels() then
+        print "-- the target as you left it is in _; type t = _ to keep it"
+    end
+    return moved
+end
+
+---@param subject? Target|Model
+---@return Target
+function screens.explore(subject)
+    local wanted = class.of(subject) == "model" and subject.target or subject
+    return screens.hand_over(screens.open_explorer(wanted and target.check(wanted, "what to explore")))
+end
+
+return screens
