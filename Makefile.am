@@ -184,8 +184,8 @@ lua_sources = \
 manual_pages = \
     docs/architecture.md docs/commands.md docs/designs.md docs/experiment.md docs/families.md \
     docs/files.md docs/fitting.md docs/glossary.md docs/inputs.md docs/limits.md docs/lua.md \
-    docs/mathematics.md docs/performance.md docs/possible.md docs/sampling.md docs/studies.md \
-    docs/theory.md docs/tour.md docs/workbench.md
+    docs/mathematics.md docs/performance.md docs/possible.md docs/prompt.md docs/sampling.md \
+    docs/studies.md docs/theory.md docs/tour.md docs/workbench.md
 
 embedded_lua.c: $(lua_sources) $(manual_pages) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) $(manual_pages) >$@.new

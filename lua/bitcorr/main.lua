@@ -36,8 +36,8 @@ bitcorr %s makes correlated yes/no data. Type these to begin:
   t:check()            -- is it possible?
   m = fit(t)
   m:sample(1000):save "rows.csv"
-help() explains, ?word looks a word up, and demo() lists the lessons. The prompt
-speaks Lua, and understands much of R: see help "prompt". Ctrl-D quits.]]
+help() explains, help "tau" looks a word up, and demo() lists the lessons.
+The prompt speaks Lua, and understands much of R: help "prompt". Ctrl-D quits.]]
 
 --- Splits off the interpreter's options. Returns nil and a message for bad usage.
 ---@param arguments string[]

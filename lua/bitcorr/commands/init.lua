@@ -90,7 +90,8 @@ end
 ---@param words string[] the command's name, and its arguments
 function commands.call(words)
     words = check.list_of(check.string)(words, "a command")
-    local name, given = check.one_of(commands.names)(table.remove(words, 1), "the command"), names.positions(words)
+    local name, given = check.one_of(commands.names)(table.remove(words, 1), "the command"),
+        names.positions(words)
     if given["--help"] or given["-h"] then
         return print(commands.help(name))
     elseif (given.npy or given["--format=npy"]) and not (given["-o"] or given["--output"]) then

@@ -116,7 +116,8 @@ end
 local function evaluate(statements, expression)
     local had_value
     local succeeded, fault = script.call(function()
-        local values = table.pack(compile(statements .. (expression:find "%S" and "return " or "") .. expression)())
+        local values = table.pack(compile(statements .. (expression:find "%S" and "return " or "")
+            .. expression)())
         had_value = values.n > 0
         echo(table.unpack(values, 1, values.n))
         local remark = values.n == 1 and values[1] == nil and advice.on_nil(expression)
@@ -140,7 +141,8 @@ local function show_reading(source, code)
     if shown:gsub("[%s._]", "") ~= habits.as_typed(source):gsub("[%s._]", "") and not code:find "^bc%.command"
             and source:find "%W" then
         io.stdout:flush()
-        io.stderr:write("-- read as: ", style.spell((shown:gsub("%s*\n%s*", " "):gsub(".+", core.clean))), "\n")
+        io.stderr:write("-- read as: ", style.spell((shown:gsub("%s*\n%s*", " "):gsub(".+", core.clean))),
+            "\n")
     end
 end
 

@@ -147,7 +147,8 @@ local function draw_series(plot, spec)
     for index = #spec, 1, -1 do
         local marker, look = chart.appearance(spec[index], index)
         if not spec[index].points then
-            plot:curve(spec[index], look, (spec[index].label or spec[index].is_marked or spec.bands) and marker or ".")
+            plot:curve(spec[index], look,
+                (spec[index].label or spec[index].is_marked or spec.bands) and marker or ".")
         end
     end
     for index, series in ipairs(spec) do

@@ -24,7 +24,8 @@ local function axis_commands(spec, key)
     end
     local digits = scale:digits()
     return ("set %slabel %s; set %srange [%s:%s]%s%s"):format(key, quote(scale.spec.label), key,
-        number(low - margin), number(high + margin), scale.spec.log and "; set logscale " .. key or "",
+        number(low - margin), number(high + margin),
+        scale.spec.log and ("; set logscale %s; set format %s '%%g'"):format(key, key) or "",
         digits and ("; set format %s '%%.%dg'; set %stics %s"):format(key, digits, key,
             number(scale:step(FINE_TICKS))) or "")
 end

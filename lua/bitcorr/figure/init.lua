@@ -111,7 +111,8 @@ end
 local function of_ones(subject, options)
     local list, title = tails.of(subject), options.title or "Number of ones in a row"
     if not list or #list == 0 then
-        check.fail("the number of ones needs a model, a sample or a comparison with a fit, not %s; for a target, "
+        check.fail("the number of ones needs a model, a sample or a comparison with a fit, not %s; for a "
+            .. "target, "
             .. "use tails(t)", text.quote(subject))
     end
     return { title = title, _height = CHART_HEIGHT + 2, _tails = list,

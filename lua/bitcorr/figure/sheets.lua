@@ -5,6 +5,7 @@ local class = require "bitcorr.util.class"
 local compare = require "bitcorr.solve.compare"
 local core = require "bitcorr.core"
 local maps = require "bitcorr.figure.pairs"
+local names = require "bitcorr.util.names"
 local text = require "bitcorr.util.text"
 
 local sheets = {}
@@ -18,7 +19,7 @@ local TEXT_WIDTH, WIDEST_CELL, ROWS_MEASURED = 79, 24, 200
 ---@field row_names? string[] by default, their numbers
 ---@field cell fun(row: integer, column: integer): string
 ---@field exactly? fun(row: integer, column: integer): string the cell with all that is known of it
----@field worst fun(column: integer): integer, integer, string a cell, and what makes it the worst
+---@field worst fun(column: integer?): integer, integer, string a cell, and what makes it the worst
 ---@field map? fun(): HeatMap all the pairs at once
 ---@field cell_width? integer if every cell fits in it
 
@@ -49,7 +50,8 @@ local function of_pairs(source, view)
     end
     function sheet.worst()
         local pair = map and (view == "target" and maps.new(source, "bounds") or map).worst or { 1, 1 }
-        return pair[1], pair[2], view == "target" and "the pair that is nearest to its bound, or furthest past it"
+        return pair[1], pair[2],
+            view == "target" and "the pair that is nearest to its bound, or furthest past it"
             or "the largest in size"
     end
     return sheet
@@ -118,7 +120,7 @@ local function of_sample(rows)
             while counts[#counts] == 0 do
                 counts[#counts] = nil
             end
-            return row, column, ("the first row with the most ones, which is %d"):format(#counts - 1)
+            return row, column or 1, ("the first row with the most ones, which is %d"):format(#counts - 1)
         end }
 end
 
@@ -128,7 +130,8 @@ local function field_text(value)
     if type(value) == "table" and not getmetatable(value) and type(value[1]) == "number" then
         return table.concat(value, " ")
     end
-    return math.type(value) == "float" and text.number(value, 5) or value == nil and "" or core.clean(tostring(value))
+    return math.type(value) == "float" and text.number(value, 5) or value == nil and ""
+        or core.clean(tostring(value))
 end
 
 --- A case that failed; or else the column's least τ, its first false, or its largest size.
@@ -139,7 +142,8 @@ local function worst_record(rows, key)
     local worst, most = 1, -math.huge
     for r, row in ipairs(rows) do
         local value = row[key]
-        local badness = value == false and 1 or type(value) == "number" and (key == "tau" and -value or math.abs(value))
+        local badness = value == false and 1
+            or type(value) == "number" and (key == "tau" and -value or math.abs(value))
         if row.error then
             return r, "the first case that failed"
         elseif badness and badness > most then
@@ -153,8 +157,9 @@ end
 ---@param rows table[]
 ---@param keys string[]
 ---@param title string
+---@param figure? string the column to judge by, while the cursor is in none that has numbers
 ---@return Sheet
-local function of_records(rows, keys, title)
+local function of_records(rows, keys, title, figure)
     return { title = title, rows = #rows, columns = keys,
         cell = function(r, c) return field_text(rows[r][keys[c]]) end,
         exactly = function(r, c)
@@ -162,6 +167,10 @@ local function of_records(rows, keys, title)
             return type(value) == "number" and text.exact(value) or field_text(value)
         end,
         worst = function(column)
+            local first = rows[1] and rows[1][keys[column or 0]]
+            if type(first) ~= "number" and type(first) ~= "boolean" then
+                column = names.positions(keys)[figure] or column or 1
+            end
             local row, why = worst_record(rows, keys[column])
             return row, column, why
         end }
@@ -193,12 +202,14 @@ local BY_KIND = {
         local source = maps.source(fitted)
         return of_pairs(source, maps.first_view(source))
     end,
-    results = function(rows) return of_records(rows, rows.columns, tostring(rows):match "[^\n]*") end,
-    summary = function(rows) return of_records(rows, rows.columns, rows.column) end,
-    comparison = function(rows) return of_records(rows, compare.keys, "families") end,
+    results = function(rows)
+        return of_records(rows, rows.columns, tostring(rows):match "[^\n]*", rows._book:first_figure())
+    end,
+    summary = function(rows) return of_records(rows, rows.columns, rows.column, "mean") end,
+    comparison = function(rows) return of_records(rows, compare.keys, "families", "tau") end,
     ones = function(counts)
         local rows = records(counts.dim + 1, function(r) return { ones = r - 1, chance = counts[r - 1] } end)
-        return of_records(rows, { "ones", "chance" }, tostring(counts):match "[^\n]*")
+        return of_records(rows, { "ones", "chance" }, tostring(counts):match "[^\n]*", "chance")
     end,
 }
 
@@ -269,12 +280,14 @@ function sheets.as_text(sheet, first, last)
             break
         end
         for k, line in ipairs(lines) do
-            line[column + 1] = text.shorten(k == 1 and sheet.columns[column] or sheet.cell(first + k - 2, column),
+            line[column + 1] = text.shorten(k == 1 and sheet.columns[column]
+                or sheet.cell(first + k - 2, column),
                 WIDEST_CELL)
         end
     end
     local hidden = #sheet.columns - #lines[1] + 1
-    return text.table(lines) .. (hidden > 0 and ("\n… and %s"):format(text.plural(hidden, "more column")) or "")
+    return text.table(lines)
+        .. (hidden > 0 and ("\n… and %s"):format(text.plural(hidden, "more column")) or "")
 end
 
 return sheets

@@ -13,7 +13,8 @@ function tails.of_rows(rows)
     for _, row in ipairs(rows) do
         local fitted = handle.record(row.model)
         if fitted and fitted._ones then
-            list[#list + 1], wanted = { label = row.family, counts = fitted._ones, met = row.met }, fitted.target
+            list[#list + 1], wanted = { label = row.family, counts = fitted._ones, met = row.met },
+                fitted.target
         end
     end
     if wanted and wanted.data and not wanted.weights then

@@ -57,10 +57,12 @@ local function on_undefined(name, source)
     local constant, message = expressions.constants[name], name .. " is not defined"
     local dotted = source:match("%f[%w_]" .. name .. "%.[%w_.]+")
     if constant then
-        return ("%s; did you mean '%s'? %s"):format(message, constant, line_with(source, name, constant):sub(3))
+        return ("%s; did you mean '%s'? %s"):format(message, constant,
+            line_with(source, name, constant):sub(3))
     elseif name == "NA" or name == "NaN" then
         return message .. "; bitcorr has no missing values, except in the files that it reads"
-    elseif dotted and dotted:find "%.%l%l%l%l?$" and dotted:find "%.[cjtxdsp]" and not source:find(dotted .. "%s*[=(]") then
+    elseif dotted and dotted:find "%.%l%l%l%l?$" and dotted:find "%.[cjtxdsp]"
+            and not source:find(dotted .. "%s*[=(]") then
         return ("%s; a file's name goes in quotes%s"):format(message, line_with(source, dotted, '"%0"'))
     elseif is_a_choice(name) and source:find("[=,{]%s*" .. name .. "%s*[,})]") then
         return ("%s; a word goes in quotes%s"):format(message, line_with(source, name, '"%0"'))
@@ -74,7 +76,8 @@ local function on_undefined(name, source)
         table.move(list, 1, #list, #known + 1, known)
     end
     local suggestion = not words.has(name) and nearest(name, known) or ""
-    return message .. (suggestion ~= "" and suggestion or "; ls() lists your variables, and help() the functions")
+    return message .. (suggestion ~= "" and suggestion
+        or "; ls() lists your variables, and help() the functions")
 end
 
 --- Of a value that lacks this field or method.
@@ -116,12 +119,14 @@ local function on_attempt(action, kind, name, source)
     if path and (kind == "nil" or action == "call") then
         return on_member(path, name)
     elseif kind == "nil" then
-        return ("%s does not exist; print the value before it to see what that has. Lists count from 1"):format(
+        return ("%s does not exist; print the value before it to see what that has. Lists "
+            .. "count from 1"):format(
             name and name ~= "?" and name or "a value that this uses")
     elseif kind == "function" and path and class.of(scope.value_at(path)) then
         return ("%s is a method; call it, as in %s:%s()"):format(name, path, name)
     end
-    local ways = { call = "it cannot be called; an entry of a list is x[1]", index = "it has no fields or entries",
+    local ways = { call = "it cannot be called; an entry of a list is x[1]",
+        index = "it has no fields or entries",
         ["get length of"] = "it has no length", concatenate = "it cannot be joined to text; try tostring(…)" }
     return ("%s is %s, so %s"):format(subject, what, ways[action]
         or kind == "table" and "it takes no arithmetic; one from c(…) does, and rep(0.2, 5) repeats a number"
@@ -134,7 +139,8 @@ end
 ---@return string
 function advice.on_failure(message, source)
     local action, kind = message:match "^attempt to (.-) an? (%S+) value"
-    local callee = message:match "^(%a+) takes a table of options" or message:match "^the options of (%a+) must"
+    local callee = message:match "^(%a+) takes a table of options"
+        or message:match "^the options of (%a+) must"
         or message:match "^(%a+) has no option %d" or message:find "must be a target, from" and "target"
     local method = message:match "^call this method with a colon: [%w_]+:([%w_]+)"
     if scope.undefined and message == tostring(scope.undefined) .. " is not defined" then
@@ -182,7 +188,7 @@ end
 ---@return string?
 function advice.on_nil(expression)
     local path, member = expression:match "^%s*([%a_][%w_.]*)%.([%a_][%w_]*)%s*$"
-    if path and scope.value_at(path) ~= nil then
+    if path and path ~= "_G" and scope.value_at(path) ~= nil then
         return on_member(path, member)
     end
     local list, index = expression:match "^%s*([%a_][%w_.]*)%[%s*(%-?%d+)%s*%]%s*$"

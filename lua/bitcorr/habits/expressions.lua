@@ -5,7 +5,8 @@ local tokens = require "bitcorr.habits.tokens"
 
 local expressions = {}
 
-expressions.constants = { TRUE = "true", FALSE = "false", T = "true", F = "false", NULL = "nil", True = "true",
+expressions.constants = { TRUE = "true", FALSE = "false", T = "true", F = "false", NULL = "nil",
+    True = "true",
     False = "false", None = "nil", Inf = "math.huge", pi = "math.pi" }
 
 local MARKS = { ["$"] = ".", ["!="] = "~=", ["**"] = "^", ["&&"] = " and ", ["||"] = " or ", ["!"] = " not ",
@@ -20,7 +21,8 @@ local PLACED = { sample = { "n", "size" }, simulate = { "n", "nsim" }, stream = 
 local function rewrite_words(group)
     for k, token in ipairs(group.items) do
         local before, after = group.items[k - 1], group.items[k + 1]
-        local is_variable = not (before and before.text:find "^[.:]$") and not (after and after.text:find "^<?[=-]$")
+        local is_variable = not (before and before.text:find "^[.:]$")
+            and not (after and after.text:find "^<?[=-]$")
         if token.kind == "mark" then
             token.text = MARKS[token.text] or token.text
         elseif token.kind == "number" then
@@ -87,7 +89,8 @@ end
 ---@return string? key if it is given by name, as in row.names = FALSE
 ---@return string value
 local function named(part)
-    local last = part[1] and (part[1].kind == "name" or part[1].kind == "string") and tokens.value_end(part, 1)
+    local last = part[1] and (part[1].kind == "name" or part[1].kind == "string")
+        and tokens.value_end(part, 1)
     if last and part[last + 1] and part[last + 1].text == "=" then
         local key = tokens.spell(part, 1, last):gsub("[\"']", "")
         return key, tokens.spell(part, last + 2)
@@ -106,7 +109,8 @@ local function with_options(callee, arguments)
         keys[#keys + 1], values[#values + 1] = key and ("%q"):format(key), value
         if key and not is_placed[key] then
             local plain = key:gsub("%.", "_")
-            options[#options + 1] = (plain:find "^[%a_][%w_]*$" and plain or ("[%q]"):format(key)) .. " = " .. value
+            options[#options + 1] = (plain:find "^[%a_][%w_]*$" and plain or ("[%q]"):format(key)) .. " = "
+                .. value
         elseif value ~= "" then
             placed[#placed + 1] = value
         end
@@ -125,9 +129,10 @@ end
 ---@param group Token
 local function rewrite_brackets(group)
     local items = group.items
-    for k = #items, 1, -1 do
-        local token, before, after = items[k], items[k - 1], items[k + 1]
-        local is_closed = token and token.items and token.close ~= ""
+    local k = 1
+    while items[k] do
+        local token, before, after, count = items[k], items[k - 1], items[k + 1], #items
+        local is_closed = token.items and token.close ~= ""
         local follows_value = is_closed and tokens.is_value(before) and not token.space:find "\n"
         if follows_value and token.text == "[" then
             rewrite_index(items, k)
@@ -135,12 +140,26 @@ local function rewrite_brackets(group)
             local call = with_options(before.text:match "[%w_]*$":gsub("^write_", ""), token)
             if call then
                 tokens.replace(items, k, k, call)
+                items[k].is_suffix = true
             end
         elseif is_closed and (token.text == "[" and not (group.text == "{" and after and after.text == "=")
-                or token.text == "(" and tokens.parts(token)[2] and not (before and before.text == "function")) then
+                or token.text == "(" and tokens.parts(token)[2]
+                and not (before and before.text == "function")) then
             token.text, token.close = "{", token.close:sub(1, -2) .. "}"
         end
+        k = k + 1 - (count - #items)
     end
+end
+
+--- Python's [[1, 0.2], [0.2, 1]] compiles, as a string that nobody means.
+---@param tree Token
+---@return boolean
+function expressions.has_nested_list(tree)
+    local found = false
+    tokens.walk(tree, function(group)
+        found = found or group.text == "[" and group.items[1] ~= nil and group.items[1].text == "["
+    end)
+    return found
 end
 
 --- In the order in which they apply. Calls are rewritten between the two.

@@ -27,12 +27,11 @@ function habits.translate(source, is_lua)
         return whole
     end
     local tree = tokens.parse(source, is_lua)
-    local locals = calls.locals(tree)
-    is_lua = is_lua and not statements.has_arrow(tree)
+    is_lua = is_lua and not statements.has_arrow(tree) and not expressions.has_nested_list(tree)
     statements.refuse_false_comments(tree)
     statements.refuse_lost_values(tree)
     apply(tree, is_lua and {} or expressions.marks)
-    tokens.walk(tree, function(group) calls.rewrite(group, is_lua, locals) end)
+    calls.rewrite(tree, is_lua)
     if not is_lua then
         apply(tree, expressions.brackets)
         statements.rewrite(tree)

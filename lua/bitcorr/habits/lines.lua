@@ -7,9 +7,11 @@ local lines = {
     commands = {}, ---@type string[] the program's own, which `main.lua` names
 }
 
-local IS_SHELL_WORD = names.positions { "ls", "cd", "pwd", "cat", "less", "more", "head", "tail", "rm", "cp", "mv",
+local IS_SHELL_WORD = names.positions { "ls", "cd", "pwd", "cat", "less", "more", "head", "tail", "rm", "cp",
+    "mv",
     "mkdir", "wc", "grep", "clear", "vi", "vim", "nano", "dir" }
-local CALLED_BARE = { help = "help()", ["?"] = "help()", demo = "demo()", ls = "bc.r.ls()", exit = "bc.r.exit()",
+local CALLED_BARE = { help = "help()", ["?"] = "help()", demo = "demo()", ls = "bc.r.ls()",
+    exit = "bc.r.exit()",
     quit = "bc.r.quit()", [":q"] = "bc.r.quit()", ["\\q"] = "bc.r.quit()" }
 
 local LOOP, BRANCH = "for i = 1, 5 do print(i) end", "if x > 1 then print(x) else print(0) end"
@@ -17,8 +19,10 @@ local FUNCTION = "function square(x) return x ^ 2 end"
 
 -- The first that matches a line that is no Lua says what to type.
 local FORMS = {
-    { "^for%s*%(", "a loop", LOOP }, { "^for%s.*:%s*$", "a loop", LOOP }, { "^for%s.*%f[%w]range%(", "a loop", LOOP },
-    { "^if%s*%b()%s*[{%a]", "a branch", BRANCH, unless = "%f[%w]then%f[%W]" }, { "^if%s.*:%s*$", "a branch", BRANCH },
+    { "^for%s*%(", "a loop", LOOP }, { "^for%s.*:%s*$", "a loop", LOOP },
+        { "^for%s.*%f[%w]range%(", "a loop", LOOP },
+    { "^if%s*%b()%s*[{%a]", "a branch", BRANCH, unless = "%f[%w]then%f[%W]" },
+        { "^if%s.*:%s*$", "a branch", BRANCH },
     { "^while%s*%b()%s*{", "this loop", "while x > 1 do x = x / 2 end" },
     { "^while%s.*:%s*$", "this loop", "while x > 1 do x = x / 2 end" },
     { "^def%s", "a function", FUNCTION }, { "%f[%w]lambda%s[%w_, ]*:", "a function", FUNCTION },
@@ -41,7 +45,8 @@ local function shell_words(line)
         if character == quote or not quote and character:find "[\"']" then
             quote = not quote and character or nil
         elseif not quote and character:find "[|<>;&`$]" then
-            check.fail("there is no shell here to read %s. Name files with -o, or type: os.execute %q", character,
+            check.fail("there is no shell here to read %s. Name files with -o, or type: os.execute %q",
+                character,
                 line:find "^bitcorr" and line or "bitcorr " .. line)
         else
             words[#words] = words[#words] .. character

@@ -45,7 +45,8 @@ end
 ---@param value table
 ---@return string[]
 function words.names(value)
-    local labels = arrays.names(check.table(value, "the argument")) or class.of(value) == "sample" and value.names
+    local labels = arrays.names(check.table(value, "the argument"))
+        or class.of(value) == "sample" and value.names
     if labels then
         return vectors.flat(labels)
     end
@@ -163,7 +164,8 @@ function words.read_csv(path)
     if rows or not core.exists(path) then
         return rows or check.fail("%s", refusal)
     end
-    check.fail("%s. Means and correlations need no reading: name their files, as in target{mean = \"means.csv\", "
+    check.fail("%s. Means and correlations need no reading: name their files, as in target{mean = "
+        .. "\"means.csv\", "
         .. "corr = %q}", refusal, path)
 end
 

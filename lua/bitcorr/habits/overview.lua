@@ -26,7 +26,8 @@ end
 ---@return string
 local function spread(values)
     local quartiles = numbers.words.quantile(values)
-    local row = { quartiles[1], quartiles[2], quartiles[3], numbers.words.mean(values), quartiles[4], quartiles[5] }
+    local row = { quartiles[1], quartiles[2], quartiles[3], numbers.words.mean(values), quartiles[4],
+        quartiles[5] }
     for k, value in ipairs(row) do
         row[k] = text.number(value, 4)
     end
@@ -123,7 +124,8 @@ end
 ---@return table
 function overview.tail(value, count)
     if class.of(value) == "model" or class.of(value) == "target" then
-        check.fail("tail gives last rows, and a %s has none. For the tail of its number of ones, type: tails(%s)",
+        check.fail("tail gives last rows, and a %s has none. For the tail of its number of ones, type: "
+            .. "tails(%s)",
             class.of(value), class.of(value):sub(1, 1))
     end
     return excerpt(value, count, true)

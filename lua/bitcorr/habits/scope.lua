@@ -35,8 +35,10 @@ end
 ---@param name any
 ---@param value any
 local function write(_, name, value)
-    if IS_STANDARD[name] and value ~= _G[name] and (type(value) ~= "function" or type(_G[name]) ~= "function") then
-        check.fail("the prompt itself needs the name %s; call yours something else, such as my_%s", name, name)
+    if IS_STANDARD[name] and value ~= _G[name]
+            and (type(value) ~= "function" or type(_G[name]) ~= "function") then
+        check.fail("the prompt itself needs the name %s; call yours something else, such as my_%s", name,
+            name)
     end
     _G[name], assigned[name] = value, true
     state.target = class.of(value) == "target" and handle.record(value) or state.target

@@ -40,7 +40,8 @@ local function assignment(place, value)
     if setter then
         return ("%s = bc.r.set_%s(%s, %s)"):format(subject:match "^[^,]*", setter, value, subject)
     end
-    local kind = type(_G[value]) == "table" and (class.of(_G[value]) or not getmetatable(_G[value]) and "list")
+    local kind = type(_G[value]) == "table"
+        and (class.of(_G[value]) or not getmetatable(_G[value]) and "list")
     local is_copied = kind == "vector" or kind == "matrix" or kind == "list"
     return place .. " = " .. (is_copied and ("bc.r.copy(%s)"):format(value) or value)
 end
@@ -64,10 +65,12 @@ local function rewrite_statement(items, first)
     local last, places, start = statement_end(items, first), {}, first
     local sign = items[tokens.value_end(items, first) + 1]
     if last - first >= 2 and items[last - 1].text == "->" then
-        return tokens.replace(items, first, last, assignment(items[last].text, tokens.spell(items, first, last - 2)))
+        return tokens.replace(items, first, last,
+            assignment(items[last].text, tokens.spell(items, first, last - 2)))
     elseif sign and sign.text:find "^[-+*/]=$" then
         local place = tokens.value_end(items, first)
-        return tokens.replace(items, first, last, ("%s = %s %s (%s)"):format(tokens.spell(items, first, place),
+        return tokens.replace(items, first, last,
+            ("%s = %s %s (%s)"):format(tokens.spell(items, first, place),
             tokens.spell(items, first, place), sign.text:sub(1, 1), tokens.spell(items, place + 2, last)))
     end
     while sign and (IS_ARROW[sign.text] or sign.text == "=") and tokens.value_end(items, start) < last do
@@ -119,7 +122,8 @@ function statements.refuse_false_comments(tree)
     local key = option and option:gsub("%-", "_")
     local callee = tokens.spell(tree.items):match "([%w_]+)%s*[({]"
     if key and (check.declared[callee] or {})[key] then
-        check.fail("Lua takes --%s for a comment. Options go in braces within the call, as in %s(…, {%s = …})",
+        check.fail("Lua takes --%s for a comment. Options go in braces within the call, as in %s(…, "
+            .. "{%s = …})",
             option, callee, key)
     elseif tokens.is_value(tree.items[#tree.items]) and tree.close:find "^%-%-%.?%d" then
         check.fail "Lua takes -- for a comment; to subtract a negative number, put a space between the signs"

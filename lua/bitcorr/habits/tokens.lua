@@ -8,6 +8,7 @@ local tokens = {}
 ---@field kind "name"|"keyword"|"number"|"string"|"mark"|"group"|"code" the last has been rewritten
 ---@field text string of a group, its opening bracket
 ---@field space string what comes before it, with any comments
+---@field is_suffix? boolean code that calls or indexes the value before it
 ---@field items? Token[] of a group
 ---@field close? string a group's end, with the space before it; empty if it has none
 
@@ -64,7 +65,8 @@ local function space_at(source, at, previous, is_lua)
     local space = ""
     while true do
         local part = source:match("^%s+", at)
-            or source:find("^%-%-", at) and "--" .. (long_bracket(source, at + 2) or source:match("[^\n]*", at + 2))
+            or source:find("^%-%-", at) and "--"
+            .. (long_bracket(source, at + 2) or source:match("[^\n]*", at + 2))
         local is_remark = not part and not is_lua and source:find("^#", at)
             and (tokens.is_value(previous) or source:find("^#[%s#]", at))
         part = is_remark and source:match("[^\n]*", at) or part
@@ -86,7 +88,8 @@ local function token_at(source, at)
     for _, form in ipairs(PATTERNS) do
         local found = source:match(form[2], at)
         if found then
-            return { kind = IS_KEYWORD[found] and "keyword" or CLOSER[found] and "group" or form[1], text = found }
+            return { kind = IS_KEYWORD[found] and "keyword" or CLOSER[found] and "group" or form[1],
+                text = found }
         end
     end
 end
@@ -126,8 +129,10 @@ function tokens.spell(items, first, last)
     local parts = {}
     for k = first or 1, last or #items do
         local token = items[k]
-        local inside = token.items and (token.items[1] and token.items[1].space or "") .. tokens.spell(token.items)
-        parts[#parts + 1] = (parts[1] and token.space or "") .. token.text .. (inside or "") .. (token.close or "")
+        local inside = token.items and (token.items[1] and token.items[1].space or "")
+            .. tokens.spell(token.items)
+        parts[#parts + 1] = (parts[1] and token.space or "") .. token.text .. (inside or "")
+            .. (token.close or "")
     end
     return table.concat(parts)
 end
@@ -182,7 +187,8 @@ end
 function tokens.value_start(items, last)
     if joins(items, last - 1) and tokens.is_value(items[last - 2]) and items[last - 2].kind ~= "number" then
         return tokens.value_start(items, last - 2)
-    elseif (items[last].items or items[last].kind == "string") and tokens.is_value(items[last - 1])
+    elseif (items[last].items or items[last].is_suffix or items[last].kind == "string")
+            and tokens.is_value(items[last - 1])
             and not items[last].space:find "\n" then
         return tokens.value_start(items, last - 1)
     end
@@ -200,7 +206,8 @@ function tokens.value_end(items, first)
     elseif joins(items, first + 1) then
         return tokens.value_end(items, first + 2)
     end
-    return (following.text == "[" or tokens.is_arguments(following)) and tokens.value_end(items, first + 1)
+    return (following.text == "[" or following.is_suffix or tokens.is_arguments(following))
+        and tokens.value_end(items, first + 1)
         or first
 end
 

@@ -59,7 +59,8 @@ function vectors.flat(...)
                 or type(value) == "table" and #value == 0 and next(value) ~= nil then
             check.fail("this takes numbers, words and lists of them, not %s", text.quote(value))
         end
-        local rows = type(value) ~= "table" and { { value } } or type(value[1]) == "table" and value or { value }
+        local rows = type(value) ~= "table" and { { value } } or type(value[1]) == "table" and value
+            or { value }
         for j = 1, #rows[#rows] do
             for _, row in ipairs(rows) do
                 all[#all + 1] = row[j]
@@ -75,7 +76,8 @@ vectors.words = words
 ---@param ... any
 ---@return table
 function words.c(...)
-    return wrap(vectors.flat(...), select("#", ...) == 1 and class.of(...) == "vector" and arrays.names(...) or nil)
+    return wrap(vectors.flat(...),
+        select("#", ...) == 1 and class.of(...) == "vector" and arrays.names(...) or nil)
 end
 
 ---@param ... any
@@ -106,7 +108,8 @@ function words.seq(...)
     local from, to = is_count and 1 or given.from or 1, is_count and given.from or given.to
     check_number(from, "the start")
     check_number(to or given.by or 1, "the end")
-    local by = given.by or to and count and (to - from) / math.max(1, count - 1) or to and to < from and -1 or 1
+    local by = given.by or to and count and (to - from) / math.max(1, count - 1) or to and to < from and -1
+        or 1
     count = count or math.floor(check_number((to - from) / check_number(by, "by"), "the length") + 1e-9) + 1
     for k = 1, check_count(count, "the length") do
         all[k] = from + (k - 1) * by
@@ -125,7 +128,8 @@ local function matrix_of(height, width, entry, labels)
     for i = 1, height do
         rows[i] = {}
         for j = 1, width do
-            rows[i][j] = check_number(entry(i, j), "each entry of a matrix")
+            rows[i][j] = entry(i, j)
+            check_number(rows[i][j], "each entry of a matrix")
         end
     end
     return (height == width and arrays.matrix or arrays.rectangle)(rows, labels)
@@ -250,7 +254,8 @@ function words.set_names(labels, array)
         return arrays.vector(vectors.flat(array), names.complete(labels, #array))
     end
     labels = type(check.table(labels, "the names")[1]) == "table" and labels[2] or labels
-    return matrix_of(#array, #array[1], function(i, j) return array[i][j] end, names.complete(labels, #array[1]))
+    return matrix_of(#array, #array[1], function(i, j) return array[i][j] end,
+        names.complete(labels, #array[1]))
 end
 
 words.set_colnames, words.set_rownames, words.set_dimnames = words.set_names, words.set_names, words.set_names

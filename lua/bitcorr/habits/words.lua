@@ -22,7 +22,8 @@ local ADVICE = {
     rm = "to be rid of a variable, type: x = nil", source = 'to run a script, type: dofile "script.lua"',
     cat = "to print, type: print(a, b)", paste = 'to join text, type: a .. " " .. b',
     apply = NO_LOOPS, sapply = NO_LOOPS, lapply = NO_LOOPS, replicate = NO_LOOPS, which = NO_LOOPS,
-    which_max = "for a matrix, x:max_abs() gives the largest size with its row and column; summary(x) names them",
+    which_max = "for a matrix, x:max_abs() gives the largest size with its row and column; summary(x) "
+        .. "names them",
     data_frame = 'for rows of data, type: data "rows.csv", or data{{1, 0}, {0, 1}}',
     getwd = 'to see the folder, type: os.execute "pwd"',
     setwd = "the prompt stays in the folder where bitcorr started; give files their whole paths",

@@ -52,8 +52,8 @@ local function overview()
         manual.find("first steps").body, table.concat(function_names(), ", "), table.concat(pages, ", ")) }
 end
 
---- The glossary's line to try goes on a line of its own. A section of the same name is shown too, and first if
---- the entry only mentions the word. Any other is named.
+--- The glossary's line to try goes on a line of its own. A section of the same name is shown too, and first
+--- if the entry only mentions the word. Any other is named.
 ---@param topic string
 ---@param entry Section
 ---@param related? Section
@@ -67,7 +67,8 @@ local function definition(topic, entry, related)
         if entry.title:lower() ~= topic:lower() and public.functions[topic] then
             first, second = related, own
         end
-        return { title = first.title, body = ("%s\n## %s\n\n%s"):format(first.body, second.title, second.body) }
+        return { title = first.title,
+            body = ("%s\n## %s\n\n%s"):format(first.body, second.title, second.body) }
     end
     return own
 end

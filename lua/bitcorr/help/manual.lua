@@ -2,6 +2,7 @@
 local manual = {}
 
 local FIRST_PAGES = { lua = 1, workbench = 2, possible = 3, theory = 4 }
+local OTHER_NAMES = { r = "prompt", python = "prompt", exit = "prompt", quit = "prompt", q = "prompt" }
 local CONTEXT = 24 -- bytes before a word that a search has found
 
 ---@class Section
@@ -49,7 +50,8 @@ function manual.sections()
         all = table.move(pages, 1, #pages, #sections + 1, sections)
         for _, section in ipairs(all) do
             if section.page ~= "glossary" then
-                section.topic = taken[section.topic] and section.page .. ": " .. section.topic or section.topic
+                section.topic = taken[section.topic] and section.page .. ": " .. section.topic
+                    or section.topic
                 taken[section.topic] = true
             end
         end
@@ -62,12 +64,14 @@ end
 ---@param topic string
 ---@return Section?
 function manual.find(topic)
+    topic = OTHER_NAMES[topic:lower()] or topic
     local name = topic:gsub("^bc%.", ""):gsub("^%w+[:$]%f[%w]", ""):gsub("%p", "%%%0") .. "[^%w_]"
     for _, form in ipairs { "\n[| ]*`bc%.", "title", "`bc%.", "\n[| ]*`%a?:", "`%a?:" } do
         for _, section in ipairs(manual.sections()) do
             local is_title = form == "title" and section.topic == topic:lower()
                 and (section.is_page or section.page ~= "glossary")
-            if is_title or form ~= "title" and section.body:find(form .. name) and section.body:find "```[lc]" then
+            if is_title or form ~= "title" and section.body:find(form .. name)
+                    and section.body:find "```[lc]" then
                 return section
             end
         end
@@ -105,16 +109,19 @@ end
 function manual.search(words)
     local hits = {}
     for place, section in ipairs(manual.sections()) do
-        local body = section.title .. ". " .. (section.is_page and section.body:gsub("\n## .*", "") or section.body)
+        local body = section.title .. ". "
+            .. (section.is_page and section.body:gsub("\n## .*", "") or section.body)
         local lower, count, at = body:lower(), 0, nil
         for word in words:lower():gmatch "%S+" do
             local found = select(2, lower:gsub(word:gsub("%p", "%%%0"), ""))
             count, at = found > 0 and count + found or -math.huge, at or lower:find(word, 1, true)
         end
         if count > 0 then
-            local before = body:sub(math.max(1, at - CONTEXT), at - 1):gsub("^%S*", at > CONTEXT and "" or "%0")
+            local before = body:sub(math.max(1, at - CONTEXT), at - 1):gsub("^%S*",
+                at > CONTEXT and "" or "%0")
             local line = before .. body:match("[^\n]*\n?[^\n]*", at)
-            hits[#hits + 1] = { section = section, count = count, place = place, line = line:gsub("%s+", " ") }
+            hits[#hits + 1] = { section = section, count = count, place = place,
+                line = line:gsub("%s+", " ") }
         end
     end
     table.sort(hits, function(a, b) return a.count > b.count or a.count == b.count and a.place < b.place end)

@@ -115,7 +115,8 @@ local function turn(screen, by)
 end
 
 local KEYS = keys.declare("Lessons", {
-    { keys = { "Left", "Right" }, label = "change", help = "lower or raise the chosen parameter", act = change },
+    { keys = { "Left", "Right" }, label = "change", help = "lower or raise the chosen parameter",
+        act = change },
     { keys = { "Up", "Down" }, also = { "Tab" }, label = "choose", help = "choose a parameter",
         act = function(screen, key)
             local showing = screen.showing

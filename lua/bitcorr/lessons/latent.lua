@@ -14,7 +14,8 @@ local lesson = {
 }
 
 function lesson.target(given)
-    return bc.target { mean = { given.a, given.b }, latent = given.latent, names = { "A", "B" } }, { i = 2, j = 1 }
+    return bc.target { mean = { given.a, given.b }, latent = given.latent, names = { "A", "B" } },
+        { i = 2, j = 1 }
 end
 
 function lesson.draw(area, given)

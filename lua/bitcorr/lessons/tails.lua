@@ -6,7 +6,8 @@ local text = require "bitcorr.util.text"
 ---@type Lesson
 local lesson = {
     title = "The same pairs, and very different tails",
-    text = "Means and correlations fix the mean and the variance of the number of ones in a row, and no more. "
+    text = "Means and correlations fix the mean and the variance of the number of ones in a row, and "
+        .. "no more. "
         .. "The family settles how often nearly everything goes wrong at once.",
     parameters = {
         { key = "corr", label = "correlation", value = 0.1, min = 0, max = 0.5, step = 0.02 },
@@ -15,7 +16,7 @@ local lesson = {
     },
 }
 
-local FAMILIES = { "logistic", "gaussian", "ising", "linear", "product" }
+local FAMILIES = { "logistic", "gaussian", "ising", "linear", "bahadur", "product" }
 
 function lesson.target(given)
     return bc.target { mean = given.mean, corr = given.corr, dim = given.dim }
@@ -31,11 +32,13 @@ function lesson.draw(area, given)
     end
     local least, most = lightest.counts[given.dim], heaviest.counts[given.dim]
     if most < 1.01 * least then
-        return ("Here the families agree: all %d are 1 with a chance of %s."):format(given.dim, text.number(most, 2))
+        return ("Here the families agree: all %d are 1 with a chance of %s."):format(given.dim,
+            text.number(most, 2))
     end
-    return ("All %d are 1 with a chance of %s under %s, and of %s under %s: %s times as often, with the same pairs.")
+    return ("All %d are 1 with a chance of %s under %s, and of %s under %s: %s times as often, with the "
+        .. "same pairs.")
         :format(given.dim, text.number(least, 2), lightest.label, text.number(most, 2), heaviest.label,
-            text.number(most / least, 3))
+            most < 1000 * least and text.number(most / least, 3) or "over 1,000")
 end
 
 return lesson

@@ -30,7 +30,8 @@ local function draw_table(area, a, b, both)
 end
 
 function lesson.target(given)
-    return bc.target { mean = { given.a, given.b }, corr = given.corr, names = { "A", "B" } }, { i = 2, j = 1 }
+    return bc.target { mean = { given.a, given.b }, corr = given.corr, names = { "A", "B" } },
+        { i = 2, j = 1 }
 end
 
 function lesson.draw(area, given)

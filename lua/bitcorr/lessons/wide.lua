@@ -8,7 +8,8 @@ local text = require "bitcorr.util.text"
 ---@type Lesson
 local lesson = {
     title = "Wide data lie on the edge of the possible",
-    text = "With rare variables and few rows, many pairs are never 1 together, which puts them on their bound. "
+    text = "With rare variables and few rows, many pairs are never 1 together, which puts them on their "
+        .. "bound. "
         .. "A smooth family cannot follow. Latent classes can, at the price of copying rows.",
     parameters = {
         { key = "dim", label = "variables", value = 24, min = 4, max = 40, step = 4 },
@@ -17,7 +18,7 @@ local lesson = {
     },
 }
 
-local MOST_DIM, SIDE_WIDTH = 40, 30
+local MOST_DIM, SIDE_WIDTH, TOLERANCE = 40, 30, 0.01
 
 --- Made-up answers from three kinds of people, each later column rarer than the one before.
 ---@param given table
@@ -29,7 +30,8 @@ local function survey(given)
             row[j] = (j % 3 == kind - 1 and 0.7 or 0.2) / (1 + j / 6)
         end
     end
-    local people = bc.model { family = "classes", weights = { 0.25, 0.35, 0.4 }, probabilities = probabilities }
+    local people = bc.model { family = "classes", weights = { 0.25, 0.35, 0.4 },
+        probabilities = probabilities }
     return handle.record(people:sample(given.rows, { seed = given.seed }))
 end
 
@@ -71,16 +73,17 @@ function lesson.draw(area, given)
     chart.draw(area:part(1, 1, area.width - SIDE_WIDTH - 2), { curve,
         { x = { given.dim }, y = { share }, points = true, marker = "X", look = "bold" },
         x = { label = "variables" }, y = { label = "% of pairs never 1 together", min = 0 } })
-    local smooth = family.fit(wanted, "gaussian", {}).report
-    local classes = family.fit(wanted, "classes", {}).report
+    local smooth = family.fit(wanted, "gaussian", { tolerance = TOLERANCE }).report
+    local classes = family.fit(wanted, "classes", { tolerance = TOLERANCE }).report
     side:right(SIDE_WIDTH, 1, "worst error", "bold")
     for k, found in ipairs { smooth, classes } do
         side:text(1, k + 1, (found.met and "✓ " or "✗ ") .. found.family, found.met and "blue" or "orange")
         side:right(SIDE_WIDTH, k + 1, text.number(found.max_corr_error, 2))
     end
-    side:paragraph(5, ("Classes needs %s, and %.0f%% of the rows that it draws are rows of the data."):format(
+    side:paragraph(5, ("The fit needs %s, and %.0f%% of the rows that it draws are rows of the data."):format(
         text.plural(classes.classes, "class", "classes"), 100 * classes.copied))
-    return ("With %d variables and %s, %.0f%% of the pairs are never 1 together. The Gaussian copula %s."):format(
+    return ("With %d variables and %s, %.0f%% of the pairs are never 1 together. The Gaussian "
+        .. "copula %s."):format(
         given.dim, text.plural(given.rows, "row"), share,
         smooth.met and "meets the target" or "misses by " .. text.number(smooth.max_corr_error, 2))
 end

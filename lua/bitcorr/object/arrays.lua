@@ -213,7 +213,8 @@ local function combine(a, b, operation)
         return operation(a, b)
     end
     for _, operand in ipairs { a or false, b or false } do
-        if type(operand) ~= "number" and (type(operand) ~= "table" or #operand == 0 or is_object(operand)) then
+        if type(operand) ~= "number"
+                and (type(operand) ~= "table" or #operand == 0 or is_object(operand)) then
             check.fail("arithmetic takes numbers, vectors and matrices, not %s", text.quote(operand or nil))
         end
     end

@@ -192,7 +192,8 @@ local function above_console(state, width, height, edit)
         local room = math.max(LEAST_PAGE, height - math.max(LEAST_CONSOLE, console_wish(state, width, edit)))
         return as_given({ { "page" } }, width, math.min(wanted, room))
     elseif view.zoomed then
-        return view.zoomed ~= "console" and as_given({ { view.zoomed } }, width, height - ZOOMED_CONSOLE) or {}
+        return view.zoomed ~= "console" and as_given({ { view.zoomed } }, width, height - ZOOMED_CONSOLE)
+            or {}
     elseif view.layout and (width < 2 * COLUMN_WIDTH or height < ROOMY_HEIGHT - 1) then
         return as_given({ { view.last_panel or view.order()[1] } }, width, height - LEAST_CONSOLE)
     elseif view.layout then
@@ -200,6 +201,19 @@ local function above_console(state, width, height, edit)
     end
     local room = height - math.max(usual, console_wish(state, width, edit))
     return room >= EMPTY.least and by_need(state, width, room) or {}
+end
+
+--- While the focus is on a panel that shows, nothing moves under the user's hands.
+---@param width integer
+---@param height integer
+---@return boolean
+local function stays_put(width, height)
+    local last, shows = view.places[#view.places], false
+    for _, place in ipairs(view.places) do
+        shows = shows or place.name == view.focus
+    end
+    return shows and view.focus ~= "console" and not view.page and not view.zoomed and not last.is_zoomed
+        and last.width == width and last.y + last.height == height
 end
 
 --- The console comes last. The screen's last row is left for the keys, and without a panel its first row is
@@ -210,6 +224,9 @@ end
 ---@param edit? Edit
 ---@return Place[]
 function arrange.places(state, width, height, edit)
+    if stays_put(width, height) then
+        return view.places
+    end
     view.hidden = 0
     local has_room = view.has_room(width, height)
     local places, top = has_room and above_console(state, width, height - 1, edit) or {}, 0
@@ -219,7 +236,8 @@ function arrange.places(state, width, height, edit)
     for _, place in ipairs(places) do
         top = math.max(top, place.y + place.height - 1)
     end
-    places[#places + 1] = { name = "console", x = 1, y = top + 1, width = width, height = height - 1 - top }
+    places[#places + 1] = { name = "console", x = 1, y = top + 1, width = width, height = height - 1 - top,
+        is_zoomed = view.zoomed ~= nil }
     return places
 end
 

@@ -84,7 +84,8 @@ end
 function console.rows_wanted(width, edit, with_output)
     local typed = edit and #rows_of_edit(edit, width) or 0
     local lines = math.min(transcript.last - transcript.entry_start, MOST_ROWS_WANTED)
-    return typed + 1 + (with_output and select(2, recent_rows(width, math.min(4 * lines, MOST_ROWS_WANTED))) or 0)
+    return typed + 1 + (with_output and select(2, recent_rows(width, math.min(4 * lines, MOST_ROWS_WANTED)))
+        or 0)
 end
 
 ---@param area Canvas

@@ -64,7 +64,8 @@ end
 local function draw_names(area)
     local titles = {}
     for _, name in ipairs(view.order()) do
-        titles[#titles + 1] = panels[name] and type(panels[name].title) == "string" and panels[name].title or nil
+        titles[#titles + 1] = panels[name] and type(panels[name].title) == "string" and panels[name].title
+            or nil
     end
     area:text(1, 1, ("─ Panels: %s "):format(table.concat(titles, ", ")) .. ("─"):rep(area.width), "faint")
 end
@@ -86,7 +87,8 @@ function frame.draw(screen, state, edit)
             local x, y = console.draw(area, edit)
             return view.focus == "console" and x or nil, y and y + place.y - 1
         end
-        local drawn, fault = pcall(place.name == "names" and draw_names or draw_panel, area, place.name, state)
+        local drawn, fault = pcall(place.name == "names" and draw_names or draw_panel, area, place.name,
+            state)
         if not drawn then
             frame.inside(area):paragraph(1, "cannot draw this: " .. tostring(fault), "orange")
         end

@@ -105,7 +105,8 @@ function workbench.show(value)
     if not SHOW[kind] then
         check.fail("show takes a model, target, sample, matrix, comparison, path, figure or ones, not %s",
             text.quote(value))
-    elseif kind ~= "matrix" and kind ~= "ones" and (value.dim or 0) > (value._uniform and uniform.LONG or core.max_dim) then
+    elseif kind ~= "matrix" and kind ~= "ones"
+            and (value.dim or 0) > (value._uniform and uniform.LONG or core.max_dim) then
         return print(style.spell(tostring(value)))
     end
     if package.loaded["bitcorr.workbench.session"] then

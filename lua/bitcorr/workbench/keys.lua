@@ -94,7 +94,8 @@ local function is_covered()
 end
 
 ---@type Binding
-local CLOSE = { keys = { "Esc" }, label = "close", when = is_covered, help = "close a page of help, or a figure",
+local CLOSE = { keys = { "Esc" }, label = "close", when = is_covered,
+    help = "close a page of help, or a figure",
     act = function() view.page, view.covers_until = nil, nil end }
 
 -- Readline and the terminal act on these.
@@ -114,9 +115,11 @@ local MOUSE = {
     { keys = { "wheel" }, help = "scroll; hold Shift for the terminal's own selection" },
 }
 
-local GO_ON = { keys = { "Space" }, label = "go on", help = "go on from a script's pause, as does any other key" }
+local GO_ON = { keys = { "Space" }, label = "go on",
+    help = "go on from a script's pause, as does any other key" }
 
----@class Screen takes the whole terminal, until a key sets `is_done`. Its keys' actions get it for their state.
+--- It takes the whole terminal, until a key sets `is_done`. Its keys' actions get it in place of the state.
+---@class Screen
 ---@field keys Binding[]
 ---@field draw fun(self: Screen, area: Canvas)
 ---@field take_key? fun(self: Screen, key: Key): boolean sees each key before the bindings do

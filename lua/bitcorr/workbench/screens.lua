@@ -20,7 +20,7 @@ local PRINTED_ROWS, TEXT_WIDTH, MOST_NUMBERS_DIM = 20, 79, 20
 ---@param sheet Sheet
 ---@return string
 local function sheet_as_text(sheet)
-    local shown, row, column, why = math.min(sheet.rows, PRINTED_ROWS), sheet.worst(#sheet.columns)
+    local shown, row, column, why = math.min(sheet.rows, PRINTED_ROWS), sheet.worst()
     return ("%s\n%s%s\nworst: %s, %s (%s)"):format(sheet.title, sheets.as_text(sheet, 1, shown),
         sheet.rows > shown and "\n… and " .. text.plural(sheet.rows - shown, "more row") or "",
         sheet.row_names and sheet.row_names[row] or "row " .. text.count(row), sheet.columns[column], why)

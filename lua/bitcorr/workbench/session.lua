@@ -227,7 +227,8 @@ function session.present(screen)
             local is_busy = false
             if not input.is_ready() then
                 is_busy = screen.catch_up and screen:catch_up()
-                display.paint(function(whole) frame.draw_screen(whole, keys.hints_of(screen, screen.keys), screen) end)
+                display.paint(function(whole) frame.draw_screen(whole, keys.hints_of(screen, screen.keys),
+                    screen) end)
             end
             press(screen, input.next(is_busy and 0 or nil))
         until screen.is_done

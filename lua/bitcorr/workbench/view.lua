@@ -19,6 +19,7 @@ local view = {
 ---@field y integer
 ---@field width integer
 ---@field height integer
+---@field is_zoomed? boolean
 
 view.names = { "progress", "homotopy", "residuals", "families", "ones", "figure" }
 view.PAGE_WIDTH = 100

@@ -18,7 +18,7 @@ local WIDEST_ROW_NAME, CHROME_ROWS = 16, 3
 ---@field column integer
 ---@field top integer
 ---@field left integer
----@field page {rows: integer, columns: integer} as last drawn
+---@field extent {rows: integer, columns: integer} as last drawn
 ---@field message? string
 ---@field typing? string a search, until Enter
 ---@field query? string
@@ -33,11 +33,14 @@ local function width_of(self, column)
     return self.widths[column]
 end
 
---- Scrolls just enough to keep the cursor in sight.
+--- Scrolls just enough to keep the cursor in sight, but after a jump puts it in the middle.
 ---@param self Viewer
 ---@param width integer
 ---@param height integer
 local function follow_cursor(self, width, height)
+    if self.row < self.top - 3 or self.row > self.top + height + 2 then
+        self.top = self.row - height // 2
+    end
     self.top = gauge.clamp(self.top, self.row - height + 1, self.row)
     self.top = math.max(1, math.min(self.top, self.sheet.rows - height + 1))
     local first, used = self.column, width_of(self, self.column) + 2
@@ -73,11 +76,12 @@ local function draw_cells(self, area)
         area:text(1, row - self.top + 2, canvas.shorten_name(sheets.row_name(sheet, row), self.margin - 1),
             row == self.row and "focus" or "bold")
     end
-    while column <= #sheet.columns and (x + width_of(self, column) + 1 <= area.width or column == self.left) do
+    while column <= #sheet.columns
+            and (x + width_of(self, column) + 1 <= area.width or column == self.left) do
         draw_column(self, area:part(x, 1, width_of(self, column) + 2), column, last)
         x, column = x + width_of(self, column) + 2, column + 1
     end
-    self.page = { rows = height, columns = column - self.left }
+    self.extent = { rows = height, columns = column - self.left }
 end
 
 --- The cursor's pair, below the diagonal.
@@ -95,7 +99,8 @@ local function draw_map(self, area)
     local grid = heat.grid(cells, map, 0)
     self.block = grid.block
     area:text(heat.legend(area, 0, 1, map) + 1, 1,
-        grid.block > 1 and ("each cell is the worst of %d × %d pairs"):format(grid.block, grid.block) or "", "faint")
+        grid.block > 1 and ("each cell is the worst of %d × %d pairs"):format(grid.block, grid.block) or "",
+        "faint")
     heat.draw(cells, map, grid, pair_of(self))
 end
 
@@ -219,17 +224,19 @@ local KEYS = keys.declare("Viewer", {
         act = function(self, key) move(self, table.unpack(view.moves[key])) end },
     { keys = { "PgUp", "PgDn" }, also = { " ", "b" }, help = "go up or down by a page, as do b and Space",
         act = function(self, key)
-            local by = (key == "PgUp" or key == "b") and -self.page.rows or self.page.rows
+            local by = (key == "PgUp" or key == "b") and -self.extent.rows or self.extent.rows
             move(self, by, 0)
             self.top = self.top + by
         end },
     { keys = { "<", ">" }, help = "go left or right by a page",
-        act = function(self, key) move(self, 0, (key == "<" and -1 or 1) * self.page.columns) end },
+        act = function(self, key) move(self, 0, (key == "<" and -1 or 1) * self.extent.columns) end },
     { keys = { "Home", "End" }, also = { "g", "G" }, help = "go to the first row or the last, as do g and G",
         act = function(self, key) self.row = (key == "Home" or key == "g") and 1 or self.sheet.rows end },
-    { keys = { "/" }, label = "find", help = "find a name, a pair of names, a row's number, or a word in results",
+    { keys = { "/" }, label = "find",
+        help = "find a name, a pair of names, a row's number, or a word in results",
         act = function(self) self.typing = "" end },
-    { keys = { "n" }, help = "find the next", act = function(self) return self.query and search(self, true) end },
+    { keys = { "n" }, help = "find the next",
+        act = function(self) return self.query and search(self, true) end },
     { keys = { "w" }, label = "worst", help = "go to the worst cell, and say what makes it so",
         act = function(self) self.row, self.column, self.message = self.sheet.worst(self.column) end },
     { keys = { "m" }, also = { "Enter" }, label = "map or numbers",
@@ -244,7 +251,8 @@ local KEYS = keys.declare("Viewer", {
 ---@return Viewer
 function viewer.new(sheet, as_map)
     local self = { sheet = sheet, row = 1, column = 1, top = 1, left = 1, widths = {}, keys = KEYS,
-        draw = draw, take_key = take_key, margin = #tostring(sheet.rows) + 1, page = { rows = 1, columns = 1 } }
+        draw = draw, take_key = take_key, margin = #tostring(sheet.rows) + 1,
+        extent = { rows = 1, columns = 1 } }
     for _, name in ipairs(sheet.row_names or {}) do
         self.margin = math.max(self.margin, math.min(canvas.width(name), WIDEST_ROW_NAME) + 1)
     end

@@ -35,6 +35,12 @@ describe("the manual", function()
         end)
     end
 
+    it("has an example in R that the prompt takes", function()
+        local typed = h.read(root .. "/docs/prompt.md"):match "```r\n(.-)```"
+        local result = h.shell("bitcorr -i 2>&1 <" .. h.quote(h.file(typed)) .. "; wc -l <rows.csv")
+        assert.truthy(result.out:find "\n1001\n$" and not result.out:find "error:", result.out)
+    end)
+
     it("has a working line for each word of the glossary", function()
         local glossary, script = h.read(root .. "/docs/glossary.md"), {}
         for line in glossary:gmatch "Try%s+`(.-)`" do

@@ -16,6 +16,10 @@ local LESSONS = {
     -- With no coupling the variables are independent, and so that proposal is exact.
     { "metropolis", "independent proposal[^\n]*\naccepts %d%d?%%", "Left Left Left Left Left Left Left",
         "independent proposal[^\n]*\naccepts 100%%" },
+    -- Without correlation, all 14 are 1 with a chance of 0.1 to the 14th power.
+    { "tails", "99.99%%.*under bahadur.*under%s+ising", "Left Left Left Left Left", "agree.* 1e%-14" },
+    { "wide", "✗ gaussian.*✓ classes.*24 variables and 100 rows, 18%%", "Left Left Left Left Left",
+        "4 variables and 100 rows, 0%%" },
 }
 
 describe("the lesson", function()
@@ -49,6 +53,19 @@ describe("the lesson", function()
             assert.is_nil(result.out:find "%f[%a]nan%f[%A]")
         end)
     end
+
+    it("opens the explorer where it stands, and hands the target on", function()
+        local terminal <close> = Terminal.open ""
+        terminal:enter "t = demo 'two-coins'"
+        terminal:expect "0.3 is possible"
+        terminal:keys "Right e"
+        terminal:expect "A, B +←0.35→ +%-0.612 +0.408"
+        terminal:keys "Right q"
+        terminal:expect "0.35 is possible"
+        terminal:keys "q"
+        terminal:enter "t:corr('A', 'B') == 0.36"
+        terminal:expect "\ntrue\n"
+    end)
 
     it("leaves the workbench as it was", function()
         local terminal <close> = Terminal.open ""

@@ -1,7 +1,9 @@
 local Terminal = require "support.terminal"
 local h = require "support.helpers"
 
-local TITLES = "Fit progress.*Homotopy.*Residuals.*Families"
+local NAMES = "Fit progress, Homotopy, Residuals, Families, Number of ones"
+-- A character that ASCII lacks would show as a question mark.
+local NOT_ASCII = "[\x80-\xFF?]"
 -- Five coins at -0.2 lie on the edge of the possible. Gaussian: (2/π) asin(-1/4) = -0.161.
 local COINS = "t = target{mean = 0.5, corr = -0.2, names = {'ann', 'bob', 'cy', 'di', 'ed'}}"
 
@@ -23,17 +25,27 @@ local function expect_filled(terminal, pattern, width, height)
     end)
 end
 
+-- A click on the first character of this text.
+local function click(terminal, button, text)
+    local x, y
+    terminal:settle(function(screen)
+        local before = assert(screen:match("^(.-)" .. text), text)
+        x, y = utf8.len(before:match "[^\n]*$") + 1, select(2, before:gsub("\n", "")) + 1
+    end)
+    terminal:mouse(button, x, y)
+end
+
 describe("the workbench", function()
-    it("opens on four panels and a first thing to type", function()
+    it("opens on the names of its panels and a first thing to type", function()
         local terminal <close> = Terminal.open ""
-        expect_filled(terminal, TITLES .. ".*t = target{", 80, 24)
+        terminal:expect { "^─ Panels: " .. NAMES .. ".*t = target{", without = "┌" }
     end)
 
     it("fills in a study as its cases finish, and stops it at Ctrl-C", function()
         local terminal <close> = Terminal.open ""
         terminal:enter "function slow(c) os.execute 'sleep 0.02' return {y = c.n + math.random()} end"
         terminal:keys "'r = study{grid = {n = {1, 2, 3}}, replicates = 5000, run = slow}' Enter"
-        terminal:expect "[1-9]%d+ of 15,000 cases.*about .* left.*y: median and quantile bands"
+        terminal:expect { "[1-9]%d+ of 15,000 cases.*about .* left", "y: median and quantile bands" }
         terminal:keys "C-c"
         terminal:expect "interrupted"
         terminal:enter "print(#study{replicates = 3, run = function() return {} end} * 111)"
@@ -70,7 +82,7 @@ describe("the workbench", function()
         end
         terminal:keys "w"
         terminal:expect "x1, x2"
-        terminal:mouse(0, 6, 13)
+        click(terminal, 0, "░░░")
         terminal:expect "x1, x3"
         terminal:enter "tab_ = 1"
         terminal:expect "bitcorr> tab_ = 1\n"
@@ -91,9 +103,9 @@ describe("the workbench", function()
         terminal:expect "τ.*worst.*time.*✗gaussian 0.804.* 0.039.*✓ising +1.000.*✗product +0.000 +0.200"
         terminal:keys "F2 F2 F2 F2 Down"
         terminal:expect "gaussian, d = 5.*achieved %-0.161"
-        terminal:mouse(0, 45, 16)
+        click(terminal, 0, "product +0")
         terminal:expect "product, d = 5.*achieved +0.000"
-        terminal:mouse(64, 45, 12)
+        click(terminal, 64, "product +0")
         terminal:expect "bahadur, d = 5"
     end)
 
@@ -137,11 +149,14 @@ describe("the workbench", function()
         terminal:enter "while true do fit(target{mean = 0.3, dim = 200, corr = 0.2}) end"
         terminal:expect "row %d+/200.*L%-BFGS.*estimated.*left"
         terminal:resize(200, 60)
-        expect_filled(terminal, "Newton +residual +max|a|.*steps ago", 200, 60)
+        expect_filled(terminal, "Newton +residual +max|a|", 200, 60)
+        terminal:expect "steps ago"
         terminal:resize(20, 5)
         terminal:expect { without = "Fit progress" }
         terminal:resize(80, 24)
-        terminal:expect(TITLES)
+        terminal:expect { "┌ Fit progress", "┌ Homotopy", "┌ Residuals" }
+        terminal:resize(120, 40)
+        expect_filled(terminal, "row %d+/200", 120, 40)
         terminal:keys "C-c"
         terminal:expect "stopped after.*interrupted"
     end)
@@ -149,13 +164,13 @@ describe("the workbench", function()
     it("zooms, lists its keys, scrolls, and goes to the plain prompt and back", function()
         local terminal <close> = start()
         terminal:enter "for i = 1, 30 do print('line ' .. i) end"
-        terminal:expect "26 more: PgUp"
+        terminal:expect "9 more: PgUp"
         terminal:keys "PPage"
-        terminal:expect "\nline 24\n"
-        terminal:mouse(64, 5, 20)
-        terminal:expect "\nline 21\n"
+        terminal:expect "\nline 1\n"
+        terminal:mouse(65, 5, 20)
+        terminal:expect { "\nline 3\n", without = "\nline 1\n" }
         terminal:keys "F2 F3"
-        terminal:expect { without = "Homotopy" }
+        terminal:expect { "^┌ Fit progress [^┌]*┐", without = "Homotopy" }
         terminal:keys "F3 F1"
         terminal:expect "Keys.*go on by one Newton step"
         terminal:keys "F1"
@@ -165,14 +180,14 @@ describe("the workbench", function()
         terminal:enter "mes"
         terminal:expect "\n5\nbitcorr>"
         terminal:keys "F4"
-        terminal:expect(TITLES .. ".*#t.names\n5\n")
+        terminal:expect("#t.names\n5\n.*F1 keys")
     end)
 
     it("keeps its borders straight beside wide names, and sends no escape from a name or a print", function()
         local terminal <close> = Terminal.open ""
         terminal:enter "print '\\27[2Jok'; fit(target{mean = 0.5, corr = 0.2, names = {'雨天', '\\27]0;x\\7', '日本語の名前'}})"
         terminal:settle(function(screen)
-            assert.truthy(screen:find(TITLES) and screen:find "target met.*%?%]0;x%?.*\nok\nbitcorr>")
+            assert.truthy(screen:find "┌ Residuals" and screen:find "target met.*%?%]0;x%?.*\nok\nbitcorr>")
             for line in screen:gmatch "\n(│[^\n]*)" do
                 assert.equal(80, utf8.len(line) + select(2, line:gsub("[\xE3-\xE9]", "")), line)
             end
@@ -205,7 +220,7 @@ describe("the workbench", function()
         for env, coloured in pairs { [""] = true, ["NO_COLOR=1"] = false } do
             local terminal <close> = start { env = env }
             terminal:enter "show(t)"
-            terminal:expect(coloured and "│ed +███" or "│ed +%%%%%%")
+            terminal:expect(coloured and "│ +███" or "│ +%%%%%%")
             assert.equal(coloured, terminal:tmux "capture-pane -p -e":find "38;5;" ~= nil)
         end
     end)
@@ -213,7 +228,69 @@ describe("the workbench", function()
     it("is all ASCII outside a UTF-8 locale", function()
         local terminal <close> = start { env = "LC_ALL=C" }
         terminal:enter "compare(t) fit(t, {family = 'logistic', approximate = true}) print(6 * 7)"
-        terminal:expect { TITLES .. ".*tau.*\n42\nbitcorr>", without = "[\x80-\xFF?]" }
+        terminal:expect { "%+ Fit progress", "%+ Residuals", "tau.*\n42\nbitcorr>", without = NOT_ASCII }
+        terminal:keys "F2 F2"
+        terminal:expect { "%+ Homotopy", without = NOT_ASCII }
+        terminal:keys "F2 F2 F2"
+        terminal:expect { "%+ Number of ones", without = NOT_ASCII }
+        terminal:keys "F9"
+        terminal:expect { "Possible", without = NOT_ASCII }
+    end)
+end)
+
+-- The rows that the console has, and the titles of the panels.
+local function shares(screen)
+    local titles = {}
+    for title in screen:gmatch "┌ (%a+)" do
+        titles[#titles + 1] = title
+    end
+    table.sort(titles)
+    return select(2, screen:match "┘([^┘]*)$":gsub("\n", "")) - 2, table.concat(titles, " ")
+end
+
+describe("the layout", function()
+    for size, expected in pairs { [{ 80, 24 }] = { 8, "Families Fit Residuals" },
+        [{ 120, 40 }] = { 13, "Families Fit Homotopy Residuals" },
+        [{ 200, 60 }] = { 16, "Families Fit Homotopy Residuals" } } do
+        it(("keeps the console usable at %d by %d"):format(size[1], size[2]), function()
+            local terminal <close> = start { width = size[1], height = size[2] }
+            terminal:enter "m = fit(t:scaled(0.5))"
+            terminal:settle(function(screen)
+                local rows, titles = shares(screen)
+                assert.is_true(rows >= expected[1])
+                assert.equal(expected[2], titles)
+            end)
+        end)
+    end
+
+    it("gives an entry that only prints the room to be read", function()
+        local terminal <close> = start()
+        terminal:enter "m = fit(t)"
+        terminal:enter "summary(m)"
+        terminal:expect { "> summary%(m%)\nising model.*auto tried.*number of ones: mean 2.5", without = "more: PgUp" }
+    end)
+
+    it("shows the console alone by one key, and any panel that has the focus", function()
+        local terminal <close> = start()
+        terminal:enter "m = fit(t:scaled(0.5))"
+        terminal:expect "┌ Residuals"
+        terminal:keys "F3"
+        terminal:expect { "m = fit", without = "┌" }
+        terminal:keys "F3 F2 F2"
+        terminal:expect "┌ Homotopy"
+        terminal:keys "F2 F2 F2 F3"
+        terminal:expect { "^┌ Number of ones", without = "Residuals" }
+    end)
+
+    it("shows what auto tried, and compares all the families by a key while a line waits", function()
+        local terminal <close> = start()
+        terminal:enter "m = fit(t)"
+        terminal:expect { "✗logistic 0.98.*✓ising", "auto tried.*better order", "F8 compares all" }
+        terminal:type "6 *"
+        terminal:keys "F8"
+        terminal:expect { "✗gaussian 0.804", "met by linear, ising and classes", "bitcorr> 6 %*\n" }
+        terminal:enter " 7"
+        terminal:expect "\n42\n"
     end)
 end)
 

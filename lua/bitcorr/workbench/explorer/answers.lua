@@ -95,7 +95,8 @@ function Answers:gather(seconds)
             self:ask(self:next_question())
         elseif core.ready({ self.worker }, deadline - core.seconds())[1] then
             local found, death = self.worker:receive()
-            self:enter(self.asked, found or self.asked == "verdict" and "unknown: the work ended with " .. death
+            self:enter(self.asked,
+                found or self.asked == "verdict" and "unknown: the work ended with " .. death
                 or "no fit")
             self.asked, self.worker = nil, found and self.worker
         end

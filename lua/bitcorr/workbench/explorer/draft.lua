@@ -31,7 +31,8 @@ end
 ---@param base Target
 ---@return Draft
 function draft.new(base)
-    return setmetatable({ base = base, means = base._moments:means(), shift = 0, offsets = {}, changes = 0 }, Draft)
+    return setmetatable({ base = base, means = base._moments:means(), shift = 0, offsets = {}, changes = 0 },
+        Draft)
 end
 
 --- The list has all pairs first, then each mean, and then each pair.
@@ -61,7 +62,8 @@ end
 ---@param j integer less than i
 ---@return number
 function Draft:corr(i, j)
-    local given, change = self.base._moments:corr(i, j), self.shift + (self.offsets[self:place { i = i, j = j }] or 0)
+    local given, change = self.base._moments:corr(i, j),
+        self.shift + (self.offsets[self:place { i = i, j = j }] or 0)
     return change == 0 and given or gauge.clamp(tidy(given + change), -1, 1)
 end
 
@@ -111,7 +113,8 @@ function Draft:target()
     if self.changes == 0 then
         return self.base
     end
-    return target.wrap(moments.from_pairs(self.means, function(i, j) return self:corr(i, j) end), self.base.names)
+    return target.wrap(moments.from_pairs(self.means, function(i, j) return self:corr(i, j) end),
+        self.base.names)
 end
 
 return draft

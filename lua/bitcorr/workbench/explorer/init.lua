@@ -42,7 +42,8 @@ local function line_of(self, item)
     end
     local least, most, low, high = moved:spread()
     local is_common = least and most - least < 1e-9
-    return { label = "all pairs", value = is_common and text.number(least, 4) or ("by %+g"):format(moved.shift),
+    return { label = "all pairs",
+        value = is_common and text.number(least, 4) or ("by %+g"):format(moved.shift),
         least = is_common and least or nil, most = most, low = low, high = high }
 end
 
@@ -84,10 +85,12 @@ local function draw_list(self, area)
     self.room = room
     self.top = gauge.clamp(self.top, (self.chosen or 1) - room + 1, self.chosen or 1)
     area:right(label_width + FIGURES_WIDTH, 1, "least   most", "bold")
-    area:text(1, 1, count > room and ("%s of %s"):format(text.count(self.chosen or room), text.count(count)) or "",
+    area:text(1, 1, count > room and ("%s of %s"):format(text.count(self.chosen or room), text.count(count))
+        or "",
         "faint")
     for place = self.top, math.min(count, self.top + room - 1) do
-        draw_line(area:part(1, place - self.top + 2, nil, 1), line_of(self, self.draft:item(place)), label_width,
+        draw_line(area:part(1, place - self.top + 2, nil, 1), line_of(self, self.draft:item(place)),
+            label_width,
             place == self.chosen)
     end
 end
@@ -116,8 +119,9 @@ local function draw_verdict(self, area)
         return area:text(1, 1, "Working out whether it is possible…", "faint")
     end
     local reason, reach, proof = (rest:gsub("\n +", " ") .. "\n\n"):match "([^\n]*)\n([^\n]*)\n([^\n]*)"
-    area:text(area:text(1, 1, table.unpack(VERDICTS[word])) + 2, 1, reach)
-    area:paragraph(area:paragraph(2, reason:gsub("^the", "The"):gsub("^a ", "A ") .. ""), proof, "faint")
+    area:text(area:text(1, 1, table.unpack(VERDICTS[word])) + 2, 1,
+        (reach:gsub(" %(.*", " times these correlations")))
+    area:paragraph(area:paragraph(2, "Why: " .. reason), proof, "faint")
 end
 
 ---@param self Explorer
@@ -151,10 +155,13 @@ local KEYS = keys.declare("Explorer", {
     { keys = { "Tab" }, help = "go from all pairs to the means, to the pairs, and back",
         act = function(self)
             local item, first_pair = self.draft:item(self.chosen), self.draft:place { i = 2, j = 1 }
-            self.chosen = not item.i and 2 or not item.j and first_pair <= self.draft:count() and first_pair or 1
+            self.chosen = not item.i and 2 or not item.j and first_pair <= self.draft:count() and first_pair
+                or 1
         end },
-    { keys = { "+", "-" }, also = { "=" }, label = "step", help = "make the step ten times larger, or smaller",
-        act = function(self, key) self.step = gauge.clamp(self.step + (key == "-" and -1 or 1), 1, #STEPS) end },
+    { keys = { "+", "-" }, also = { "=" }, label = "step",
+        help = "make the step ten times larger, or smaller",
+        act = function(self, key) self.step = gauge.clamp(self.step + (key == "-" and -1 or 1), 1,
+            #STEPS) end },
     { keys = { "r" }, label = "reset", help = "go back to the target as it was given",
         act = function(self)
             self.answers:stop()

@@ -36,7 +36,8 @@ end
 local function draw_reasons(area, rows, chosen)
     local y, said, tried = 1, {}, chosen and chosen.model.report.tried
     if tried then
-        y = area:paragraph(1, tried[2] and "auto tried, in turn:" or "auto tried this first, and it met the target.")
+        y = area:paragraph(1,
+            tried[2] and "auto tried, in turn:" or "auto tried this first, and it met the target.")
         for _, attempt in ipairs(tried[2] and tried or {}) do
             y = area:paragraph(y, attempt, "faint")
         end
@@ -54,7 +55,8 @@ end
 function panel.need(state, is_roomy)
     local count, tried = #state.families, state.chosen and state.chosen.report and state.chosen.report.tried
     local remarks = tried and 3 + #tried * (tried[2] and 2 or 0) or is_roomy and 6 or 0
-    return count > 0 and { least = count + 2, most = count + 3 + remarks, rank = count > 1 and 3.5 or 2 } or nil
+    return count > 0 and { least = count + 2, most = count + 3 + remarks, rank = count > 1 and 3.5 or 2 }
+        or nil
 end
 
 function panel.draw(area, state, frame)
@@ -102,6 +104,7 @@ panel.compare = { keys = { "F8" }, label = "compare",
     help = "fit every family to the last target, and show their errors and tails",
     act = function(state)
         view.request = function()
+            print "-- every family, for the last target"
             return bc.compare(state.target or check.fail "there is no target yet; make one as in help()")
         end
     end }

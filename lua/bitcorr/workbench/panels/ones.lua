@@ -5,7 +5,7 @@ local tails = require "bitcorr.draw.tails"
 local panel = { title = "Number of ones", keys = {} }
 
 function panel.need(state)
-    return state.tails and { least = math.max(10, #state.tails + 3), most = 22, rank = 1, width = 60 }
+    return state.tails and { least = math.max(10, #state.tails + 3), most = 22, rank = 1, width = 70 }
 end
 
 function panel.draw(area, state)
