@@ -8,9 +8,9 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
-    src/kernel/chain.c src/kernel/copula.c src/kernel/loops.c src/kernel/loops.h \
-    src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h src/kernel/patterns.c \
-    src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h
+    src/kernel/chain.c src/kernel/copula.c src/kernel/long.c src/kernel/loops.c \
+    src/kernel/loops.h src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h \
+    src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
@@ -33,18 +33,20 @@ libnumerics_la_SOURCES = \
     src/base/pool.c src/base/pool.h src/base/process.c src/base/process.h src/base/products.c \
     src/base/products.h src/base/random.c src/base/random.h src/base/share.h src/base/subsets.c \
     src/base/subsets.h src/base/text.c src/base/text.h src/base/threefry.h src/derive/counts.c \
-    src/derive/counts.h src/derive/given.c src/derive/given.h src/design/design.c \
-    src/design/design.h src/design/draw.c src/design/effects.c src/design/effects.h \
-    src/design/regressions.c src/design/regressions.h src/family/classes/classes.c \
-    src/family/classes/classes.h src/family/classes/cone.c src/family/classes/cone.h \
-    src/family/classes/course.c src/family/classes/course.h src/family/classes/descent.c \
-    src/family/classes/descent.h src/family/classes/fit.c src/family/classes/fitting.c \
-    src/family/classes/fitting.h src/family/classes/groups.c src/family/classes/mass.c \
-    src/family/classes/metric.c src/family/classes/metric.h src/family/classes/prepare.c \
-    src/family/classes/project.c src/family/classes/project.h src/family/classes/project_group.c \
-    src/family/classes/reweigh.c src/family/classes/reweigh.h src/family/classes/rows.c \
-    src/family/classes/rows.h src/family/classes/search.c src/family/classes/search.h \
-    src/family/classes/start.h src/family/classes/start_data.c src/family/classes/start_moments.c \
+    src/derive/counts.h src/derive/given.c src/derive/given.h src/design/chains.c \
+    src/design/chains.h src/design/design.c src/design/design.h src/design/draw.c \
+    src/design/effects.c src/design/effects.h src/design/normals.c src/design/normals.h \
+    src/design/regressions.c src/design/regressions.h src/design/structure.c \
+    src/design/structure.h src/family/classes/classes.c src/family/classes/classes.h \
+    src/family/classes/cone.c src/family/classes/cone.h src/family/classes/course.c \
+    src/family/classes/course.h src/family/classes/descent.c src/family/classes/descent.h \
+    src/family/classes/fit.c src/family/classes/fitting.c src/family/classes/fitting.h \
+    src/family/classes/groups.c src/family/classes/mass.c src/family/classes/metric.c \
+    src/family/classes/metric.h src/family/classes/prepare.c src/family/classes/project.c \
+    src/family/classes/project.h src/family/classes/project_group.c src/family/classes/reweigh.c \
+    src/family/classes/reweigh.h src/family/classes/rows.c src/family/classes/rows.h \
+    src/family/classes/search.c src/family/classes/search.h src/family/classes/start.h \
+    src/family/classes/start_data.c src/family/classes/start_moments.c \
     src/family/classes/stretch.c src/family/classes/stretch.h src/family/conditionals/cloglog.c \
     src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
     src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
@@ -60,7 +62,9 @@ libnumerics_la_SOURCES = \
     src/family/conditionals/row.c src/family/conditionals/row.h src/family/families.c \
     src/family/family.h src/family/fit.c src/family/fit.h src/family/gaussian/fit.c \
     src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h src/family/gaussian/genz.c \
-    src/family/gaussian/ones.c src/family/log.c src/family/log.h src/family/mass.c \
+    src/family/gaussian/ones.c src/family/log.c src/family/log.h src/family/long/banded.c \
+    src/family/long/factor.c src/family/long/factor.h src/family/long/factor_ones.c \
+    src/family/long/series.c src/family/long/series.h src/family/long/shocks.c src/family/mass.c \
     src/family/mass.h src/family/measure.c src/family/measure.h src/family/model.c \
     src/family/model.h src/family/ones.c src/family/ones.h src/family/product.c \
     src/family/sample.c src/family/sample.h src/family/tabled/bahadur.c src/family/tabled/ising.c \
@@ -94,7 +98,7 @@ libbind_la_SOURCES = \
     src/bind/distribution.c src/bind/files.c src/bind/fit.c src/bind/ising.c src/bind/json.c \
     src/bind/mcmc.c src/bind/model.c src/bind/module.c src/bind/module.h src/bind/moments.c \
     src/bind/objects.h src/bind/parameters.c src/bind/parameters.h src/bind/reach.c \
-    src/bind/table.c src/bind/values.c src/bind/values.h src/bind/workers.c
+    src/bind/series.c src/bind/table.c src/bind/values.c src/bind/values.h src/bind/workers.c
 nodist_libbind_la_SOURCES = embedded_lua.c
 libbind_la_LIBADD = libnumerics.la $(JANSSON_LIBS)
 
@@ -110,6 +114,7 @@ lua_sources = \
     lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua lua/bitcorr/derive/rows.lua \
     lua/bitcorr/design/clusters.lua lua/bitcorr/design/columns.lua lua/bitcorr/design/fit.lua \
     lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua lua/bitcorr/design/model.lua \
+    lua/bitcorr/design/periods.lua lua/bitcorr/design/raw_columns.lua \
     lua/bitcorr/design/structure.lua lua/bitcorr/draw/axis.lua lua/bitcorr/draw/canvas.lua \
     lua/bitcorr/draw/chart.lua lua/bitcorr/draw/families.lua lua/bitcorr/draw/gauge.lua \
     lua/bitcorr/draw/heat.lua lua/bitcorr/draw/path.lua lua/bitcorr/draw/steps.lua \
@@ -117,37 +122,39 @@ lua_sources = \
     lua/bitcorr/figure/gnuplot.lua lua/bitcorr/figure/images.lua lua/bitcorr/figure/init.lua \
     lua/bitcorr/figure/pairs.lua lua/bitcorr/figure/sheets.lua lua/bitcorr/figure/tails.lua \
     lua/bitcorr/figure/trellis.lua lua/bitcorr/habits/advice.lua lua/bitcorr/habits/calls.lua \
-    lua/bitcorr/habits/expressions.lua lua/bitcorr/habits/init.lua lua/bitcorr/habits/lines.lua \
-    lua/bitcorr/habits/numbers.lua lua/bitcorr/habits/objects.lua lua/bitcorr/habits/overview.lua \
-    lua/bitcorr/habits/scope.lua lua/bitcorr/habits/statements.lua lua/bitcorr/habits/tokens.lua \
-    lua/bitcorr/habits/vectors.lua lua/bitcorr/habits/words.lua lua/bitcorr/help/init.lua \
-    lua/bitcorr/help/manual.lua lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua \
-    lua/bitcorr/lessons/difficulty.lua lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua \
-    lua/bitcorr/lessons/metropolis.lua lua/bitcorr/lessons/tails.lua \
-    lua/bitcorr/lessons/three_coins.lua lua/bitcorr/lessons/two_coins.lua \
-    lua/bitcorr/lessons/uncorrelated.lua lua/bitcorr/lessons/wall.lua lua/bitcorr/lessons/wide.lua \
-    lua/bitcorr/main.lua lua/bitcorr/object/arrays.lua lua/bitcorr/object/families.lua \
-    lua/bitcorr/object/model.lua lua/bitcorr/object/moments.lua lua/bitcorr/object/ones.lua \
-    lua/bitcorr/object/report.lua lua/bitcorr/object/report_words.lua \
-    lua/bitcorr/object/sample.lua lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua \
+    lua/bitcorr/habits/comparisons.lua lua/bitcorr/habits/expressions.lua \
+    lua/bitcorr/habits/init.lua lua/bitcorr/habits/lines.lua lua/bitcorr/habits/numbers.lua \
+    lua/bitcorr/habits/objects.lua lua/bitcorr/habits/overview.lua lua/bitcorr/habits/scope.lua \
+    lua/bitcorr/habits/statements.lua lua/bitcorr/habits/tokens.lua lua/bitcorr/habits/vectors.lua \
+    lua/bitcorr/habits/words.lua lua/bitcorr/help/init.lua lua/bitcorr/help/manual.lua \
+    lua/bitcorr/help/markdown.lua lua/bitcorr/init.lua lua/bitcorr/lessons/difficulty.lua \
+    lua/bitcorr/lessons/init.lua lua/bitcorr/lessons/latent.lua lua/bitcorr/lessons/metropolis.lua \
+    lua/bitcorr/lessons/tails.lua lua/bitcorr/lessons/three_coins.lua \
+    lua/bitcorr/lessons/two_coins.lua lua/bitcorr/lessons/uncorrelated.lua \
+    lua/bitcorr/lessons/wall.lua lua/bitcorr/lessons/wide.lua lua/bitcorr/main.lua \
+    lua/bitcorr/object/arrays.lua lua/bitcorr/object/families.lua lua/bitcorr/object/model.lua \
+    lua/bitcorr/object/moments.lua lua/bitcorr/object/ones.lua lua/bitcorr/object/report.lua \
+    lua/bitcorr/object/report_words.lua lua/bitcorr/object/sample.lua \
+    lua/bitcorr/object/structured.lua lua/bitcorr/object/tables.lua lua/bitcorr/object/target.lua \
     lua/bitcorr/object/uniform.lua lua/bitcorr/read/account.lua lua/bitcorr/read/blocks.lua \
     lua/bitcorr/read/cell.lua lua/bitcorr/read/coding.lua lua/bitcorr/read/cut_short.lua \
     lua/bitcorr/read/data.lua lua/bitcorr/read/dates.lua lua/bitcorr/read/diagonal.lua \
     lua/bitcorr/read/entries.lua lua/bitcorr/read/facts.lua lua/bitcorr/read/flat.lua \
     lua/bitcorr/read/header.lua lua/bitcorr/read/headings.lua lua/bitcorr/read/labels.lua \
     lua/bitcorr/read/layout.lua lua/bitcorr/read/listing.lua lua/bitcorr/read/long.lua \
-    lua/bitcorr/read/matrix.lua lua/bitcorr/read/mean_list.lua lua/bitcorr/read/means.lua \
-    lua/bitcorr/read/model.lua lua/bitcorr/read/pair_columns.lua lua/bitcorr/read/pairs.lua \
-    lua/bitcorr/read/paste.lua lua/bitcorr/read/placing.lua lua/bitcorr/read/printed_line.lua \
-    lua/bitcorr/read/prose.lua lua/bitcorr/read/row_labels.lua lua/bitcorr/read/source.lua \
-    lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua lua/bitcorr/read/target.lua \
-    lua/bitcorr/read/target_moments.lua lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua \
-    lua/bitcorr/read/wrapped.lua lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua \
-    lua/bitcorr/solve/distance.lua lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua \
-    lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua lua/bitcorr/solve/miss.lua \
-    lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua \
-    lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua lua/bitcorr/solve/reach.lua \
-    lua/bitcorr/solve/refute.lua lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/rounding.lua \
+    lua/bitcorr/read/long_means.lua lua/bitcorr/read/matrix.lua lua/bitcorr/read/mean_list.lua \
+    lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua lua/bitcorr/read/pair_columns.lua \
+    lua/bitcorr/read/pairs.lua lua/bitcorr/read/paste.lua lua/bitcorr/read/placing.lua \
+    lua/bitcorr/read/printed_line.lua lua/bitcorr/read/prose.lua lua/bitcorr/read/row_labels.lua \
+    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua \
+    lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua lua/bitcorr/read/weights.lua \
+    lua/bitcorr/read/wide.lua lua/bitcorr/read/wrapped.lua lua/bitcorr/solve/auto.lua \
+    lua/bitcorr/solve/compare.lua lua/bitcorr/solve/distance.lua lua/bitcorr/solve/explain.lua \
+    lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua \
+    lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua \
+    lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua \
+    lua/bitcorr/solve/reach.lua lua/bitcorr/solve/refute.lua lua/bitcorr/solve/remarks.lua \
+    lua/bitcorr/solve/rounding.lua lua/bitcorr/solve/structured.lua \
     lua/bitcorr/solve/uniform_fit.lua lua/bitcorr/solve/uniform_verdict.lua \
     lua/bitcorr/solve/verdict.lua lua/bitcorr/solve/verdict_words.lua \
     lua/bitcorr/solve/wide_verdict.lua lua/bitcorr/solve/witness.lua \

@@ -50,6 +50,9 @@ static int families(lua_State *L) {
         bc_set_boolean(L, "closed_margins", bc_families[k]->closed_margins);
         bc_set_boolean(L, "mass_is_estimated", bc_families[k]->mass_is_estimated);
         bc_set_boolean(L, "is_long", bc_families[k]->parameters[0].shape == BC_SHAPE_NUMBER);
+        bc_set_boolean(L, "is_structured",
+                       bc_families[k]->max_dim > BC_MAX_DIM &&
+                           bc_families[k]->parameters[0].shape == BC_SHAPE_MEANS);
         bc_set_boolean(L, "has_table", bc_families[k]->parameters[0].shape == BC_SHAPE_TABLE);
         lua_newtable(L);
         for (size_t p = 0; p < bc_parameter_count(bc_families[k]); p++) {

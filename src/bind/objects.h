@@ -56,6 +56,7 @@ void bc_open_model(lua_State *L);
 void bc_open_fit(lua_State *L);
 void bc_open_table(lua_State *L);
 void bc_open_design(lua_State *L);
+void bc_open_series(lua_State *L);
 void bc_open_derived(lua_State *L);
 void bc_open_files(lua_State *L);
 void bc_open_workers(lua_State *L);

@@ -1,9 +1,12 @@
 #include "bind/parameters.h"
 
+#include <string.h>
+
 #include "base/numbers.h"
 #include "base/pace.h"
 #include "bind/values.h"
 #include "family/model.h"
+#include "target/scales.h"
 
 /* The readers take the value on top of the stack. */
 
@@ -67,6 +70,14 @@ static void read_groups(lua_State *L, size_t dim, double *group_of) {
     }
 }
 
+static double read_scale(lua_State *L) {
+    const char *name = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "";
+    for (int scale = 0; bc_scale_names[scale] != NULL; scale++)
+        if (strcmp(name, bc_scale_names[scale]) == 0)
+            return scale;
+    return bc_raise(L, "scale must be corr, latent or odds_ratio");
+}
+
 static void read_parameter(bc_call *call, bc_model *model, size_t k) {
     lua_State *L = call->L;
     const bc_parameter *parameter = &model->family->parameters[k];
@@ -74,6 +85,9 @@ static void read_parameter(bc_call *call, bc_model *model, size_t k) {
         if (!lua_istable(L, -1) || lua_rawlen(L, -1) == 0)
             bc_raise(L, "%s must be a list with a number for each class", parameter->key);
         bc_call_check(call, bc_model_set_classes(&call->context, model, lua_rawlen(L, -1)));
+    } else if (parameter->shape == BC_SHAPE_LAGS) {
+        const size_t lags = lua_istable(L, -1) ? lua_rawlen(L, -1) : 0;
+        bc_call_check(call, bc_model_set_lags(&call->context, model, lags));
     }
     double *out = model->parameter[k];
     const size_t length = bc_parameter_length(model, parameter->shape);
@@ -83,6 +97,8 @@ static void read_parameter(bc_call *call, bc_model *model, size_t k) {
         *out = lua_tonumber(L, -1);
     } else if (parameter->shape == BC_SHAPE_TRIANGLE || parameter->shape == BC_SHAPE_CLASSES) {
         read_rows(call, model, parameter, out);
+    } else if (parameter->shape == BC_SHAPE_SCALE) {
+        *out = read_scale(L);
     } else if (parameter->shape == BC_SHAPE_GROUPS) {
         read_groups(L, model->dim, out);
     } else if (!bc_read_numbers(L, lua_gettop(L), out, length)) {
@@ -132,6 +148,8 @@ static void push_parameter(lua_State *L, const bc_model *model, bc_shape shape,
                            const double *values) {
     if (shape == BC_SHAPE_NUMBER)
         lua_pushnumber(L, *values);
+    else if (shape == BC_SHAPE_SCALE)
+        lua_pushstring(L, bc_scale_names[(int)*values]);
     else if (shape == BC_SHAPE_TRIANGLE)
         bc_push_triangle(L, values, model->dim);
     else if (shape == BC_SHAPE_CLASSES)

@@ -3,15 +3,15 @@
 #include <stdlib.h>
 
 #include "base/pace.h"
+#include "design/chains.h"
 #include "design/effects.h"
+#include "design/normals.h"
 #include "design/regressions.h"
 
-double bc_structure_corr(const bc_structure *structure, double lag, bool same_subject) {
-    if (structure->is_cohort && same_subject)
-        return structure->subject;
-    if (lag == 0)
-        return structure->within;
-    return structure->decays ? structure->within * pow(structure->rate, lag) : structure->between;
+const char *bc_cluster_form(const bc_cluster *cluster) {
+    if (cluster->normals != NULL)
+        return "gaussian";
+    return cluster->regressions != NULL ? "linear" : cluster->chains != NULL ? "chains" : "effects";
 }
 
 static int by_period(const void *first, const void *second) {
@@ -43,6 +43,25 @@ static bc_status gather(bc_context *context, bc_pool *pool, const bc_member *mem
     return BC_OK;
 }
 
+/* Latent correlations get normals alone, since they ask for that model's tails. */
+static bc_status close_cluster(bc_context *context, bc_pool *pool, const bc_structure *structure,
+                               bc_cluster *cluster, size_t *by_subject, double *error) {
+    const bool is_formula = structure->scale == BC_SCALE_CORR && structure->count == 0;
+    const bool has_effects = is_formula && !(structure->is_cohort && structure->decays);
+    if (has_effects)
+        *error = bc_effects_plan(structure, cluster, by_subject);
+    else if (is_formula)
+        BC_TRY(bc_chains_plan(context, pool, structure, cluster, by_subject));
+    if (!cluster->closed && structure->scale != BC_SCALE_LATENT &&
+        cluster->size <= BC_MOST_REGRESSED) {
+        BC_TRY(bc_regressions_plan(context, pool, structure, cluster, error));
+        BC_TRY(bc_pace(context, cluster->size * 100 * BC_COST_MATH));
+    }
+    if (!cluster->closed && !has_effects)
+        BC_TRY(bc_normals_plan(context, pool, structure, cluster, error));
+    return BC_OK;
+}
+
 bc_status bc_design_new(bc_context *context, bc_pool *pool, bc_structure structure,
                         const bc_member *members, size_t rows, bc_design *design) {
     *design = (bc_design){.structure = structure, .rows = rows};
@@ -59,11 +78,8 @@ bc_status bc_design_new(bc_context *context, bc_pool *pool, bc_structure structu
             return bc_fail(context, BC_BAD_INPUT, "cluster %zu has no rows", c + 1);
         qsort(cluster->members, cluster->size, sizeof *cluster->members, by_period);
         cluster->effects = room;
-        double error = bc_effects_plan(&structure, cluster, by_subject);
-        if (!cluster->closed && cluster->size <= BC_MOST_REGRESSED) {
-            BC_TRY(bc_regressions_plan(context, pool, &structure, cluster, &error));
-            BC_TRY(bc_pace(context, cluster->size * 100 * BC_COST_MATH));
-        }
+        double error = 0;
+        BC_TRY(close_cluster(context, pool, &structure, cluster, by_subject, &error));
         design->worst_error = fmax(design->worst_error, cluster->closed ? error : 0);
         room += cluster->effect_count;
         BC_TRY(bc_pace(context, cluster->size * 4 * BC_COST_MATH));

@@ -2,21 +2,8 @@
 #ifndef BC_DESIGN_DESIGN_H
 #define BC_DESIGN_DESIGN_H
 
+#include "design/structure.h"
 #include "family/family.h"
-
-/* The correlation of two rows of a cluster: `subject` for the same subject in a cohort; otherwise
-   `within` in the same period; and across periods `within` rate^lag, or `between`. */
-typedef struct {
-    bool decays, is_cohort;
-    double within, between, rate, subject;
-} bc_structure;
-
-typedef struct {
-    size_t row; /* in the user's order */
-    size_t cluster, subject;
-    double period, mean;
-    size_t effect[2]; /* see design/effects.h */
-} bc_member;
 
 /* A random effect. Given its parent's value it has a beta distribution on [-below, above], whose
    mean is `slope` times that value, and which has the share `spread` of the most variance that it
@@ -28,14 +15,20 @@ typedef struct {
     double spread;
 } bc_effect;
 
+typedef struct bc_normals bc_normals;
+typedef struct bc_chains bc_chains;
+
 typedef struct {
     bc_member *members; /* by period */
     size_t size;
     bc_effect *effects; /* parents first */
     size_t effect_count;
-    double blend;              /* the weight of a member's first effect */
-    const double *regressions; /* if not NULL, in place of the effects; see design/regressions.h */
-    bool closed;               /* either gives it its correlations; if not, it needs a model */
+    double blend; /* the weight of a member's first effect */
+    /* One of these may stand in place of the effects. Each has a file of its name. */
+    const double *regressions;
+    const bc_normals *normals;
+    const bc_chains *chains;
+    bool closed; /* one of the four gives it its correlations; if not, it needs a model */
 } bc_cluster;
 
 typedef struct {
@@ -45,11 +38,12 @@ typedef struct {
     double worst_error; /* of a correlation in a closed cluster */
 } bc_design;
 
-/* Of two rows of a cluster, `lag` periods apart. */
-double bc_structure_corr(const bc_structure *structure, double lag, bool same_subject);
+/* The name of a closed cluster's form. */
+const char *bc_cluster_form(const bc_cluster *cluster);
 
 /* Sorts the members into their clusters, which are numbered from 0 without gaps, and closes those
-   that it can. Subjects are numbered below `rows`. */
+   that it can. Subjects are numbered below `rows`. The structure's lists must last as long as
+   the design. */
 bc_status bc_design_new(bc_context *context, bc_pool *pool, bc_structure structure,
                         const bc_member *members, size_t rows, bc_design *design);
 

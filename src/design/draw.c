@@ -3,32 +3,18 @@
 
 #include "base/pace.h"
 #include "base/share.h"
+#include "design/chains.h"
+#include "design/effects.h"
+#include "design/normals.h"
 #include "design/regressions.h"
 #include "family/sample.h"
 
-static double draw_effect(const bc_effect *effect, double parent, bc_random *random) {
-    const double mean = effect->slope * parent;
-    const double width = effect->below + effect->above;
-    const double place = (mean + effect->below) / width;
-    /* So small a spread is lost in rounding, and the beta's shapes could overflow. */
-    if (effect->spread < 1e-100 || place <= 0 || place >= 1)
-        return mean;
-    const double weight = 1 / effect->spread - 1;
-    const double drawn = weight < 1e-9
-                             ? (double)(bc_random_uniform(random) < place)
-                             : bc_random_beta(random, weight * place, weight * (1 - place));
-    return drawn * width - effect->below;
-}
-
-static void draw_cluster(const bc_cluster *cluster, bc_random random, double *values, bc_bits *out,
-                         size_t replicate) {
-    if (cluster->regressions != NULL) {
-        bc_regressions_draw(cluster, random, out, replicate);
-        return;
-    }
+static void draw_by_effects(const bc_cluster *cluster, bc_random random, double *values,
+                            bc_bits *out, size_t replicate) {
     values[0] = 0;
     for (size_t k = 0; k < cluster->effect_count; k++)
-        values[k] = draw_effect(&cluster->effects[k], values[cluster->effects[k].parent], &random);
+        values[k] =
+            bc_effect_draw(&cluster->effects[k], values[cluster->effects[k].parent], &random);
     for (size_t k = 0; k < cluster->size; k++) {
         const bc_member *member = &cluster->members[k];
         const double effect = cluster->blend * values[member->effect[0]] +
@@ -37,6 +23,18 @@ static void draw_cluster(const bc_cluster *cluster, bc_random random, double *va
         if (bc_random_uniform(&random) < member->mean + sd * effect)
             bc_bits_set(out, member->row, replicate);
     }
+}
+
+static void draw_cluster(const bc_cluster *cluster, bc_random random, double *values, bc_bits *out,
+                         size_t replicate) {
+    if (cluster->regressions != NULL)
+        bc_regressions_draw(cluster, random, out, replicate);
+    else if (cluster->normals != NULL)
+        bc_normals_draw(cluster, random, out, replicate);
+    else if (cluster->chains != NULL)
+        bc_chains_draw(cluster, random, values, out, replicate);
+    else
+        draw_by_effects(cluster, random, values, out, replicate);
 }
 
 /* Threads take whole replicates, since clusters may share a word of a column. */
@@ -58,7 +56,7 @@ bc_status bc_design_draw(bc_context *context, const bc_design *design, uint64_t 
                          bc_bits *out) {
     size_t share = 0;
     for (size_t c = 0; c < design->cluster_count; c++)
-        share = bc_max(share, design->clusters[c].effect_count + 16);
+        share = bc_max(share, design->clusters[c].effect_count + design->clusters[c].size + 16);
     BC_SCRATCH(pool);
     double *values = BC_NEW(&pool, double, (size_t)context->threads *share);
     BC_TRY(bc_pool_check(context, &pool));

@@ -3,10 +3,6 @@
 #include "base/numbers.h"
 #include "target/bounds.h"
 
-static bool is_constant(const bc_member *member) {
-    return member->mean == 0 || member->mean == 1;
-}
-
 static size_t add_effect(bc_cluster *cluster, size_t parent, double slope, double variance) {
     cluster->effects[cluster->effect_count] = (bc_effect){parent, slope, variance, 1e300, 1e300, 0};
     return cluster->effect_count++;
@@ -25,7 +21,7 @@ static void add_periods(const bc_structure *structure, bc_cluster *cluster, doub
     const bc_member *last = NULL;
     for (bc_member *member = cluster->members; member < cluster->members + cluster->size;
          member++) {
-        if (is_constant(member))
+        if (bc_member_is_constant(member))
             continue;
         if (last == NULL || (!structure->decays && member->period != last->period))
             add_effect(cluster, 0, structure->decays ? 0 : 1, variance);
@@ -43,7 +39,7 @@ static bool add_subjects(bc_cluster *cluster, double variance, size_t *by_subjec
     for (size_t k = 0; k < cluster->size; k++) {
         bc_member *member = &cluster->members[k];
         const size_t seen = by_subject[member->subject];
-        if (is_constant(member))
+        if (bc_member_is_constant(member))
             continue;
         const bc_member *before = seen > 0 ? &cluster->members[seen - 1] : NULL;
         once = once && (before == NULL || before->period != member->period);
@@ -109,4 +105,18 @@ double bc_effects_plan(const bc_structure *structure, bc_cluster *cluster, size_
     const double error = cluster->effect_count > 1 ? set_spreads(cluster) : 0;
     cluster->closed = planned && error <= BC_BOUND_SLACK;
     return error;
+}
+
+double bc_effect_draw(const bc_effect *effect, double parent, bc_random *random) {
+    const double mean = effect->slope * parent;
+    const double width = effect->below + effect->above;
+    const double place = (mean + effect->below) / width;
+    /* So small a spread is lost in rounding, and the beta's shapes could overflow. */
+    if (effect->spread < 1e-100 || place <= 0 || place >= 1)
+        return mean;
+    const double weight = 1 / effect->spread - 1;
+    const double drawn = weight < 1e-9
+                             ? (double)(bc_random_uniform(random) < place)
+                             : bc_random_beta(random, weight * place, weight * (1 - place));
+    return drawn * width - effect->below;
 }

@@ -18,4 +18,6 @@ static inline size_t bc_most_effects(const bc_structure *structure, size_t size)
    the error of its correlations. `by_subject` is all zeros, and is left so. */
 double bc_effects_plan(const bc_structure *structure, bc_cluster *cluster, size_t *by_subject);
 
+double bc_effect_draw(const bc_effect *effect, double parent, bc_random *random);
+
 #endif

@@ -12,10 +12,14 @@ static void fill_target(const bc_structure *structure, const bc_cluster *cluster
     const bc_member *members = cluster->members;
     for (size_t i = 0; i < cluster->size; i++) {
         bc_moments_set_mean(target, i, members[i].mean);
-        for (size_t j = 0; j < i; j++)
-            bc_moments_set_corr(target, i, j,
-                                bc_structure_corr(structure, members[i].period - members[j].period,
-                                                  members[i].subject == members[j].subject));
+        for (size_t j = 0; j < i; j++) {
+            bc_pair pair;
+            const double value = bc_structure_value(structure, members[i].period, members[j].period,
+                                                    members[i].subject == members[j].subject);
+            bc_moments_set_corr(
+                target, i, j,
+                bc_pair_set(&pair, members[i].mean, members[j].mean, structure->scale, value));
+        }
     }
 }
 

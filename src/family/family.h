@@ -18,6 +18,8 @@ typedef enum {
     BC_SHAPE_TABLE,    /* a number for each pattern; see target/distribution.h */
     BC_SHAPE_WEIGHTS,  /* a number for each class */
     BC_SHAPE_CLASSES,  /* for each class, a number for each variable */
+    BC_SHAPE_LAGS,     /* a number for each lag; the model counts them as its classes */
+    BC_SHAPE_SCALE,    /* a bc_scale, which a file gives by name */
     BC_SHAPE_GROUPS    /* for each variable, the number of its group from 1, or 0 for none */
 } bc_shape;
 
@@ -27,7 +29,7 @@ typedef struct {
     bc_shape shape;
 } bc_parameter;
 
-enum { BC_MAX_PARAMETERS = 3 };
+enum { BC_MAX_PARAMETERS = 4 };
 
 typedef struct {
     const bc_family *family;
@@ -103,7 +105,8 @@ struct bc_family {
     /* Checks what is peculiar to the family in its parameters, and sets `prepared`. */
     bc_status (*prepare)(bc_context *context, bc_model *model);
     void (*draw)(const bc_model *model, const bc_kernel *kernel, const bc_tile *tile);
-    /* `pattern` has a 0 or 1 for each variable. `scratch` has room for dim numbers. */
+    /* `pattern` has a 0 or 1 for each variable. `scratch` has room for dim numbers.
+       NULL for a family that only draws. */
     bc_mass (*mass)(const bc_model *model, const uint8_t *pattern, double *scratch);
     /* In place of `mass`, if it is estimated. It works for about BC_PACE, and returns false if it
        must be called again, without `begin`. `scratch` has room for dim (dim + 8) + 32 numbers. */

@@ -10,11 +10,15 @@ size_t bc_parameter_count(const bc_family *family) {
     return count;
 }
 
+static bool counts_classes(bc_shape shape) {
+    return shape == BC_SHAPE_WEIGHTS || shape == BC_SHAPE_CLASSES || shape == BC_SHAPE_LAGS;
+}
+
 size_t bc_parameter_length(const bc_model *model, bc_shape shape) {
     const size_t dim = model->dim;
-    if (shape == BC_SHAPE_WEIGHTS || shape == BC_SHAPE_CLASSES)
+    if (counts_classes(shape))
         return model->classes * (shape == BC_SHAPE_CLASSES ? dim : 1);
-    if (shape == BC_SHAPE_NUMBER)
+    if (shape == BC_SHAPE_NUMBER || shape == BC_SHAPE_SCALE)
         return 1;
     if (shape == BC_SHAPE_TABLE)
         return (size_t)1 << dim;
@@ -33,17 +37,28 @@ bc_status bc_model_new(bc_context *context, bc_pool *pool, const bc_family *fami
     return bc_pool_check(context, pool);
 }
 
+static bc_status make_room(bc_context *context, bc_model *model, size_t count) {
+    model->classes = count;
+    for (size_t k = 0; k < bc_parameter_count(model->family); k++) {
+        const bc_shape shape = model->family->parameters[k].shape;
+        if (counts_classes(shape))
+            model->parameter[k] = BC_NEW(model->pool, double, bc_parameter_length(model, shape));
+    }
+    return bc_pool_check(context, model->pool);
+}
+
+bc_status bc_model_set_lags(bc_context *context, bc_model *model, size_t lags) {
+    if (lags < 1 || lags >= BC_MAX_DIM)
+        return bc_fail(context, BC_OVER_LIMIT, "a long series can have 1 to %d lags, not %zu",
+                       BC_MAX_DIM - 1, lags);
+    return make_room(context, model, lags);
+}
+
 bc_status bc_model_set_classes(bc_context *context, bc_model *model, size_t classes) {
     if (classes < 1 || classes > bc_most_classes(model->dim))
         return bc_fail(context, BC_OVER_LIMIT, "%zu variables can have 1 to %zu classes, not %zu",
                        model->dim, bc_most_classes(model->dim), classes);
-    model->classes = classes;
-    for (size_t k = 0; k < bc_parameter_count(model->family); k++) {
-        const bc_shape shape = model->family->parameters[k].shape;
-        if (shape == BC_SHAPE_WEIGHTS || shape == BC_SHAPE_CLASSES)
-            model->parameter[k] = BC_NEW(model->pool, double, bc_parameter_length(model, shape));
-    }
-    return bc_pool_check(context, model->pool);
+    return make_room(context, model, classes);
 }
 
 static bool is_order(const double *values, size_t dim) {

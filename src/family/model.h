@@ -20,6 +20,9 @@ bc_status bc_model_new(bc_context *context, bc_pool *pool, const bc_family *fami
 /* Gives the model so many classes, whose parameters are all zero. A new model has none. */
 bc_status bc_model_set_classes(bc_context *context, bc_model *model, size_t classes);
 
+/* The same for the lags of a series. */
+bc_status bc_model_set_lags(bc_context *context, bc_model *model, size_t lags);
+
 /* Checks the parameters, and readies the model for every other operation. */
 bc_status bc_model_prepare(bc_context *context, bc_model *model);
 

@@ -6,9 +6,9 @@
 #include "base/pace.h"
 #include "family/mass.h"
 
-/* Only the urns have more variables than a dense model, and they need no scratch. */
+/* A longer model needs no more than the longest dense one. */
 static size_t scratch_bytes(const bc_model *model) {
-    return model->dim <= BC_MAX_DIM ? bc_tile_scratch_bytes(model->dim) : 0;
+    return bc_tile_scratch_bytes(bc_min(model->dim, BC_MAX_DIM));
 }
 
 bc_status bc_sampler_new(bc_context *context, bc_pool *pool, const bc_model *model, bc_key key,

@@ -80,6 +80,38 @@ typedef struct {
     bc_urn urn[BC_URNS];
 } bc_urns;
 
+/* A variable is 1 when `loading` times the factor, plus `rest` times its own normal, is below its
+   threshold. */
+typedef struct {
+    const float *thresholds;
+    float loading, rest;
+} bc_one_factor;
+
+/* The same for a moving average of normals. */
+typedef struct {
+    size_t width; /* the longest lag, which is below BC_MAX_DIM */
+    size_t rows;  /* of weights; the last serves all later times */
+    const float *weights, *thresholds;
+} bc_band;
+
+/* A time's weights, from lag 0. */
+static inline const float *bc_band_row(const bc_band *band, size_t i) {
+    return band->weights + (i < band->rows ? i : band->rows - 1) * (band->width + 1);
+}
+
+/* It strikes its own time, and those at the lags whose bits are set in `later`. */
+typedef struct {
+    float chance, against; /* they sum to 1 */
+    uint32_t later;
+} bc_shock;
+
+typedef struct {
+    bool give_zeros; /* a time that is struck is 0, and not 1 */
+    const size_t *lags;
+    const size_t *first;  /* by time, its place in the list; and then the end */
+    const bc_shock *list; /* padded to whole groups */
+} bc_shocks;
+
 enum { BC_MIXTURE_BLOCK = 16 };
 
 /* Latent classes, laid out for drawing. Variables have places, with a group's side by side. */
@@ -108,6 +140,9 @@ static inline int bc_leading_byte(double scaled) {
 typedef struct {
     void (*draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
     void (*draw_urns)(const bc_urns *urns, const bc_tile *tile);
+    void (*draw_factor)(const bc_one_factor *factor, const bc_tile *tile);
+    void (*draw_band)(const bc_band *band, const bc_tile *tile);
+    void (*draw_shocks)(const bc_shocks *shocks, const bc_tile *tile);
     void (*draw_chain)(const bc_chain *chain, const bc_tile *tile);
     void (*draw_copula)(const bc_copula *copula, const bc_tile *tile);
     /* Each pattern's predictor. There is a table for each word. */

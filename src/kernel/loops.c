@@ -48,6 +48,9 @@ static void add_scaled(double *y, double factor, const double *x, size_t count) 
 const bc_kernel KERNEL_NAME(bc_kernel) = {
     .draw_mixture = KERNEL_NAME(bc_draw_mixture),
     .draw_urns = KERNEL_NAME(bc_draw_urns),
+    .draw_factor = KERNEL_NAME(bc_draw_factor),
+    .draw_band = KERNEL_NAME(bc_draw_band),
+    .draw_shocks = KERNEL_NAME(bc_draw_shocks),
     .draw_chain = KERNEL_NAME(bc_draw_chain),
     .draw_copula = KERNEL_NAME(bc_draw_copula),
     .predict = KERNEL_NAME(bc_predict),

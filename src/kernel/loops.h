@@ -18,6 +18,9 @@ void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out);
 void KERNEL_NAME(bc_draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_urns)(const bc_urns *urns, const bc_tile *tile);
+void KERNEL_NAME(bc_draw_factor)(const bc_one_factor *factor, const bc_tile *tile);
+void KERNEL_NAME(bc_draw_band)(const bc_band *band, const bc_tile *tile);
+void KERNEL_NAME(bc_draw_shocks)(const bc_shocks *shocks, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);
 void KERNEL_NAME(bc_predict)(const bc_pattern_run *run, const bc_word_table *tables,
                              float intercept, double *out);

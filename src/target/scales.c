@@ -89,3 +89,18 @@ double bc_corr_from_latent(const bc_moments *moments, size_t i, size_t j, double
                                                       bc_normal_quantile(moments->mean[j]), latent);
     return bc_clamp(covariance / (moments->sd[i] * moments->sd[j]), range.low, range.high);
 }
+
+const char *const bc_scale_names[] = {"corr", "latent", "odds_ratio", NULL};
+
+double bc_pair_set(bc_pair *pair, double mean, double other_mean, bc_scale scale, double value) {
+    *pair = (bc_pair){.corr = {1, 0, 0, 1}, .moments = {2, pair->mean, pair->sd, pair->corr}};
+    bc_moments_set_mean(&pair->moments, 0, mean);
+    bc_moments_set_mean(&pair->moments, 1, other_mean);
+    if (pair->sd[0] == 0 || pair->sd[1] == 0 || value == bc_independent(scale))
+        return 0;
+    if (scale != BC_SCALE_CORR)
+        value = (scale == BC_SCALE_LATENT ? bc_corr_from_latent
+                                          : bc_corr_from_odds_ratio)(&pair->moments, 1, 0, value);
+    bc_moments_set_corr(&pair->moments, 1, 0, value);
+    return value;
+}

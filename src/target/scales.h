@@ -4,6 +4,24 @@
 
 #include "target/moments.h"
 
+typedef enum { BC_SCALE_CORR, BC_SCALE_LATENT, BC_SCALE_ODDS_RATIO } bc_scale;
+
+/* In the order of the scales, and then NULL. */
+extern const char *const bc_scale_names[];
+
+static inline double bc_independent(bc_scale scale) {
+    return scale == BC_SCALE_ODDS_RATIO ? 1 : 0;
+}
+
+/* The moments of two variables, which need no pool. They point into it, so it cannot be copied. */
+typedef struct {
+    double mean[2], sd[2], corr[4];
+    bc_moments moments;
+} bc_pair;
+
+/* Returns the correlation that the value stands for, which is 0 beside a constant. */
+double bc_pair_set(bc_pair *pair, double mean, double other_mean, bc_scale scale, double value);
+
 /* 0 or infinite on a bound. */
 double bc_odds_ratio(const bc_moments *moments, size_t i, size_t j);
 double bc_corr_from_odds_ratio(const bc_moments *moments, size_t i, size_t j, double odds_ratio);

@@ -9,7 +9,7 @@
 #include "base/pace.h"
 #include "target/scales.h"
 
-enum { LEAST_DIM = 65, TERMS = 224, MOST_STEPS = 12 };
+enum { LEAST_DIM = 65, TERMS = BC_TETRACHORIC_TERMS, MOST_STEPS = 12 };
 
 /* To the power of TERMS, this is below the accuracy. */
 static const double LARGEST_LATENT = 0.85;
@@ -20,7 +20,8 @@ static const double LEAST_SD = 0.01;
 /* Where the correlation moves less than this with ρ, its rounding would decide ρ. */
 static const double LEAST_SLOPE = 1e-3;
 
-static void fill_terms(double mean, double sd, double *terms) {
+void bc_tetrachoric_terms(double mean, double *terms) {
+    const double sd = sqrt(mean * (1 - mean));
     const double threshold = bc_normal_quantile(mean);
     double before = 0;
     double hermite = bc_normal_density(threshold) / sd;
@@ -42,7 +43,7 @@ bc_status bc_tetrachoric_new(bc_context *context, bc_pool *pool, const bc_moment
     BC_TRY(bc_pool_check(context, pool));
     BC_TRY_EACH(context, i, moments->dim, TERMS * BC_COST_MATH) {
         if (moments->sd[i] >= LEAST_SD)
-            fill_terms(moments->mean[i], moments->sd[i], series->terms + i * TERMS);
+            bc_tetrachoric_terms(moments->mean[i], series->terms + i * TERMS);
     }
     return BC_OK;
 }

@@ -4,10 +4,15 @@
 
 #include "target/moments.h"
 
+enum { BC_TETRACHORIC_TERMS = 224 };
+
 typedef struct {
     const bc_moments *moments;
     double *terms; /* by variable; NULL for a target too narrow to be worth them */
 } bc_tetrachoric;
+
+/* Those of one variable, which is not constant. */
+void bc_tetrachoric_terms(double mean, double *terms);
 
 /* It needs the means alone, and keeps the pointer. */
 bc_status bc_tetrachoric_new(bc_context *context, bc_pool *pool, const bc_moments *moments,

@@ -16,7 +16,7 @@ options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "miss
 options.target_keys = { "mean", "corr", "odds_ratio", "latent", "cov", "kappa", "dim", "moments", "data",
     "names", "flat", "triangle", "pair_columns", "column_of_means", "sheet_of_means", "separator", "sheet",
     "lines", "header", table.unpack(options.data_keys) }
-options.design_keys = { "corr", "separator", "sheet", "lines", "dates" }
+options.design_keys = { "corr", "latent", "odds_ratio", "separator", "sheet", "lines", "dates" }
 options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order", "classes" }
 
 --- Words between commas; those that are digits become numbers if `numbers` is set.
@@ -47,6 +47,23 @@ function options.assignments(list, option)
         values[key] = text.to_number(value)
     end
     return values
+end
+
+--- ROLE=COLUMN between commas.
+---@param list string
+---@return table<string, string>
+function options.roles(list)
+    local roles = {}
+    for _, item in ipairs(options.split(list)) do
+        local role, column = item:match "^(.-)%s*=%s*(.+)$"
+        if not role or roles[role] then
+            check.fail("--roles takes ROLE=COLUMN between commas, each role once, as in "
+                .. "cluster=ward,mean=risk, "
+                .. "not %s", text.quote(item))
+        end
+        roles[role] = column
+    end
+    return roles
 end
 
 local YES_OR_NO = { yes = true, no = false }

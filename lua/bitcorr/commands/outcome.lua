@@ -23,7 +23,7 @@ end
 ---@return boolean accepted
 function outcome.fit_design(given)
     local design = require("bitcorr.design").new(check.merge(check.pick(given, options.design_keys),
-        { file = given.design }))
+        { file = given.design, roles = given.roles and options.roles(given.roles) }))
     return require("bitcorr.design.model").request(design, options.fit(given), "command")
 end
 

@@ -24,7 +24,10 @@ function command.configure(parser)
     options.add_fit(parser)
     add_option(parser, "--model", "FILE", "A saved model, in place of a target.")
     add_option(parser, "--design", "FILE", "Rows with cluster, mean, and period and subject as needed. "
-        .. "--corr is then R, ar1:R, nested:W,B, decay:W,RATE or cohort:W,B,S.")
+        .. "--corr, --latent or --odds-ratio is then R, ar1:R, nested:W,B, decay:W,RATE, cohort:W,B,S, "
+        .. "cohort-decay:W,RATE, toeplitz:R1,R2,... or a matrix file by period.")
+    add_option(parser, "--roles", "LIST", "Which columns of a design play which part, as in "
+        .. "cluster=ward,period=week,mean=risk.")
     add_option(parser, "--dates", "dmy|mdy",
         "Whether a design's dates, such as 01/02/2024, start with the day.", dates.check_order)
     add_option(parser, "-n --rows", "ROWS", "How many rows to draw; for a design, how many replicates.",
@@ -55,7 +58,8 @@ local function design_misuse(given)
     end
     local extra = check.sorted_keys(others)[1]
     return extra and ("--design takes no --%s"):format(extra:gsub("_", "-"))
-        or not given.corr and "--design needs --corr, such as 0.05 or nested:0.05,0.02"
+        or #check.sorted_keys(check.pick(given, { "corr", "latent", "odds_ratio" })) ~= 1
+            and "--design needs --corr, such as 0.05 or nested:0.05,0.02, or else --latent or --odds-ratio"
         or given.rows == 0 and "with --design, -n counts replicates, so it is at least 1" or nil
 end
 
@@ -64,8 +68,8 @@ end
 function command.misuse(given)
     if not given.rows and not given.design then
         return "say how many rows to draw, with -n ROWS"
-    elseif given.dates and not given.design then
-        return "--dates needs --design"
+    elseif (given.dates or given.roles) and not given.design then
+        return (given.dates and "--dates" or "--roles") .. " needs --design"
     elseif given.given and given.exact then
         return "--given and --exact do not go together"
     end

@@ -2,12 +2,14 @@
 local advice = require "bitcorr.habits.advice"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
+local display = require "bitcorr.terminal.display"
 local echo = require "bitcorr.console.echo"
 local habits = require "bitcorr.habits"
 local notes = require "bitcorr.util.notes"
 local scope = require "bitcorr.habits.scope"
 local script = require "bitcorr.util.script"
 local style = require "bitcorr.draw.style"
+local text = require "bitcorr.util.text"
 local work = require "bitcorr.util.work"
 
 local entry = {}
@@ -103,7 +105,11 @@ end
 --- Someone at a terminal has to see it, wherever standard error goes.
 ---@param fault string
 local function show_error(fault)
-    local message = "error: " .. style.spell((fault:gsub("[^\n\t]+", core.clean))) .. "\n"
+    local message = "error: " .. style.spell((fault:gsub("[^\n\t]+", core.clean)))
+    if display.capable and not display.is_open then
+        message = message:gsub("[^\n]+", function(line) return text.wrap(line, "", display.size() - 1) end)
+    end
+    message = message .. "\n"
     io.stdout:write(notes.go_unseen and message or ""):flush()
     io.stderr:write(message)
 end
@@ -120,7 +126,8 @@ local function evaluate(statements, expression)
             .. expression)())
         had_value = values.n > 0
         echo(table.unpack(values, 1, values.n))
-        local remark = values.n == 1 and values[1] == nil and advice.on_nil(expression)
+        local remark = values.n == 1 and (values[1] == nil and advice.on_nil(expression)
+            or type(values[1]) == "function" and advice.on_function(expression))
         if remark then
             notes.say("%s", remark)
         end
@@ -139,6 +146,7 @@ end
 local function show_reading(source, code)
     local shown = habits.as_typed(code)
     if shown:gsub("[%s._]", "") ~= habits.as_typed(source):gsub("[%s._]", "") and not code:find "^bc%.command"
+            and not code:find "^bc%.r%.[%w_]+%(%)$"
             and source:find "%W" then
         io.stdout:flush()
         io.stderr:write("-- read as: ", style.spell((shown:gsub("%s*\n%s*", " "):gsub(".+", core.clean))),

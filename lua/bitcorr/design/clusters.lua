@@ -15,15 +15,17 @@ local verdict = require "bitcorr.solve.verdict"
 local clusters = {}
 
 --- The same for clusters with the same means and correlations.
----@param columns DesignColumns
+---@param design Design
 ---@param rows integer[]
 ---@return string
-local function signature(columns, rows)
+local function signature(design, rows)
+    local columns = design._columns
     local parts, first_seen, periods = {}, {}, columns.period
+    local origin = periods and not design._structure.by_period and periods[rows[1]] or 0
     for k, row in ipairs(rows) do
         local subject = columns.subject and columns.subject[row] or 0
         first_seen[subject] = first_seen[subject] or k
-        parts[k] = string.pack("ddI4", columns.mean[row], periods and periods[row] - periods[rows[1]] or 0,
+        parts[k] = string.pack("ddI4", columns.mean[row], periods and periods[row] - origin or 0,
             first_seen[subject])
     end
     return table.concat(parts)
@@ -36,7 +38,7 @@ end
 function clusters.alike(design, chosen)
     local groups, by_signature = {}, {}
     for _, cluster in ipairs(chosen) do
-        local key = signature(design._columns, design._raw:rows(cluster))
+        local key = signature(design, design._raw:rows(cluster))
         if not by_signature[key] then
             by_signature[key] = {}
             groups[#groups + 1] = by_signature[key]
@@ -73,11 +75,13 @@ local function dense_target(design, rows)
     for k, row in ipairs(rows) do
         means[k], labels[k] = columns.mean[row], columns.label(row) .. (row == rows[k - 1] and "'" or "")
     end
-    return target.wrap(moments.from_pairs(means, function(i, j)
+    local wanted = target.wrap(moments.from_pairs(means, function(i, j)
         local a, b, period, subject = rows[i], rows[j], columns.period, columns.subject
-        return design._raw:corr(period and math.abs(period[a] - period[b]) or 0,
+        return design._raw:value(period and period[a] or 0, period and period[b] or 0,
             subject and subject[a] == subject[b])
-    end), labels)
+    end, design._structure.scale), labels)
+    wanted._is_latent = design._structure.scale == "latent"
+    return wanted
 end
 
 ---@param design Design
@@ -109,8 +113,8 @@ end
 function clusters.target(design, cluster, options)
     local rows = design._raw:rows(cluster)
     if #rows > core.max_program_dim and is_exchangeable(design, rows) then
-        return read_target { mean = design._columns.mean[rows[1]], corr = design._structure.within,
-            dim = #rows }
+        return read_target { mean = design._columns.mean[rows[1]], dim = #rows,
+            [design._structure.scale] = design._structure.within }
     elseif #rows <= core.max_dim then
         return dense_target(design, rows)
     end

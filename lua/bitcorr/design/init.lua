@@ -4,6 +4,7 @@ local columns = require "bitcorr.design.columns"
 local core = require "bitcorr.core"
 local dates = require "bitcorr.read.dates"
 local handle = require "bitcorr.util.handle"
+local raw_columns = require "bitcorr.design.raw_columns"
 local source = require "bitcorr.read.source"
 local structure = require "bitcorr.design.structure"
 local text = require "bitcorr.util.text"
@@ -18,8 +19,21 @@ local design = {}
 ---@field _raw userdata
 local meta = handle.class "design"
 
+---@type Check
+local function check_roles(roles)
+    local checks = {}
+    for _, role in ipairs(raw_columns.roles) do
+        checks[role] = source.checks.sheet
+    end
+    return check.options(roles, checks, "roles")
+end
+
+local TITLES = { corr = "correlations of the 0/1 values", latent = "latent correlations",
+    odds_ratio = "odds ratios" }
+
 local CHECKS = check.declare("design", check.merge(source.checks, {
-    file = check.path, dates = dates.check_order, corr = check.any, sizes = check.table,
+    file = check.path, dates = dates.check_order, corr = check.any, latent = check.any,
+    odds_ratio = check.any, roles = check_roles, sizes = check.table,
     cluster = check.table, period = check.table, subject = check.table,
     mean = check.that("a number, or a list with one for each row", function(value)
         return (type(value) == "number" or type(value) == "table") and value or nil
@@ -31,12 +45,15 @@ local CHECKS = check.declare("design", check.merge(source.checks, {
 function design.new(options)
     options = check.options(options, CHECKS, "design")
     local has_lists = options.cluster or options.sizes or options.mean or options.period or options.subject
-    if options.corr == nil then
-        check.fail "a design needs corr, such as 0.05 or 'nested:0.05,0.02'"
+    local scales = check.sorted_keys(check.pick(options, structure.scales))
+    if #scales ~= 1 then
+        check.fail "a design needs corr, such as 0.05 or 'nested:0.05,0.02', or else latent or odds_ratio"
+    elseif options.roles and not options.file then
+        check.fail "roles names the columns of a file; with lists, give cluster, period, subject and mean"
     elseif options.file and has_lists or options.cluster and options.sizes then
         check.fail "a design takes only one of: file, cluster with mean, sizes with mean"
     end
-    local within = structure.parse(options.corr)
+    local within = structure.parse(options[scales[1]], scales[1])
     local read = columns.read(options, within)
     return setmetatable({ rows = #read.mean, clusters = #read.cluster_names, _columns = read,
         _structure = within, _raw = core.design(within, read.mean, read.cluster, read.period, read.subject),
@@ -46,8 +63,8 @@ end
 ---@param self Design
 ---@return string
 function meta.__tostring(self)
-    return ("design of %s in %s; correlations of the 0/1 values: %s"):format(text.plural(self.rows, "row"),
-        text.plural(self.clusters, "cluster"), self._structure.spec)
+    return ("design of %s in %s; %s: %s"):format(text.plural(self.rows, "row"),
+        text.plural(self.clusters, "cluster"), TITLES[self._structure.scale], self._structure.spec)
 end
 
 return design

@@ -34,10 +34,9 @@ local meta = handle.class "design_model"
 ---@return string?
 local function open_clusters(self)
     if self._has_closed then
-        local open, worst, regressed = self.design._raw:open()
-        local closed = self.design.clusters - #open
-        local name = regressed == 0 and "effects" or regressed == closed and "linear" or "mixed"
-        return open, worst, closed > 0 and name or nil
+        local open, worst, forms = self.design._raw:open()
+        local used = check.sorted_keys(forms)
+        return open, worst, used[2] and "mixed" or used[1]
     end
     local all = {}
     for cluster = 1, self.design.clusters do

@@ -53,7 +53,8 @@ function tails.chart(list)
         end
         spec[k], series.is_marked = series, true
     end
-    spec.y = { label = "chance", log = true, min = 10 ^ math.floor(math.log(least, 10) + 1e-9) }
+    spec.y = { label = "chance of exactly so many", log = true,
+        min = 10 ^ math.floor(math.log(least, 10) + 1e-9) }
     charts[list] = spec
     return spec
 end

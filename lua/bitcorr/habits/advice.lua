@@ -50,6 +50,14 @@ local function is_a_choice(word)
     return false
 end
 
+--- Another function of R's is no slip of the fingers, though its name may be like one of ours.
+---@param word string
+---@param right string
+---@return boolean
+local function is_misspelling(word, right)
+    return check.distance(word:lower(), right:lower()) <= (#word > 7 and 2 or 1)
+end
+
 ---@param name string
 ---@param source string
 ---@return string
@@ -68,14 +76,19 @@ local function on_undefined(name, source)
         return ("%s; a word goes in quotes%s"):format(message, line_with(source, name, '"%0"'))
     elseif dotted and source:find("^%s*" .. dotted .. "%s*=") and #name > 1 then
         return ("%s, and a name cannot have a dot; call it %s"):format(message, (dotted:gsub("%.", "_")))
-    elseif source:match "^%s*(.-)%s*$" == name and words.has(name) and name ~= "t" then
-        return ("%s; to call the function of that name, type %s(…)"):format(message, name)
+    elseif words.has(name) and #name > 1 or source == "q" then
+        return ("%s as a variable; to call the function of that name, type %s(…)"):format(message, name)
     end
+    local called = source:match("%f[%w_](" .. name .. "[%w_.]*)%(")
     local known = scope.variables()
     for _, list in ipairs { check.sorted_keys(public.functions), scope.members(_G, false), words.names() } do
         table.move(list, 1, #list, #known + 1, known)
     end
     local suggestion = not words.has(name) and nearest(name, known) or ""
+    local close = suggestion:match "'(.*)'"
+    if called and (called ~= name or not close or not is_misspelling(name, close)) then
+        return ('there is no function %s here; help "prompt" lists those of R that work'):format(called)
+    end
     return message .. (suggestion ~= "" and suggestion
         or "; ls() lists your variables, and help() the functions")
 end
@@ -91,6 +104,9 @@ local function on_member(path, member)
     table.sort(fields)
     if names.positions(fields)[member] then
         return ("%s is a field, and takes no brackets: type %s.%s"):format(member, path, member)
+    elseif member:find "^tails?$" and class.of(value) then
+        return ("%s has no %s; tails(%s) draws it, and ones(%s) gives the chances"):format(path, member, path,
+            path)
     elseif words.has(member) and not OUR_NAMES[member] and not words.is_method(member) then
         return ("%s has no method %s; type %s(%s)"):format(path, member, member, path)
     end
@@ -114,14 +130,15 @@ end
 ---@param source string
 ---@return string
 local function on_attempt(action, kind, name, source)
-    local path, subject = name and owner(source, name), name and name ~= "?" and name or "a value here"
+    name = name and name:match "^[%a_][%w_]*$"
+    local path, subject = name and owner(source, name), name or "a value here"
     local what = kind == "nil" and "nil, which is no value" or kind == "table" and "a list" or "a " .. kind
     if path and (kind == "nil" or action == "call") then
         return on_member(path, name)
     elseif kind == "nil" then
         return ("%s does not exist; print the value before it to see what that has. Lists "
             .. "count from 1"):format(
-            name and name ~= "?" and name or "a value that this uses")
+            name or "an entry that this uses")
     elseif kind == "function" and path and class.of(scope.value_at(path)) then
         return ("%s is a method; call it, as in %s:%s()"):format(name, path, name)
     end
@@ -158,6 +175,11 @@ function advice.on_failure(message, source)
     elseif method and source:find("%." .. method) then
         return "a method takes a colon. Type: " .. source:gsub("%." .. method .. "%f[^%w_]", ":" .. method)
     end
+    local flag = message:match " %-%-(%l[%l-]*)"
+    if flag and not source:find "command" then
+        return ("%s. At the prompt an option such as --%s is written %s = …"):format(message, flag,
+            (flag:gsub("%-", "_")))
+    end
     return USAGE[callee] and not message:find "not a sample; for data"
         and ("%s. For example: %s"):format(message:match "^[^;]*", USAGE[callee]) or message
 end
@@ -181,6 +203,14 @@ function advice.on_syntax(fault, source)
     local expected = fault:match "('[^ ]+') expected"
     return ("this line cannot be read%s%s. help \"prompt\" shows what it takes"):format(
         near and " at " .. text.quote(near) or "", expected and ", where Lua looks for " .. expected or "")
+end
+
+--- What to type for a method that was named and not called.
+---@param expression string
+---@return string?
+function advice.on_function(expression)
+    local path, member = expression:match "^%s*([%a_][%w_.]*)%.([%a_][%w_]*)%s*$"
+    return path and class.of(scope.value_at(path)) and ("Type: %s:%s()"):format(path, member) or nil
 end
 
 --- Why a field or an entry, typed alone, gave nil.

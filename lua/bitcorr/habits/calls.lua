@@ -12,7 +12,7 @@ local TAKES_A_WORD = { help = true, demo = true, layout = true }
 
 ---@class Entry
 ---@field is_lua boolean
----@field locals table<string, boolean> names that it makes local somewhere, which are left alone everywhere in it
+---@field locals table<string, boolean> names that it makes local anywhere, which are left alone
 ---@field assigned table<string, boolean> names that it sets, so that their present values tell nothing
 
 ---@param tree Token
@@ -54,7 +54,8 @@ local function rewrite_function(items, k, entry)
     local name = tokens.spell(items, k, last):gsub("%.", "_")
     local is_at_hand = scope.is_callable(_G[name]) and not entry.assigned[name]
     if tokens.is_arguments(items[last + 1]) and not is_at_hand and words.has(name) then
-        tokens.replace(items, k, last, "bc.r." .. name)
+        local is_advice = words.is_advice(name) and not entry.assigned[name] and items[last + 1].close ~= ""
+        tokens.replace(items, k, last + (is_advice and 1 or 0), "bc.r." .. name .. (is_advice and "()" or ""))
     end
 end
 

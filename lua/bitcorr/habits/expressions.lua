@@ -1,5 +1,6 @@
 --- R's and Python's ways of writing a value, rewritten as Lua's. Each step takes one group of tokens, whose
 --- inner groups are done. These marks are no Lua, so a line that is Lua never comes here.
+local class = require "bitcorr.util.class"
 local names = require "bitcorr.util.names"
 local tokens = require "bitcorr.habits.tokens"
 
@@ -67,6 +68,15 @@ local function rewrite_ranges(group)
     end
 end
 
+--- Whether an index stands for several entries, or for all but some.
+---@param index string
+---@return boolean
+function expressions.picks_several(index)
+    local word = index:match "^%-?bc%.r%.([%w_]+)%("
+    return word == "seq" or word == "c" or word == "each" or word == "which"
+        or class.of(_G[index]) == "vector"
+end
+
 --- x[i, j] as x[i][j], and a part of x as a call.
 ---@param items Token[]
 ---@param k integer the place of the brackets
@@ -74,7 +84,8 @@ local function rewrite_index(items, k)
     local indices, is_part = {}, false
     for place, part in ipairs(tokens.parts(items[k])) do
         indices[place] = part[1] and tokens.spell(part) or "nil"
-        is_part = is_part or not part[1] or indices[place]:find "^bc%.r%.[sc]e?q?%(" ~= nil
+        is_part = is_part or not part[1] or indices[place]:find "^%-%d+$" ~= nil
+            or expressions.picks_several(indices[place])
     end
     local first = tokens.value_start(items, k - 1)
     local whole = tokens.spell(items, first, k - 1)

@@ -1,5 +1,6 @@
 --- Reading a typed line as its writer meant it, who may know R or Python and not Lua.
 local calls = require "bitcorr.habits.calls"
+local comparisons = require "bitcorr.habits.comparisons"
 local expressions = require "bitcorr.habits.expressions"
 local lines = require "bitcorr.habits.lines"
 local statements = require "bitcorr.habits.statements"
@@ -32,7 +33,8 @@ function habits.translate(source, is_lua)
     statements.refuse_lost_values(tree)
     apply(tree, is_lua and {} or expressions.marks)
     calls.rewrite(tree, is_lua)
-    if not is_lua then
+    local has_comparisons = comparisons.rewrite(tree)
+    if has_comparisons or not is_lua then
         apply(tree, expressions.brackets)
         statements.rewrite(tree)
     end

@@ -63,7 +63,9 @@ local function as_command(line, is_lua)
     local typed, prefixed = line:gsub("^%$?%s*bitcorr%s+%f[%a]", "")
     local name, rest = typed:match "^(%a+)(.*)$"
     local has_options = rest and (rest:find "^%s+%-%-%a" or not is_lua and rest:find "^%s+%-%a")
-    if names.positions(lines.commands)[name] and (prefixed == 1 or has_options) then
+    if line:find "^fit%s+%-%-approximate$" then
+        check.fail "that is the command's form. At the prompt, type: m = fit(t, {approximate = true})"
+    elseif names.positions(lines.commands)[name] and (prefixed == 1 or has_options) then
         local words = shell_words(typed)
         for k, word in ipairs(words) do
             words[k] = ("%q"):format(word)
@@ -116,6 +118,9 @@ function lines.rewrite(source, is_lua)
         return code
     end
     refuse_shell(line)
+    if line:find "^if[%s(]+[%w_.:$]-check%s*%b()[%s)]*[%a{]" and not line:find "verdict" then
+        check.fail 'a verdict is never false; ask for its word, as in: t:check().verdict == "feasible"'
+    end
     if not is_lua and (line:find "^import%s" or line:find "^from%s.*%simport%s") then
         check.fail "this prompt speaks Lua, and bitcorr is loaded already; help() shows how to begin"
     end

@@ -1,6 +1,7 @@
 --- R's words for arithmetic on vectors and matrices.
 local arrays = require "bitcorr.object.arrays"
 local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local summary = require "bitcorr.study.summary"
 local text = require "bitcorr.util.text"
 local vectors = require "bitcorr.habits.vectors"
@@ -89,6 +90,101 @@ end
 ---@return number
 function words.median(values)
     return words.quantile(values, 0.5)[1]
+end
+
+---@param values table
+---@return number
+function words.var(values)
+    return words.sd(values) ^ 2
+end
+
+---@param values table
+---@return Vector
+function words.sort(values)
+    local sorted = numbers.of(values)
+    table.sort(sorted)
+    return arrays.vector(sorted)
+end
+
+---@param values table
+---@return Vector
+function words.cumsum(values)
+    local sums = numbers.of(values)
+    for k = 2, #sums do
+        sums[k] = sums[k - 1] + sums[k]
+    end
+    return arrays.vector(sums, class.of(values) == "vector" and arrays.names(values) or nil)
+end
+
+---@param counts Vector
+---@return Vector
+function words.prop_table(counts)
+    return arrays.map(counts, function(count) return count end) / words.sum(counts)
+end
+
+local SIGNS = {
+    ["=="] = function(a, b) return a == b end, ["~="] = function(a, b) return a ~= b end,
+    ["<"] = function(a, b) return a < b end, [">"] = function(a, b) return a > b end,
+    ["<="] = function(a, b) return a <= b end, [">="] = function(a, b) return a >= b end,
+    ["&"] = function(a, b) return a ~= 0 and b ~= 0 end, ["|"] = function(a, b) return a ~= 0 or b ~= 0 end,
+}
+
+--- The results of comparisons, which pick entries and are no list of positions.
+numbers.is_choice = setmetatable({}, { __mode = "k" })
+
+---@param value any
+---@return any
+local function as_operand(value)
+    return class.of(value) == "sample" and vectors.words.c(value) or value == true and 1
+        or value == false and 0
+        or value
+end
+
+--- A comparison, entry by entry: 1 where it holds, and 0 elsewhere. Two single values give true or false.
+---@param a any
+---@param sign string
+---@param b any
+---@return boolean|Vector|Matrix
+function words.each(a, sign, b)
+    a, b = as_operand(a), as_operand(b)
+    if not class.of(a) and not class.of(b) then
+        return SIGNS[sign](a, b)
+    end
+    local result = arrays.combine(a, b, function(x, y) return SIGNS[sign](x, y) and 1 or 0 end)
+    numbers.is_choice[result] = true
+    return result
+end
+
+---@param holds boolean|table
+---@return boolean
+function words.all(holds)
+    return words.min(as_operand(holds)) ~= 0
+end
+
+---@param holds boolean|table
+---@return boolean
+function words.any(holds)
+    return words.max(as_operand(holds)) ~= 0
+end
+
+--- For a matrix, a row and a column for each entry.
+---@param holds table
+---@return table
+function words.which(holds)
+    local found = {}
+    for i, row in ipairs(check.table(holds, "the argument of which")) do
+        for j, value in ipairs(type(row) == "table" and row or { row }) do
+            found[#found + 1] = value ~= 0 and (type(row) == "table" and { i, j } or i) or nil
+        end
+    end
+    return type(found[1]) == "table" and arrays.rectangle(found, { "row", "col" }) or arrays.vector(found)
+end
+
+---@param values table
+---@return integer|table
+function words.which_max(values)
+    local places = words.which(words.each(vectors.words.as_matrix(values), "==", words.max(values)))
+    return places[1]
 end
 
 --- How often each value occurs.

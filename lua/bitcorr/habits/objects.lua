@@ -100,7 +100,7 @@ function words.hist(value)
     for k, label in ipairs(arrays.names(counts)) do
         places[k] = tonumber(label)
     end
-    return bc.plot { x = places, y = vectors.flat(counts), points = true, ylabel = "count" }
+    return bc.plot { x = places, y = vectors.flat(counts), points = true, ylabel = "count", title = "Counts" }
 end
 
 --- Positions in a list, from numbers or names; all of them by default.
@@ -109,7 +109,18 @@ end
 ---@param labels? string[]
 ---@return integer[]
 local function positions(chosen, count, labels)
+    if numbers.is_choice[chosen] then
+        return #chosen == count and type(chosen[1]) == "number" and numbers.words.which(chosen)
+            or check.fail("the comparison has %d entries, and there are %d to pick from", #chosen, count)
+    end
     local found = chosen == nil and vectors.words.seq(count) or vectors.flat(chosen)
+    if type(found[1]) == "number" and found[1] < 0 then
+        local left_out, kept = names.positions(positions(-vectors.words.c(found), count)), {}
+        for place = 1, count do
+            kept[#kept + 1] = not left_out[place] and place or nil
+        end
+        return kept
+    end
     for k, place in ipairs(found) do
         found[k] = labels and names.index(labels, place) or check.index(place, count, "a position")
     end
@@ -123,7 +134,7 @@ end
 ---@return table
 function words.slice(value, rows, columns)
     if class.of(value) == "sample" then
-        value = columns and value:columns(vectors.flat(columns)) or value
+        value = columns and value:columns(positions(columns, value.dim, value.names)) or value
         return rows and handle.of(sample.take_rows(handle.record(value), positions(rows, #value))) or value
     end
     local part, labels, kept = {}, arrays.names(check.table(value, "what is indexed")), {}
@@ -164,9 +175,11 @@ function words.read_csv(path)
     if rows or not core.exists(path) then
         return rows or check.fail("%s", refusal)
     end
-    check.fail("%s. Means and correlations need no reading: name their files, as in target{mean = "
-        .. "\"means.csv\", "
-        .. "corr = %q}", refusal, path)
+    check.fail("read.csv takes rows of 0 and 1. Means and correlations need no reading: name their "
+        .. "files, as in "
+        .. "target(mean = \"means.csv\", corr = %q). If these are rows, data(%q) says what is wrong "
+        .. "with them",
+        path, path)
 end
 
 --- Seeds that are not given then follow from this one, by SplitMix64.
@@ -187,6 +200,7 @@ function words.quit(status)
 end
 
 words.len, words.rownames, words.q, words.exit = words.length, words.colnames, words.quit, words.quit
+words.read_table = words.read_csv
 words.to_csv, words.pd_read_csv, words.np_random_seed = words.write_csv, words.read_csv, words.set_seed
 
 return words

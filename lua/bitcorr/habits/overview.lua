@@ -85,6 +85,9 @@ function overview.summary(value)
     elseif class.of(value) == "results" then
         return value:summary()
     end
+    if class.of(value) == "figure" and value._tails and not value._tails[2] then
+        return printing_as(tostring(value._tails[1].counts))
+    end
     local sheet = not class.of(value) and sheets.kind_of(value)
     local describe = SUMMARIES[class.of(value) or sheet]
     return describe and printing_as(describe(handle.of(value))) or value
@@ -125,8 +128,8 @@ end
 function overview.tail(value, count)
     if class.of(value) == "model" or class.of(value) == "target" then
         check.fail("tail gives last rows, and a %s has none. For the tail of its number of ones, type: "
-            .. "tails(%s)",
-            class.of(value), class.of(value):sub(1, 1))
+            .. "tails(%s); ones(m) gives a model's chances as numbers", class.of(value),
+            class.of(value):sub(1, 1))
     end
     return excerpt(value, count, true)
 end

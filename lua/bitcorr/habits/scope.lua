@@ -69,7 +69,8 @@ function scope.members(value, methods_only)
     local inherited = meta.methods or type(meta.__index) == "table" and meta.__index or {}
     for _, source in ipairs { type(value) == "table" and value or {}, methods_only and inherited or {} } do
         for key, member in next, source do
-            local wanted = type(key) == "string" and (not methods_only or type(member) == "function")
+            local wanted = type(key) == "string" and not (meta.methods and key:find "^_")
+                and (not methods_only or type(member) == "function")
             found[#found + 1] = wanted and key or nil
         end
     end

@@ -31,6 +31,18 @@ function statements.has_arrow(tree)
     return false
 end
 
+--- After y = x, which in R would have made a copy.
+---@param name string
+---@return boolean
+local function has_second_name(name)
+    for other, value in next, _G do
+        if other ~= name and other ~= "_" and type(value) == "table" and rawequal(value, _G[name]) then
+            return true
+        end
+    end
+    return false
+end
+
 --- In R, diag(x) <- 1 makes a changed x; and y <- x makes a copy.
 ---@param place string
 ---@param value string
@@ -39,6 +51,12 @@ local function assignment(place, value)
     local setter, subject = place:match "^bc%.r%.([%w_]+)%((.*)%)$"
     if setter then
         return ("%s = bc.r.set_%s(%s, %s)"):format(subject:match "^[^,]*", setter, value, subject)
+    end
+    local name = place:match "^([%a_][%w_]*)%["
+    if place:find "%)%[" then
+        check.fail "that would change only a copy; keep the copy first, as in R <- cor(t), and change that"
+    elseif name and has_second_name(name) then
+        return ("%s = bc.r.copy(%s); %s = %s"):format(name, name, place, value)
     end
     local kind = type(_G[value]) == "table"
         and (class.of(_G[value]) or not getmetatable(_G[value]) and "list")

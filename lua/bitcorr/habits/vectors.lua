@@ -54,6 +54,7 @@ function vectors.flat(...)
     local all = {}
     for k = 1, select("#", ...) do
         local value = select(k, ...)
+        value = class.of(value) == "sample" and value.dim == 1 and value:sums() or value
         local kind = class.of(value)
         if value == nil or type(value) == "function" or kind and kind ~= "vector" and kind ~= "matrix"
                 or type(value) == "table" and #value == 0 and next(value) ~= nil then

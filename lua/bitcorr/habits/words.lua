@@ -21,9 +21,8 @@ local ADVICE = {
     library = "bitcorr is loaded already, and there are no packages; help() shows how to begin",
     rm = "to be rid of a variable, type: x = nil", source = 'to run a script, type: dofile "script.lua"',
     cat = "to print, type: print(a, b)", paste = 'to join text, type: a .. " " .. b',
-    apply = NO_LOOPS, sapply = NO_LOOPS, lapply = NO_LOOPS, replicate = NO_LOOPS, which = NO_LOOPS,
-    which_max = "for a matrix, x:max_abs() gives the largest size with its row and column; summary(x) "
-        .. "names them",
+    apply = "rowSums(x) and colMeans(x) work; for the rest, " .. NO_LOOPS,
+    sapply = NO_LOOPS, lapply = NO_LOOPS, replicate = NO_LOOPS,
     data_frame = 'for rows of data, type: data "rows.csv", or data{{1, 0}, {0, 1}}',
     getwd = 'to see the folder, type: os.execute "pwd"',
     setwd = "the prompt stays in the folder where bitcorr started; give files their whole paths",
@@ -55,6 +54,13 @@ end
 function words.has(name)
     return (OWN[name] or SAME_AS[name] or ADVICE[name]) ~= nil or type(public.functions[name]) == "function"
         or words.is_method(name)
+end
+
+--- Whether a call of it can only be answered with advice, so that its arguments do not matter.
+---@param name string
+---@return boolean
+function words.is_advice(name)
+    return ADVICE[name] ~= nil
 end
 
 --- Those that are R's alone.

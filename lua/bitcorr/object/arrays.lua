@@ -245,7 +245,7 @@ for name, operation in pairs {
     matrix_meta[name] = vector_meta[name]
 end
 
-arrays.label = label
+arrays.label, arrays.combine = label, combine
 vector_meta.fields, matrix_meta.fields = arrays.names, arrays.names
 vector_meta.copy, matrix_meta.copy = copy, copy
 

@@ -9,6 +9,7 @@ local core = require "bitcorr.core"
 ---@field closed_margins boolean
 ---@field mass_is_estimated boolean
 ---@field is_long boolean its parameters are a mean and a correlation, whatever its size
+---@field is_structured boolean it has a mean for each variable, and no matrix; see `structured.lua`
 ---@field has_table boolean its parameter is a number for each pattern
 
 local families = {

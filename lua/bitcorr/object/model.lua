@@ -24,6 +24,7 @@ local ROWS_FOR_MOMENTS = 1 << 21
 ---@field _raw userdata
 ---@field _achieved? userdata
 ---@field _uniform? Uniform
+---@field _structured? Structured
 ---@field _ones? Ones as a comparison found it
 
 --- A parameter, by its key in a model file.
@@ -35,7 +36,7 @@ local function parameter(self, key)
         return nil
     end
     local all, labels = self._raw:parameters(), {}
-    if self._uniform or key == "groups" then
+    if self._uniform or self._structured or key == "groups" then
         return all[key]
     end
     for k = 1, self.dim do
@@ -67,12 +68,15 @@ model.check = class.check("model", "bitcorr.fit or bitcorr.load")
 ---@param raw userdata
 ---@param family string
 ---@param variable_names string[]
+---@param structure? Structured its parameters, if they are at hand
 ---@return Model
-function model.wrap(raw, family, variable_names)
+function model.wrap(raw, family, variable_names, structure)
     local self = { _raw = raw, family = family, names = variable_names, dim = #variable_names }
     if families.by_name[family].is_long then
         local all = raw:parameters()
         self._uniform = { family = family, mean = all.probability, rho = all.rho }
+    elseif families.by_name[family].is_structured then
+        self._structured = structure or raw:parameters()
     end
     return setmetatable(self, meta)
 end
@@ -88,7 +92,7 @@ local function dim_of(family, parameters)
         local first = check.table(parameters.probabilities, "probabilities")[1]
         return #check.table(first, "each row of probabilities")
     end
-    local key = family.keys[#family.keys]
+    local key = family.is_structured and "means" or family.keys[#family.keys]
     local count = #check.table(parameters[key], key)
     if family.has_table and (count < 2 or count & count - 1 ~= 0) then
         check.fail("there are %d %s; give one for each pattern: 2, 4, 8 and so on", count, key)
@@ -101,6 +105,8 @@ for _, family in pairs(families.by_name) do
         check.declare("model", { [key] = check.table })
     end
 end
+local SINGLE_VALUES = { probability = check.number(-1, 1), rho = check.number(-1, 1),
+    strength = check.number(0, 1), scale = check.string }
 local MODEL_CHECKS = check.declare("model", { family = check.one_of(families.names), names = check.table })
 
 --- A model from its parameters, under their keys in a model file. `order` is 1, 2, … by default.
@@ -110,7 +116,7 @@ function model.new(given)
     local name = MODEL_CHECKS.family(check.table(given, "the model").family, "family")
     local family, checks = families.by_name[name], check.merge(MODEL_CHECKS)
     for _, key in ipairs(family.keys) do
-        checks[key] = family.is_long and check.number(-1, 1) or check.table
+        checks[key] = SINGLE_VALUES[key] or check.table
     end
     checks.dim = family.is_long and check.integer(1, core.max_long_dim) or nil
     local parameters = check.options(given, checks, ("a model of the %s family"):format(name))
@@ -146,6 +152,11 @@ end
 ---@param self Model
 ---@return userdata
 function model.raw_moments(self)
+    if self.dim > core.max_dim then
+        check.fail("a matrix of all pairs takes at most %s variables, not %s; ask for one pair, as in "
+            .. "m:corr(1, 2)",
+            text.count(core.max_dim), text.count(self.dim))
+    end
     self._achieved = self._achieved or work.run({}, function(options)
         return self._raw:moments(options)
     end)

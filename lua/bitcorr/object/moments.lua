@@ -2,6 +2,7 @@
 local arrays = require "bitcorr.object.arrays"
 local core = require "bitcorr.core"
 local names = require "bitcorr.util.names"
+local structured = require "bitcorr.object.structured"
 local uniform = require "bitcorr.object.uniform"
 
 local moments = {}
@@ -16,6 +17,13 @@ moments.scales = {
     kappa = { raw = "kappa", title = "Cohen's kappas" },
 }
 
+--- Whether its pairs are taken from a structure or from rows, and not from a matrix.
+---@param self Target|Model|Sample
+---@return boolean
+function moments.is_long(self)
+    return self._structured ~= nil or self.dim > (self._uniform and uniform.LONG or core.max_dim)
+end
+
 --- The moments of two variables alone, from something too long for a matrix.
 ---@param self Target|Model|Sample
 ---@param i integer
@@ -24,6 +32,8 @@ moments.scales = {
 local function pair_of_long(self, i, j)
     if self._uniform then
         return uniform.pair(self._uniform, math.abs(i - j))
+    elseif self._structured then
+        return structured.moments(self._structured, { i, j })
     end
     return self._bits:columns { i, j }:moments {}
 end
@@ -61,7 +71,7 @@ end
 ---@return userdata, integer, integer
 function moments.locate(self, i, j)
     i, j = names.index(self.names, i), names.index(self.names, j)
-    if self.dim > (self._uniform and uniform.LONG or core.max_dim) then
+    if moments.is_long(self) then
         return pair_of_long(self, i, j), 1, i == j and 1 or 2
     end
     return moments.raw(self), i, j
@@ -70,7 +80,9 @@ end
 ---@param self Target|Model|Sample
 ---@return number[]
 local function means_of(self)
-    if not self._uniform and (not self._bits or self.rows == 0) then
+    if self._structured then
+        return table.move(self._structured.means, 1, self.dim, 1, {})
+    elseif not self._uniform and (not self._bits or self.rows == 0) then
         return moments.raw(self):means()
     end
     local means = {}

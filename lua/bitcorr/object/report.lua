@@ -120,6 +120,23 @@ function report.of_closed_form(measured, names, why_impossible)
     return report.seal(fields, names)
 end
 
+--- Of a construction for long targets, which may fall short of one that is possible.
+---@param measured table
+---@param names string[]
+---@param diagnose fun(): string?, string why the target is impossible, if it is; and what was reached
+---@return Report
+function report.of_construction(measured, names, diagnose)
+    local fields = check.merge(measured, { exact = true, steps = {} })
+    fields.met, fields.outcome = judge(measured)
+    if not fields.met then
+        local why, reached = diagnose()
+        fields.miss = why and "impossible" or "undecided"
+        fields.reason = ("%s; %s"):format(why and "the target is impossible: " .. why
+            or "it is undecided whether the target is possible, and no construction reaches it", reached)
+    end
+    return report.seal(fields, names)
+end
+
 ---@class Diagnosis what is known of a target that a fit did not meet
 ---@field impossible? string why
 ---@field possible? boolean

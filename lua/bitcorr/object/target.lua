@@ -7,6 +7,7 @@ local handle = require "bitcorr.util.handle"
 local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
+local structured = require "bitcorr.object.structured"
 local text = require "bitcorr.util.text"
 local uniform = require "bitcorr.object.uniform"
 
@@ -27,19 +28,28 @@ local PAIRS_SHOWN = 45
 ---@field _witness? Model that has its moments
 ---@field _moments userdata
 ---@field _uniform? Uniform
+---@field _structured? Structured
+---@field _with_matrix? Target
 local meta = handle.class("target", function(self, key)
-    -- A target with one mean and one correlation makes its matrix only if that is needed.
-    if key == "_moments" then
-        if self.dim > core.max_dim then
-            check.fail("this needs a matrix of all pairs, which takes at most %s variables, not %s; beyond "
-                .. "that, check the target, or fit and sample the %s family", text.count(core.max_dim),
-                text.count(self.dim), self._uniform.family)
+    -- A target with a structure makes its matrix only if that is needed.
+    if key ~= "_moments" then
+        return nil
+    elseif self.dim > core.max_dim then
+        check.fail("this needs a matrix of all pairs, which takes at most %s variables, not %s; beyond "
+            .. "that, check the target, or fit and sample %s", text.count(core.max_dim), text.count(self.dim),
+            self._uniform and ("the %s family"):format(self._uniform.family) or "it with no family named")
+    elseif self._structured then
+        local all = {}
+        for i = 1, self.dim do
+            all[i] = i
         end
+        self._moments = structured.moments(self._structured, all)
+    else
         self._moments = moments.from_pairs(self:mean(), function(i, j)
             return uniform.corr(self._uniform, i - j)
         end)
-        return self._moments
     end
+    return self._moments
 end)
 
 target.check = class.check("target", "bitcorr.target")
@@ -53,7 +63,7 @@ end
 ---@param self Target
 ---@return boolean
 function target.is_long(self)
-    return self._uniform ~= nil and self.dim > uniform.LONG
+    return moments.is_long(self)
 end
 
 ---@param raw userdata
@@ -98,6 +108,37 @@ function target.of_uniform(structure, variable_names)
     return self
 end
 
+---@param structure Structured
+---@param given_names? string[]
+---@return Target
+function target.of_structured(structure, given_names)
+    local dim = #structure.means
+    return setmetatable({ dim = dim, names = names.complete(given_names, dim), _structured = structure },
+        meta)
+end
+
+--- The same target, for the families that need its matrix.
+---@param self Target
+---@return Target
+function target.with_matrix(self)
+    self._with_matrix = self._with_matrix or target.wrap(self._moments, self.names)
+    self._with_matrix._is_latent = self._is_latent
+    return self._with_matrix
+end
+
+--- The target of some of the variables. A structure gives it without making its own matrix.
+---@param self Target
+---@param variables integer[]
+---@return Target
+function target.part(self, variables)
+    local kept = {}
+    for k, index in ipairs(variables) do
+        kept[k] = self.names[index]
+    end
+    return target.wrap(self._structured and structured.moments(self._structured, variables)
+        or self._moments:subset(variables), kept)
+end
+
 ---@class Overshoot the pair that is furthest outside its bounds
 ---@field i integer
 ---@field j integer
@@ -111,6 +152,12 @@ end
 ---@param self Target
 ---@return Overshoot?
 function target.overshoot(self)
+    if self._structured then
+        local survey = self._structured.by_lag and structured.survey(self._structured)
+        local worst = survey and survey.count > 0 and target.overshoot(target.part(self, survey.pair))
+        return worst and check.merge(worst, { i = survey.pair[1], j = survey.pair[2], count = survey.count })
+            or nil
+    end
     local raw = target.is_long(self) and uniform.pair(self._uniform, 1) or self._moments
     local count, i, j = raw:out_of_bounds()
     if count == 0 then
@@ -211,10 +258,14 @@ end
 ---@param self Target
 ---@return string
 function meta.__tostring(self)
-    local means = self._uniform and { self._uniform.mean } or self._moments:means()
-    table.sort(means)
-    local rows = { { "  means", span(means[1], means[#means]) } }
-    rows[2] = self.dim > 1 and { "  correlations", corr_span(self) } or nil
+    local means = self._uniform and { self._uniform.mean } or self:mean()
+    local least, most = 1, 0
+    for _, mean in ipairs(means) do
+        least, most = math.min(least, mean), math.max(most, mean)
+    end
+    local rows, structure = { { "  means", span(least, most) } }, self._structured
+    rows[2] = structure and { "  " .. (structure.scale or "latent"), structured.spec(structure) }
+        or self.dim > 1 and { "  correlations", corr_span(self) } or nil
     local reason = target.impossible_pair(self)
     rows[3] = reason and { "  impossible", reason }
     return ("target of %s: %s\n%s%s"):format(text.plural(self.dim, "variable"),

@@ -205,6 +205,8 @@ function mean_list.read(list, header_place, options)
         file.account:assume("took the 0 on line %d as a mean (if it is a heading, give --header yes)",
             means.lines[1])
     end
+    means.found = { column = column, name_column = name_column, is_numbered = is_numbered,
+        first = list.lines[1].record }
     means.is_one_of_a_list = name_column ~= nil and not headings.says_mean(means.names[1])
     return means
 end

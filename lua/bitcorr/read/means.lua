@@ -6,6 +6,7 @@ local check = require "bitcorr.util.checks"
 local flat = require "bitcorr.read.flat"
 local headings = require "bitcorr.read.headings"
 local listing = require "bitcorr.read.listing"
+local long_means = require "bitcorr.read.long_means"
 local mean_list = require "bitcorr.read.mean_list"
 local names = require "bitcorr.util.names"
 local prose = require "bitcorr.read.prose"
@@ -20,7 +21,7 @@ local text = require "bitcorr.util.text"
 local function is_column_with_decimal_commas(file)
     local is_sure = false
     local is_plain_csv = file.separator == "," and not file.facts.form
-    for _, record in ipairs(is_plain_csv and file.raw:records({}, true) or {}) do
+    for _, record in ipairs(is_plain_csv and file.raw:records({ most = 5000 }, true) or {}) do
         if #record == 2 and record[1]:find "^[01]$" and record[2]:find "^%d+$" then
             is_sure = is_sure or #record[2] > 1 or tonumber(record[2]) > 1
         elseif #record > 1 and cell.number(record[#record]) then
@@ -199,6 +200,21 @@ local function check_distinct(means)
     end
 end
 
+---@param file Source
+---@param records Record[]
+---@param options table
+---@return NamedNumbers
+local function read_records(file, records, options)
+    local list = listing.survey(file, records, true)
+    local header_place = listing.find_header(list)
+    if not options.column_of_means and is_table_of_statistics(list) then
+        return read_statistics(file, records)
+    elseif not options.column_of_means and runs_across(list) then
+        return read_across(file, records)
+    end
+    return mean_list.read(list, header_place, options)
+end
+
 ---@param path string
 ---@param options table
 ---@return NamedNumbers
@@ -207,17 +223,10 @@ return function(path, options)
     if not options.separator and is_column_with_decimal_commas(file) then
         file.separator = file.raw:split_at ";"
     end
-    row_labels.join_words(file)
-    local records = source.records(file)
-    local list = listing.survey(file, records, true)
-    local header_place = listing.find_header(list)
-    local means
-    if not options.column_of_means and is_table_of_statistics(list) then
-        means = read_statistics(file, records)
-    elseif not options.column_of_means and runs_across(list) then
-        means = read_across(file, records)
-    else
-        means = mean_list.read(list, header_place, options)
+    local means = long_means(file, function(whole, records) return read_records(whole, records, options) end)
+    if not means then
+        row_labels.join_words(file)
+        means = read_records(file, source.records(file), options)
     end
     means.source = file.name
     check_distinct(means)

@@ -96,6 +96,11 @@ local function decode(content)
         local rho = check.number(-1, 1)(check.table(document.target, "target").rho, "target.rho")
         local mean = check_mean(document.target.mean, "target.mean")
         self.target = target.of_uniform({ family = family, mean = mean, rho = rho }, self.names)
+    elseif document.target ~= nil and self._structured then
+        local key = self._structured.rho and "rho" or "strength"
+        local value = check_mean(check.table(document.target, "target")[key], "target." .. key)
+        self.target = target.of_structured(check.merge(self._structured, { [key] = value }))
+        self.target.names = self.names
     elseif document.target ~= nil then
         self.target = target.wrap(read_moments(document.target, dim, "target"), self.names)
     end

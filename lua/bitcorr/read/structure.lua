@@ -48,6 +48,8 @@ end
 
 ---@class Pairs
 ---@field at? fun(i: integer, j: integer): number for j < i
+---@field value? number if every pair has it
+---@field by_lag? number[] if pairs are independent beyond these
 ---@field input? MatrixInput in which case `at` comes from `structure.of_matrix`
 
 ---@param name string
@@ -69,7 +71,8 @@ local function by_lag(name, list, scale)
     for _, value in ipairs(values) do
         check.number(scale.low, scale.high)(value, scale.noun)
     end
-    return { at = function(i, j) return kind.at(values, i - j) or scale.independent end }
+    return { at = function(i, j) return kind.at(values, i - j) or scale.independent end,
+        by_lag = name ~= "ar1" and values or nil }
 end
 
 --- A matrix's entries, once its diagonal has been checked against the means.
@@ -100,7 +103,7 @@ function structure.pairs(spec, scale_name, expected)
     spec = type(spec) == "string" and (text.to_number(spec) or structure.numbers(spec)) or spec
     if type(spec) == "number" then
         local value = check.number(scale.low, scale.high)(spec, scale.noun)
-        return { at = function() return value end }
+        return { at = function() return value end, value = value }
     end
     if type(spec) == "string" and not core.exists(spec) then
         local name, list = spec:match "^(%w+):(.*)$"

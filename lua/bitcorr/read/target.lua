@@ -65,7 +65,8 @@ local function uniform_family(options)
     elseif type(options.corr) == "string" and options.corr:lower():find "^ar1:" then
         return not core.exists(options.corr) and "markov" or nil
     end
-    return is_number(pairs_of(options)) and "exchangeable" or nil
+    local is_factor = (options.dim or #options.names) > core.max_dim and (tonumber(options.latent) or 0) > 0
+    return is_number(pairs_of(options)) and not is_factor and "exchangeable" or nil
 end
 
 ---@param options table
@@ -87,12 +88,9 @@ return function(options)
     local builder, family = source_of(options), uniform_family(options)
     if family then
         return new_uniform(options, family)
-    elseif (options.dim or 0) > core.max_dim then
-        check.fail("dim is %d; beyond %d, give one mean, and one correlation or ar1:R", options.dim,
-            core.max_dim)
     end
     local raw, found, rows, weights = build[builder](options)
-    local self = target.wrap(raw, options.names or found)
+    local self = (type(raw) == "table" and target.of_structured or target.wrap)(raw, options.names or found)
     if options.dim and options.dim ~= self.dim then
         check.fail("dim is %d, but the target has %s; leave dim out", options.dim,
             text.plural(self.dim, "variable"))

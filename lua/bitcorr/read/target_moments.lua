@@ -11,6 +11,7 @@ local names = require "bitcorr.util.names"
 local read_means_file = require "bitcorr.read.means"
 local sample = require "bitcorr.object.sample"
 local structure = require "bitcorr.read.structure"
+local structured = require "bitcorr.object.structured"
 local text = require "bitcorr.util.text"
 
 local build = {}
@@ -112,6 +113,23 @@ local function settle_size(options, means, input)
     return dim
 end
 
+---@param given NamedNumbers
+---@param k integer
+---@param input? MatrixInput
+local function refuse_mean(given, k, input)
+    local what = (given.lines and ("%s, line %d: "):format(given.source or input.source, given.lines[k])
+        or "")
+        .. (#given > 1 and "mean " .. k or "the mean")
+    if given[k] == false then
+        check.fail("%s%s is missing; fill it in", what,
+            given.names and (" (%s)"):format(given.names[k]) or "")
+    elseif given.lines and given[k] > 1 and given[k] <= 100 then
+        check.fail("%s is %s, and must be from 0 to 1; if the means are percentages, put %% in their heading",
+            what, text.exact(given[k]))
+    end
+    check_mean(given[k], what)
+end
+
 ---@param options table
 ---@param given? NamedNumbers
 ---@param input? MatrixInput
@@ -133,23 +151,36 @@ local function settle_means(options, given, input)
     local order, labels = align(given, input)
     for i = 1, dim do
         local k = #given > 1 and (order and order[i] or i) or 1
-        local what = (given.lines and ("%s, line %d: "):format(given.source or input.source, given.lines[k])
-            or "")
-            .. (#given > 1 and "mean " .. k or "the mean")
-        if given[k] == false then
-            check.fail("%s%s is missing; fill it in", what,
-                given.names and (" (%s)"):format(given.names[k]) or "")
-        elseif given.lines and given[k] > 1 and given[k] <= 100 then
-            check.fail("%s is %s, and must be from 0 to 1; if the means are percentages, put %% in their "
-                .. "heading", what, text.exact(given[k]))
-        end
-        means[i] = check_mean(given[k], what)
+        local is_plain = type(given[k]) == "number" and given[k] >= 0 and given[k] <= 1
+        means[i] = is_plain and given[k] + 0.0 or refuse_mean(given, k, input)
     end
     return means, labels and #labels == dim and labels or nil
 end
 
+--- For a long target that can do without a matrix. Independence is a factor that counts for nothing.
+---@param means number[]
+---@param given Pairs
+---@param scale? string
+---@return Structured?
+local function as_structure(means, given, scale)
+    local is_independent = given.value and given.value == structure.scales[scale].independent
+    if #means <= structured.LONG then
+        return nil
+    elseif given.by_lag and #given.by_lag < core.max_dim and scale ~= "cov" and scale ~= "kappa" then
+        return { means = means, by_lag = given.by_lag, scale = scale, strength = 1.0 }
+    elseif scale == "latent" and (given.value or 0) > 0 or is_independent and #means > core.max_dim then
+        return { means = means, rho = is_independent and 0.0 or given.value }
+    elseif #means > core.max_dim then
+        check.fail("there are %s, and a matrix takes at most %s. Beyond that, give one mean with one "
+            .. "correlation "
+            .. "or ar1:R; or any means with one positive --latent, or with toeplitz; or put them in a "
+            .. "--design",
+            text.plural(#means, "variable"), text.count(core.max_dim))
+    end
+end
+
 ---@param options table
----@return userdata moments
+---@return userdata|Structured moments
 ---@return string[]? names
 function build.mean(options)
     options = check.merge(options)
@@ -164,6 +195,10 @@ function build.mean(options)
         dim = given_means and #given_means > 1 and #given_means or options.dim })
     local given = options.scale and structure.pairs(options[options.scale], options.scale, expected) or {}
     local means, found = settle_means(options, given_means, given.input)
+    local without_matrix = as_structure(means, given, options.scale)
+    if without_matrix then
+        return without_matrix, found
+    end
     local at = given.input and structure.of_matrix(given.input, options.scale, means) or given.at
     local raw = moments.from_pairs(means, at, options.scale)
     if given.input then

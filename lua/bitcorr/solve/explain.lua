@@ -189,7 +189,7 @@ end
 ---@return string
 function explain.remedy(wanted, finding)
     return explain.what_works(wanted, finding)
-        .. "; fit --approximate, or nearest() in Lua, gives the nearest target"
+        .. "; fit --approximate, or t:nearest() in Lua, gives the nearest target"
         .. (finding.reach and "" or " that it can attain")
 end
 

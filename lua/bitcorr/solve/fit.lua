@@ -14,6 +14,7 @@ local progress = require "bitcorr.util.progress"
 local remarks = require "bitcorr.solve.remarks"
 local report = require "bitcorr.object.report"
 local rounding = require "bitcorr.solve.rounding"
+local structured = require "bitcorr.solve.structured"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 local verdict = require "bitcorr.solve.verdict"
@@ -22,7 +23,7 @@ local work = require "bitcorr.util.work"
 local fit = {}
 
 fit.families = { "auto", table.unpack(families.fitted) }
-table.move({ "exchangeable", "markov" }, 1, 2, #fit.families + 1, fit.families)
+table.move({ "exchangeable", "markov", "factor", "shocks", "banded" }, 1, 5, #fit.families + 1, fit.families)
 fit.methods = { "moments", "likelihood" }
 fit.repairs = { "nearest", "shrink" }
 
@@ -84,7 +85,7 @@ end
 ---@return string
 local function family_for(wanted, options)
     local name = options.family or options.classes and "classes" or "auto"
-    if name ~= "auto" or not target.is_long(wanted) then
+    if name ~= "auto" or not wanted._uniform or not target.is_long(wanted) then
         return name
     elseif wanted._is_latent and wanted.dim <= core.max_dim and wanted._uniform.rho > 0 then
         return "gaussian"
@@ -102,12 +103,41 @@ function fit.misuse(options)
     end
 end
 
+--- The families without a matrix that the options leave to a target. Beyond the size of a matrix, the
+--- Gaussian copula is one of them.
+---@param wanted Target
+---@param name string
+---@return string[]
+local function structured_families(wanted, name)
+    local own, kept = wanted._structured and structured.families(wanted._structured) or {}, {}
+    for _, other in ipairs(own) do
+        local is_gaussian = name == "gaussian" and other ~= "shocks" and wanted.dim > core.max_dim
+        kept[#kept + 1] = (name == "auto" or name == other or is_gaussian) and other or nil
+    end
+    if not kept[1] and name ~= "auto" and families.by_name[name].is_structured then
+        check.fail("the %s family is for more than 1,000 variables with %s; leave the family out", name,
+            name == "factor" and "unequal means and one positive latent correlation" or "toeplitz or ma1")
+    end
+    return kept
+end
+
 ---@param wanted Target
 ---@param options table
 ---@return Model
 ---@return string[]? tried by `auto`
 local function search(wanted, options)
-    local name, run = family_for(wanted, options), check.merge(rounding.aimed(wanted, options))
+    local name = family_for(wanted, options)
+    local without_matrix = options.method ~= "likelihood" and structured_families(wanted, name) or {}
+    if without_matrix[1] then
+        local fitted = structured.fit(wanted, without_matrix, options)
+        if fitted.report.met or name ~= "auto" or wanted.dim > core.max_dim then
+            return fitted
+        end
+    end
+    if wanted._structured then
+        wanted = target.with_matrix(wanted)
+    end
+    local run = check.merge(rounding.aimed(wanted, options))
     run.order = fit.read_order(wanted, options.order)
     if name == "auto" then
         return auto(wanted, run)
@@ -135,7 +165,7 @@ function fit.closest(wanted, options, out_of_range)
     end
     fitted.report = report.of_request(fitted.report, request)
     note_separation(fitted)
-    if not target.is_long(wanted) or not fitted._uniform then
+    if not target.is_long(wanted) or not fitted._uniform and not fitted._structured then
         progress.emit { kind = "chosen", model = fitted }
     end
     return fitted

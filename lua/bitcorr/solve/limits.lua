@@ -29,11 +29,7 @@ end
 ---@param variables (string|integer)[]
 ---@return Target
 function limits.subset(self, variables)
-    local indices, kept = names.indices(self.names, variables, "the list of variables"), {}
-    for k, index in ipairs(indices) do
-        kept[k] = self.names[index]
-    end
-    return target.wrap(self._moments:subset(indices), kept)
+    return target.part(self, names.indices(self.names, variables, "the list of variables"))
 end
 
 --- The same means, with every correlation multiplied by λ.

@@ -2,6 +2,7 @@
 local check = require "bitcorr.util.checks"
 local family = require "bitcorr.solve.family"
 local handle = require "bitcorr.util.handle"
+local structured = require "bitcorr.solve.structured"
 local uniform_verdict = require "bitcorr.solve.uniform_verdict"
 local verdict = require "bitcorr.solve.verdict"
 local verdict_words = require "bitcorr.solve.verdict_words"
@@ -20,6 +21,11 @@ possible.checks = check.declare("check",
 function possible.witness(wanted, options)
     if uniform_verdict(wanted) then
         return (family.fit(wanted, wanted._uniform.family, {}))
+    elseif wanted._structured then
+        local fitted = structured.fit(wanted, structured.families(wanted._structured), {})
+        if fitted.report.met then
+            return fitted
+        end
     end
     local finding = verdict.full(wanted, options)
     finding.model = finding.model or work.run(options, function(run)
@@ -35,7 +41,7 @@ end
 ---@param show fun(found: Verdict)
 ---@return Verdict
 function possible.search(wanted, options, show)
-    local by_structure = uniform_verdict(wanted)
+    local by_structure = wanted._structured and structured.verdict(wanted) or uniform_verdict(wanted)
     if by_structure then
         return verdict_words.of_fields(wanted, by_structure)
     end

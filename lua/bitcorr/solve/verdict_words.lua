@@ -79,6 +79,7 @@ end
 ---@param fields table
 ---@return Verdict
 function verdict_words.of_fields(wanted, fields)
+    fields.certificate = fields.certificate and public_certificate(fields.certificate)
     target_to_spell[fields] = wanted
     return setmetatable(fields, meta)
 end

@@ -37,6 +37,8 @@ local function distance(a, b)
     return cost[#a][#b]
 end
 
+check.distance = distance
+
 --- The way out of a wrong word: the nearest right one, or else all of them.
 ---@param word any
 ---@param choices string[]

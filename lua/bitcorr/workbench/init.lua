@@ -7,11 +7,11 @@ local core = require "bitcorr.core"
 local figure = require "bitcorr.figure"
 local handle = require "bitcorr.util.handle"
 local maps = require "bitcorr.figure.pairs"
+local moments = require "bitcorr.object.moments"
 local state = require "bitcorr.workbench.state"
 local style = require "bitcorr.draw.style"
 local tails = require "bitcorr.figure.tails"
 local text = require "bitcorr.util.text"
-local uniform = require "bitcorr.object.uniform"
 local view = require "bitcorr.workbench.view"
 
 check.declare("step", require("bitcorr.solve.fit").checks)
@@ -68,15 +68,16 @@ local SHOW = {
     end,
     ones = function(counts)
         state.tails, view.latest = tails.of(counts), "ones"
-        return ("mean %s; 99%% of rows have at most %d ones, and 99.9%% at most %d"):format(
+        return ("mean %s; 99%% of rows have at most %d ones, and 99.9%% at most %d; print(_) "
+            .. "lists them"):format(
             text.number(counts:mean(), 4), counts:quantile(0.99), counts:quantile(0.999))
     end,
     figure = function(picture)
         if picture._tails and not view.layout then
             state.tails, state.news, view.latest = picture._tails, state.news + 1, "ones"
-        else
-            view.figure, view.covers_until, view.page, view.latest = picture, state.news, nil, "figure"
+            return "-- print(ones(m)) lists a model's chances as numbers"
         end
+        view.figure, view.covers_until, view.page, view.latest = picture, state.news, nil, "figure"
         return ""
     end,
 }
@@ -105,8 +106,7 @@ function workbench.show(value)
     if not SHOW[kind] then
         check.fail("show takes a model, target, sample, matrix, comparison, path, figure or ones, not %s",
             text.quote(value))
-    elseif kind ~= "matrix" and kind ~= "ones"
-            and (value.dim or 0) > (value._uniform and uniform.LONG or core.max_dim) then
+    elseif kind ~= "matrix" and kind ~= "ones" and value.dim and moments.is_long(value) then
         return print(style.spell(tostring(value)))
     end
     if package.loaded["bitcorr.workbench.session"] then

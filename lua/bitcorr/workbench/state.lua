@@ -183,6 +183,7 @@ end
 
 function listener.chosen(event)
     current_job().has_result = true
+    state.tails = state.tails and state.tails[2] and state.tails -- one curve was another model's
     choose(event.model)
     enter_row(event.model.target, compare.row(event.model), function() return true end)
 end

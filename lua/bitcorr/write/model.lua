@@ -51,6 +51,9 @@ function model_file.save(self, path)
             names = self.names })
     if self._uniform then
         fields.target = self.target and json.object(self.target._uniform, { "mean", "rho" })
+    elseif self._structured then
+        fields.target = self.target
+            and json.object(self.target._structured, { self._structured.rho and "rho" or "strength" })
     else
         fields.target = self.target and moments_object(self.target._moments)
         fields.achieved = self.report and moments_object(model.raw_moments(self))

@@ -46,6 +46,10 @@ check_all("the prompt runs", {
     { "set.seed(1); a <- sample(m, 5); set.seed(1); a$seed == sample(m, 5)$seed", "true" },
     { "c <- 5; c(c, 1)", "{5, 1}" }, { "fit <- fit(t); fit(t)$family", "logistic" },
     { "#head(x), #tail(x, 2), head(x)[6][1] == x[6][1], tail(x, 1)[1][3] == x[50][3]", "6\t2\ttrue\ttrue" },
+    { "s <- c(5, 1, 5, 4)\ns == 5", "{1, 0, 1, 0}" }, { "mean(s >= 4)", "0.75" }, { "s[s != 5]", "{1, 4}" },
+    { "which(s > 1 & s < 5)", "{4}" }, { "s[c(1, 2)]", "{5, 1}" }, { "R[-1, -1]", "{4, 6}" },
+    { "all(D == t(D))", "true" }, { "y = data{{1, 0}, {1, 1}, {0, 0}}\nnrow(y[y[, 1] == 1, ])", "2" },
+    { "nrow(y[rowSums(y) == 2, ])", "1" }, { "Q = D\nQ[1, 2] = 0\nD[1, 2]", "0.2" }, { "which.max(s)", "1" },
     { "ls()[1]", "D" }, { "nothing = nil\nnothing", "nil" }, { "_G.missing", "nil" },
     { "check --mean .5 --dim 3 --corr -.25", "reach: 1.333333 (the correlations are possible up to this multiple)" },
 }, function(expected, said)
@@ -80,6 +84,9 @@ check_all("the prompt answers", {
     { "c(1, 2) + c(1, 2, 3)", "differ in shape" }, { "k(3)", "k is a number" }, { "x = = 3", "cannot be read at '='" },
     { 'print "abc', "not closed" }, { "sample --mean .4 -n 2 > a.csv", "no shell here" }, { "tail(m)", "tails(m)" },
     { "check --maen .4", "did you mean '--mean'" }, { "?fit", "bc.fit(target, options)" },
+    { "if check(t) then print(1) end", "never false" }, { "apply(x, 1, sum)", "rowSums(x)" },
+    { "library(MASS)", "loaded already" }, { "upper.tri(1)", "no function upper.tri" }, { "t$mean", "Type: t:mean()" },
+    { "cor(t)[1, 2] <- 0.9", "only a copy" }, { "target(mean=.5, corr=rbind(c(1, .1), c(.2, 1)))", "triangle = …" },
     { "help(homotopy)", "Solving a hard problem" },
 }, function(expected, said)
     h.contains(said, expected)

@@ -82,7 +82,7 @@ describe("the workbench", function()
         end
         terminal:keys "w"
         terminal:expect "x1, x2"
-        click(terminal, 0, "░░░")
+        click(terminal, 0, "%f[^ ]·    ")
         terminal:expect "x1, x3"
         terminal:enter "tab_ = 1"
         terminal:expect "bitcorr> tab_ = 1\n"
@@ -166,9 +166,9 @@ describe("the workbench", function()
         terminal:enter "for i = 1, 30 do print('line ' .. i) end"
         terminal:expect "9 more: PgUp"
         terminal:keys "PPage"
-        terminal:expect "\nline 1\n"
+        terminal:expect "\nline 1\n.*19 more: PgDn"
         terminal:mouse(65, 5, 20)
-        terminal:expect { "\nline 3\n", without = "\nline 1\n" }
+        terminal:expect "16 more: PgDn"
         terminal:keys "F2 F3"
         terminal:expect { "^┌ Fit progress [^┌]*┐", without = "Homotopy" }
         terminal:keys "F3 F1"

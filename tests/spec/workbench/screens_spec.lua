@@ -20,7 +20,7 @@ describe("the viewer", function()
         terminal:keys "w"
         terminal:expect "\nx777 [^\n]*%[ %-0.4000%]"
         terminal:enter "qview(m:residuals())"
-        terminal:expect "achieved less target, 1000 by 1000"
+        terminal:expect "achieved less target.*row 1 of 1,000"
         terminal:keys "w"
         terminal:expect "row 123 of 1,000, column 777 of"
     end)

@@ -1,0 +1,221 @@
+--- The columns of a design as they were given, in a file or in lists, and ways to read their values.
+local account = require "bitcorr.read.account"
+local cell = require "bitcorr.read.cell"
+local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
+local delimited = require "bitcorr.util.delimited"
+local layout = require "bitcorr.read.layout"
+local names = require "bitcorr.util.names"
+local notes = require "bitcorr.util.notes"
+local source = require "bitcorr.read.source"
+local text = require "bitcorr.util.text"
+
+local raw_columns = {}
+
+local KEYS = { "cluster", "period", "subject", "mean" }
+raw_columns.roles = KEYS
+
+---@class RawColumns: table<string, any[]>
+---@field count integer
+---@field account Account
+---@field unused table<string, boolean> the roles that it has, and the structure does not need
+---@field place fun(row: integer, key: string): string
+---@field label fun(row: integer): string
+---@field leading Leading
+
+--- Each role's field: the one that `roles` gives it, or else the one of its name, unless that has another
+--- role.
+---@param file Source
+---@param found Layout
+---@param roles table<string, string|integer>
+---@return table<string, integer>
+local function find_fields(file, found, roles)
+    local fields, taken = {}, {}
+    for _, key in ipairs(KEYS) do
+        fields[key] = roles[key] and layout.field(file, found, roles[key], "--roles " .. key)
+        taken[fields[key] or 0] = true
+    end
+    for field, name in ipairs(found.names or {}) do
+        local key = cell.fold(name)
+        if names.positions(KEYS)[key] and not roles[key] and not taken[field] then
+            fields[key] = not fields[key] and field
+                or check.fail("%s has two columns named %s; choose one by its number, as in --roles %s=%d",
+                    file.name, key, key, field)
+        end
+    end
+    return fields
+end
+
+---@param file Source
+---@param found Layout
+---@param fields table<string, integer>
+---@param needs table<string, boolean>
+local function require_roles(file, found, fields, needs)
+    local missing, example = {}, {}
+    for _, key in ipairs(KEYS) do
+        if needs[key] and not fields[key] then
+            missing[#missing + 1], example[#example + 1] = key, key .. "=COLUMN"
+        end
+    end
+    if missing[1] then
+        check.fail("%s has no column named %s, which this design needs; its header has %s. Say which column "
+            .. "plays that part with --roles %s", file.name, text.list(missing, "or"),
+            found.names and text.list(found.names, "and", 30) or "no names", table.concat(example, ","))
+    end
+end
+
+---@param options table
+---@param needs table<string, boolean>
+---@return RawColumns
+local function from_file(options, needs)
+    local file = source.open(options.file, options)
+    local found = layout.find(file, { header = true })
+    local fields, wanted, unused = find_fields(file, found, options.roles or {}), {}, {}
+    require_roles(file, found, fields, needs)
+    for key, field in pairs(fields) do
+        unused[key] = needs[key] == nil
+        wanted[field] = not unused[key] or wanted[field]
+    end
+    layout.survey(file, found)
+    local lists = layout.columns(file, found, check.sorted_keys(wanted))
+    local lines = lists[0]
+    local raw = { count = #lines, unused = unused, account = file.account,
+        leading = layout.leading(file, found),
+        place = function(row, key) return layout.place(file, found, lines[row], fields[key]) end,
+        label = function(row) return "line " .. lines[row] end }
+    for key, field in pairs(fields) do
+        raw[key] = not unused[key] and lists[field] or nil
+    end
+    return raw
+end
+
+---@param raw RawColumns
+---@return Leading
+local function leading_lists(raw)
+    local keys = {}
+    for _, key in ipairs(KEYS) do
+        keys[#keys + 1] = raw[key] and key or nil
+    end
+    return { names = keys, starts = function(separator)
+        local parts, spelled = {}, {}
+        for row = 1, raw.count do
+            for _, key in ipairs(keys) do
+                local value = raw[key][row]
+                spelled[value] = spelled[value]
+                    or delimited.field(type(value) == "number" and value or core.clean(tostring(value)))
+                    .. separator
+                parts[#parts + 1] = spelled[value]
+            end
+            parts[#parts + 1] = "\0"
+        end
+        return table.concat(parts)
+    end }
+end
+
+local check_size = check.integer(1, 1 << 26)
+
+---@param sizes integer[]
+---@return integer[]
+local function clusters_of(sizes)
+    local clusters = {}
+    for cluster, size in ipairs(sizes) do
+        for _ = 1, check_size(size, "each of sizes") do
+            clusters[#clusters + 1] = cluster
+        end
+    end
+    return clusters
+end
+
+---@param options table
+---@param needs table<string, boolean>
+---@return RawColumns
+local function from_lists(options, needs)
+    local given = check.merge(options, { cluster = options.sizes and clusters_of(options.sizes) })
+    local raw = { count = #(given.cluster or {}), unused = {}, account = account.new "the design",
+        label = function(row) return "row " .. row end,
+        place = function(row, key) return ("row %d of %s"):format(row, key) end }
+    for _, key in ipairs(KEYS) do
+        local list = given[key]
+        if list == nil and needs[key] then
+            check.fail("this design needs %s, a list with a value for each row", key)
+        elseif type(list) == "table" and #list ~= raw.count then
+            check.fail("%s has %s, and there are %s; give one for each", key, text.plural(#list, "value"),
+                text.plural(raw.count, "row"))
+        end
+        raw[key], raw.unused[key] = list and {}, list and needs[key] == nil
+        for row = 1, list and raw.count or 0 do
+            raw[key][row] = type(list) ~= "table" and list or list[row] or ""
+        end
+    end
+    raw.leading = leading_lists(raw)
+    return raw
+end
+
+---@param options table
+---@param needs table<string, boolean>
+---@return RawColumns
+function raw_columns.read(options, needs)
+    return (options.file and from_file or from_lists)(options, needs)
+end
+
+--- Calls `convert` once for each distinct value.
+---@param raw RawColumns
+---@param key string
+---@param wanted string
+---@param convert fun(value: any): number?
+---@return number[]
+function raw_columns.converted(raw, key, wanted, convert)
+    local list, known = {}, {}
+    for row, value in ipairs(raw[key]) do
+        local result = known[value] or value == value and convert(value)
+        if not result then
+            check.fail("%s: %s is not %s; correct it", raw.place(row, key), text.quote(value), wanted)
+        end
+        list[row], known[value] = result, result
+    end
+    return list
+end
+
+--- North and north, or 1 and 1.0, may be one label or two.
+---@param labels any[]
+---@param key string
+local function warn_of_lookalikes(labels, key)
+    local seen = {}
+    for _, label in ipairs(labels) do
+        local plain = type(label) == "string" and #label < 16 and core.number(label)
+            or type(label) == "string" and label:lower():gsub("%.$", "") or label
+        if seen[plain] then
+            return notes.warn("%s and %s are taken as two %ss; if they are one, spell them alike",
+                text.quote(seen[plain]), text.quote(label), key)
+        end
+        seen[plain] = label
+    end
+end
+
+---@param raw RawColumns
+---@param key string
+---@return integer[] codes
+---@return any[] names
+function raw_columns.codes(raw, key)
+    local labels, code_of = {}, {}
+    local list = raw_columns.converted(raw, key, "the name or number of a " .. key, function(value)
+        if type(value) == "string" and cell.MISSING[value:lower()] then
+            return nil
+        end
+        local normal = type(value) == "string" and names.normal(value) or value
+        if not code_of[normal] then
+            labels[#labels + 1], code_of[normal] = value, #labels + 1
+        end
+        return code_of[normal]
+    end)
+    warn_of_lookalikes(labels, key)
+    return list, labels
+end
+
+---@param value any
+---@return number?
+function raw_columns.plain_number(value)
+    return type(value) == "number" and value or type(value) == "string" and core.number(value) or nil
+end
+
+return raw_columns

@@ -1,0 +1,101 @@
+--- R compares vectors entry by entry, and picks entries by the result. Lua would say false of s == 5, and nil
+--- of s[k], without a word. So in a line that is only an expression or an assignment, these become calls.
+local class = require "bitcorr.util.class"
+local expressions = require "bitcorr.habits.expressions"
+local tokens = require "bitcorr.habits.tokens"
+
+local comparisons = {}
+
+-- From the one that binds least.
+local SIGNS = { { ["|"] = true }, { ["&"] = true },
+    { ["=="] = true, ["~="] = true, ["<"] = true, [">"] = true, ["<="] = true, [">="] = true } }
+
+---@param token Token
+---@return boolean
+local function is_array(token)
+    local kind = token.kind == "name" and class.of(_G[token.text])
+    return kind == "vector" or kind == "matrix"
+end
+
+--- Whether these items may give a vector or a matrix, as far as the names in them show.
+---@param items Token[]
+---@param first integer
+---@param last integer
+---@return boolean
+local function may_be_array(items, first, last)
+    for k = first, last do
+        local is_whole = not (items[k + 1] and items[k + 1].text:find "^[[.]")
+            and not (k > 1 and items[k - 1].text == "#")
+        local is_part = items[k].text == "[" and tokens.spell(items[k].items):find "[,:]"
+        if is_array(items[k]) and is_whole or is_part or items[k].text:find "^bc%.r%."
+                or items[k].text == "sums"
+                or items[k].text == "(" and may_be_array(items[k].items, 1, #items[k].items) then
+            return true
+        end
+    end
+    return false
+end
+
+--- The items as a call of `each`, if they have a sign among them. They stay tokens, for the later steps.
+---@param items Token[]
+---@return Token[]
+local function as_call(items)
+    for _, signs in ipairs(SIGNS) do
+        for k = #items - 1, 2, -1 do
+            if signs[items[k].text] then
+                local name = { kind = "code", text = "bc.r.each", space = items[1].space }
+                local arguments, right = as_call(table.move(items, 1, k - 1, 1, {})),
+                    as_call(table.move(items, k + 1, #items, 1, {}))
+                arguments[1].space, right[1].space = "", " "
+                for _, word in ipairs { ",", ("%q"):format(items[k].text), "," } do
+                    arguments[#arguments + 1] = { kind = word == "," and "mark" or "code", text = word,
+                        space = word == "," and "" or " " }
+                end
+                table.move(right, 1, #right, #arguments + 1, arguments)
+                return { name, { kind = "group", text = "(", space = "", items = arguments, close = ")" } }
+            end
+        end
+    end
+    return items
+end
+
+--- Rewrites each stretch between commas and assignments. Returns whether it changed any, or holds a vector
+--- that is used as an index.
+---@param group Token
+---@return boolean
+local function rewrite_group(group)
+    local items, last, changed = group.items, #group.items, false
+    last = last - (last > 0 and items[last].text:find "^[,;]$" and 1 or 0)
+    for first = last, 1, -1 do
+        local before = items[first - 1]
+        if not before or before.text:find "^[,;=]$" or before.text == "<-"
+                or items[first].space:find "\n" then
+            local stretch = table.move(items, first, last, 1, {})
+            local call = may_be_array(items, first, last) and as_call(stretch) or stretch
+            if call ~= stretch then
+                tokens.replace(items, first, last, "")
+                items[first], changed = call[2], true
+                table.insert(items, first, call[1])
+            end
+            last = first - (before and not tokens.is_value(before) and 2 or 1)
+        end
+    end
+    return changed or group.text == "[" and items[1] ~= nil and expressions.picks_several(tokens.spell(items))
+end
+
+---@param tree Token
+---@return boolean changed
+function comparisons.rewrite(tree)
+    local has_keywords, changed = false, false
+    tokens.walk(tree, function(group)
+        for _, token in ipairs(group.items) do
+            has_keywords = has_keywords or token.kind == "keyword" or token.text:find "^ %l+ $"
+        end
+    end)
+    tokens.walk(tree, function(group)
+        changed = not has_keywords and rewrite_group(group) or changed
+    end)
+    return changed and true or false
+end
+
+return comparisons

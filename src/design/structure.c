@@ -1,0 +1,18 @@
+#include "design/structure.h"
+
+#include <math.h>
+
+double bc_structure_value(const bc_structure *structure, double period, double other_period,
+                          bool same_subject) {
+    const double lag = fabs(period - other_period);
+    if (structure->by_period != NULL)
+        return structure
+            ->by_period[((size_t)period - 1) * structure->count + (size_t)other_period - 1];
+    if (structure->by_lag != NULL)
+        return lag >= 1 && lag <= (double)structure->count ? structure->by_lag[(size_t)lag - 1]
+                                                           : bc_independent(structure->scale);
+    const double decay = structure->decays ? pow(structure->rate, lag) : 1;
+    if (structure->is_cohort && same_subject)
+        return structure->subject * decay;
+    return lag == 0 || structure->decays ? structure->within * decay : structure->between;
+}
