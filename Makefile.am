@@ -32,21 +32,21 @@ libnumerics_la_SOURCES = \
     src/base/normal.c src/base/normal.h src/base/numbers.h src/base/pace.c src/base/pace.h \
     src/base/pool.c src/base/pool.h src/base/process.c src/base/process.h src/base/products.c \
     src/base/products.h src/base/random.c src/base/random.h src/base/share.h src/base/subsets.c \
-    src/base/subsets.h src/base/text.c src/base/text.h src/base/threefry.h src/derive/counts.c \
-    src/derive/counts.h src/derive/given.c src/derive/given.h src/design/chains.c \
-    src/design/chains.h src/design/design.c src/design/design.h src/design/draw.c \
-    src/design/effects.c src/design/effects.h src/design/normals.c src/design/normals.h \
-    src/design/regressions.c src/design/regressions.h src/design/structure.c \
-    src/design/structure.h src/family/classes/classes.c src/family/classes/classes.h \
-    src/family/classes/cone.c src/family/classes/cone.h src/family/classes/course.c \
-    src/family/classes/course.h src/family/classes/descent.c src/family/classes/descent.h \
-    src/family/classes/fit.c src/family/classes/fitting.c src/family/classes/fitting.h \
-    src/family/classes/groups.c src/family/classes/mass.c src/family/classes/metric.c \
-    src/family/classes/metric.h src/family/classes/prepare.c src/family/classes/project.c \
-    src/family/classes/project.h src/family/classes/project_group.c src/family/classes/reweigh.c \
-    src/family/classes/reweigh.h src/family/classes/rows.c src/family/classes/rows.h \
-    src/family/classes/search.c src/family/classes/search.h src/family/classes/start.h \
-    src/family/classes/start_data.c src/family/classes/start_moments.c \
+    src/base/subsets.h src/base/text.c src/base/text.h src/base/threefry.h src/derive/column.c \
+    src/derive/column.h src/derive/counts.c src/derive/counts.h src/derive/given.c \
+    src/derive/given.h src/design/chains.c src/design/chains.h src/design/design.c \
+    src/design/design.h src/design/draw.c src/design/effects.c src/design/effects.h \
+    src/design/normals.c src/design/normals.h src/design/regressions.c src/design/regressions.h \
+    src/design/structure.c src/design/structure.h src/family/classes/classes.c \
+    src/family/classes/classes.h src/family/classes/cone.c src/family/classes/cone.h \
+    src/family/classes/course.c src/family/classes/course.h src/family/classes/descent.c \
+    src/family/classes/descent.h src/family/classes/fit.c src/family/classes/fitting.c \
+    src/family/classes/fitting.h src/family/classes/groups.c src/family/classes/mass.c \
+    src/family/classes/metric.c src/family/classes/metric.h src/family/classes/prepare.c \
+    src/family/classes/project.c src/family/classes/project.h src/family/classes/project_group.c \
+    src/family/classes/reweigh.c src/family/classes/reweigh.h src/family/classes/rows.c \
+    src/family/classes/rows.h src/family/classes/search.c src/family/classes/search.h \
+    src/family/classes/start.h src/family/classes/start_data.c src/family/classes/start_moments.c \
     src/family/classes/stretch.c src/family/classes/stretch.h src/family/conditionals/cloglog.c \
     src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
     src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
@@ -111,7 +111,8 @@ lua_sources = \
     lua/bitcorr/commands/status.lua lua/bitcorr/commands/study.lua \
     lua/bitcorr/console/complete.lua lua/bitcorr/console/echo.lua lua/bitcorr/console/entry.lua \
     lua/bitcorr/console/line.lua lua/bitcorr/console/loop.lua lua/bitcorr/derive/counts.lua \
-    lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua lua/bitcorr/derive/rows.lua \
+    lua/bitcorr/derive/extend.lua lua/bitcorr/derive/given.lua \
+    lua/bitcorr/derive/numeric_column.lua lua/bitcorr/derive/rows.lua \
     lua/bitcorr/design/clusters.lua lua/bitcorr/design/columns.lua lua/bitcorr/design/fit.lua \
     lua/bitcorr/design/init.lua lua/bitcorr/design/means.lua lua/bitcorr/design/model.lua \
     lua/bitcorr/design/periods.lua lua/bitcorr/design/raw_columns.lua \
@@ -143,18 +144,18 @@ lua_sources = \
     lua/bitcorr/read/header.lua lua/bitcorr/read/headings.lua lua/bitcorr/read/labels.lua \
     lua/bitcorr/read/layout.lua lua/bitcorr/read/listing.lua lua/bitcorr/read/long.lua \
     lua/bitcorr/read/long_means.lua lua/bitcorr/read/matrix.lua lua/bitcorr/read/mean_list.lua \
-    lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua lua/bitcorr/read/pair_columns.lua \
-    lua/bitcorr/read/pairs.lua lua/bitcorr/read/paste.lua lua/bitcorr/read/placing.lua \
-    lua/bitcorr/read/printed_line.lua lua/bitcorr/read/prose.lua lua/bitcorr/read/row_labels.lua \
-    lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua lua/bitcorr/read/structure.lua \
-    lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua lua/bitcorr/read/weights.lua \
-    lua/bitcorr/read/wide.lua lua/bitcorr/read/wrapped.lua lua/bitcorr/solve/auto.lua \
-    lua/bitcorr/solve/compare.lua lua/bitcorr/solve/distance.lua lua/bitcorr/solve/explain.lua \
-    lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua lua/bitcorr/solve/limits.lua \
-    lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua lua/bitcorr/solve/order.lua \
-    lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua lua/bitcorr/solve/random.lua \
-    lua/bitcorr/solve/reach.lua lua/bitcorr/solve/refute.lua lua/bitcorr/solve/remarks.lua \
-    lua/bitcorr/solve/rounding.lua lua/bitcorr/solve/structured.lua \
+    lua/bitcorr/read/means.lua lua/bitcorr/read/model.lua lua/bitcorr/read/numeric.lua \
+    lua/bitcorr/read/pair_columns.lua lua/bitcorr/read/pairs.lua lua/bitcorr/read/paste.lua \
+    lua/bitcorr/read/placing.lua lua/bitcorr/read/printed_line.lua lua/bitcorr/read/prose.lua \
+    lua/bitcorr/read/row_labels.lua lua/bitcorr/read/source.lua lua/bitcorr/read/statistics.lua \
+    lua/bitcorr/read/structure.lua lua/bitcorr/read/target.lua lua/bitcorr/read/target_moments.lua \
+    lua/bitcorr/read/weights.lua lua/bitcorr/read/wide.lua lua/bitcorr/read/wrapped.lua \
+    lua/bitcorr/solve/auto.lua lua/bitcorr/solve/compare.lua lua/bitcorr/solve/distance.lua \
+    lua/bitcorr/solve/explain.lua lua/bitcorr/solve/family.lua lua/bitcorr/solve/fit.lua \
+    lua/bitcorr/solve/limits.lua lua/bitcorr/solve/miss.lua lua/bitcorr/solve/nearest.lua \
+    lua/bitcorr/solve/order.lua lua/bitcorr/solve/path.lua lua/bitcorr/solve/possible.lua \
+    lua/bitcorr/solve/random.lua lua/bitcorr/solve/reach.lua lua/bitcorr/solve/refute.lua \
+    lua/bitcorr/solve/remarks.lua lua/bitcorr/solve/rounding.lua lua/bitcorr/solve/structured.lua \
     lua/bitcorr/solve/uniform_fit.lua lua/bitcorr/solve/uniform_verdict.lua \
     lua/bitcorr/solve/verdict.lua lua/bitcorr/solve/verdict_words.lua \
     lua/bitcorr/solve/wide_verdict.lua lua/bitcorr/solve/witness.lua \

@@ -44,6 +44,7 @@ return {
         metropolis = "theory.metropolis:run",
         exact_autocovariance = "theory.exact_step",
         design = "design:new",
+        extend = "derive.extend:of_data",
         means = "design.means",
         study = "study:run",
         experiment = "study.experiment:run",

@@ -1,6 +1,7 @@
 /* Samples that build on something: given values, exact counts, or data to extend. */
 #include "base/random.h"
 #include "bind/objects.h"
+#include "derive/column.h"
 #include "derive/counts.h"
 #include "derive/given.h"
 #include "family/conditionals/conditionals.h"
@@ -42,12 +43,49 @@ static int exact_counts(lua_State *L) {
     return 2;
 }
 
+/* With the seed at 3. */
+static void push_column(bc_call *call, const double *chances, size_t rows) {
+    bc_random random = bc_random_start((uint64_t)luaL_checkinteger(call->L, 3), BC_STREAM_COLUMN);
+    bc_bits *column = bc_push_bits(call, rows, 1);
+    for (size_t row = 0; row < rows; row++)
+        if (bc_random_uniform(&random) < chances[row])
+            bc_bits_set(column, row, 0);
+}
+
+/* numeric_column(lists, goal, seed, options): the column, its coefficients and what they attain;
+   see derive/column.h. The column of ones is added here. */
+static int numeric_column(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_settop(L, 4);
+    luaL_argcheck(L, lua_rawgeti(L, 1, 1) == LUA_TTABLE && lua_rawlen(L, -1) > 0, 1, "no rows");
+    const size_t rows = lua_rawlen(L, -1);
+    const size_t count = lua_rawlen(L, 1) + 1;
+    bc_call call;
+    bc_call_begin(L, 4, &call);
+    double *values = bc_push_scratch(&call, rows * count, sizeof *values);
+    for (size_t k = 0; k + 1 < count; k++) {
+        lua_rawgeti(L, 1, (lua_Integer)k + 1);
+        luaL_argcheck(L, bc_read_numbers(L, lua_gettop(L), values + k * rows, rows), 1, "ragged");
+        lua_pop(L, 1);
+    }
+    for (size_t row = 0; row < rows; row++)
+        values[(count - 1) * rows + row] = 1;
+    const bc_column_problem problem = {rows, count, values, bc_push_scratch_list(&call, 2, count)};
+    double *results = bc_push_scratch(&call, 2 * count + rows, sizeof *results);
+    bc_call_check(&call, bc_column_fit_numbers(&call.context, &problem, results, results + count,
+                                               results + 2 * count));
+    push_column(&call, results + 2 * count, rows);
+    bc_push_numbers(L, results, count);
+    bc_push_numbers(L, results + count, count);
+    return 3;
+}
+
 /* new_column(bits, moments, seed, options): the column; then its coefficients, and the correlations
    and the mean that they give. The moments are those of the bits, and last the new column's. */
 static int new_column(lua_State *L) {
     const bc_bits *rows = bc_check_bits(L, 1);
     const bc_moments *target = bc_check_moments(L, 2);
-    bc_random random = bc_random_start((uint64_t)luaL_checkinteger(L, 3), BC_STREAM_COLUMN);
     luaL_argcheck(L, target->dim == rows->dim + 1 && rows->rows > 0, 2, "of another size");
     bc_call call;
     bc_call_begin(L, 4, &call);
@@ -56,10 +94,7 @@ static int new_column(lua_State *L) {
                                .chances = bc_push_scratch(&call, rows->rows, sizeof(double))};
     bc_call_check(&call, bc_conditionals_fit_column(&call.context, bc_family_find("logistic"), rows,
                                                     target, &fit));
-    bc_bits *column = bc_push_bits(&call, rows->rows, 1);
-    for (size_t row = 0; row < rows->rows; row++)
-        if (bc_random_uniform(&random) < fit.chances[row])
-            bc_bits_set(column, row, 0);
+    push_column(&call, fit.chances, rows->rows);
     bc_push_numbers(L, fit.coefficients, target->dim);
     bc_push_numbers(L, fit.attained, rows->dim);
     lua_pushnumber(L, bc_sum(fit.chances, rows->rows) / (double)rows->rows);
@@ -70,6 +105,7 @@ void bc_open_derived(lua_State *L) {
     static const luaL_Reg functions[] = {{"sample_given", sample_given},
                                          {"exact_counts", exact_counts},
                                          {"new_column", new_column},
+                                         {"numeric_column", numeric_column},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     bc_set_integer(L, "max_counted_dim", BC_MAX_COUNTED_DIM);

@@ -198,6 +198,40 @@ function helpers.expectation(probabilities, dim, f)
     return sum
 end
 
+-- The normal distribution function, by its Taylor series (Marsaglia, 2004).
+function helpers.normal_cdf(x)
+    if math.abs(x) > 8 then
+        return x > 0 and 1 or 0
+    end
+    local sum, term, k = x, x, 1
+    while math.abs(term) > 1e-17 * math.abs(sum) do
+        k = k + 2
+        term = term * x * x / k
+        sum = sum + term
+    end
+    return 0.5 + sum * math.exp(-x * x / 2) / math.sqrt(2 * math.pi)
+end
+
+function helpers.normal_quantile(probability)
+    local low, high = -8, 8
+    for _ = 1, 60 do
+        local middle = (low + high) / 2
+        low, high = table.unpack(helpers.normal_cdf(middle) < probability and { middle, high } or { low, middle })
+    end
+    return low
+end
+
+-- The chance that two normals of this correlation both fall below the quantiles of a and b, by the midpoint rule.
+function helpers.normal_both(a, b, latent)
+    local first, second, sum = helpers.normal_quantile(a), helpers.normal_quantile(b), 0
+    for k = 0.5, 400 do
+        local rho = latent * k / 400
+        sum = sum + math.exp(-(first ^ 2 - 2 * rho * first * second + second ^ 2) / (2 - 2 * rho ^ 2))
+            / math.sqrt(1 - rho ^ 2)
+    end
+    return a * b + sum * latent / 400 / (2 * math.pi)
+end
+
 helpers.ising_example = { { -0.5 }, { 0.4, 0.2 }, { -0.3, 0.5, 0.1 }, { 0.6, -0.4, 0.3, -0.2 } }
 
 -- Possible, with reach 1.044287; logistic meets it in the order 1, 2, 4, 3 but not as given.

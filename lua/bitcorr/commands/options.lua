@@ -14,7 +14,8 @@ local options = {}
 
 options.data_keys = { "weights", "columns", "ignore", "long", "yes", "no", "missing", "pairwise" }
 options.target_keys = { "mean", "corr", "odds_ratio", "latent", "cov", "kappa", "dim", "moments", "data",
-    "names", "flat", "triangle", "pair_columns", "column_of_means", "sheet_of_means", "separator", "sheet",
+    "names", "names_file", "flat", "triangle", "pair_columns", "column_of_means", "sheet_of_means",
+    "separator", "sheet",
     "lines", "header", table.unpack(options.data_keys) }
 options.design_keys = { "corr", "latent", "odds_ratio", "separator", "sheet", "lines", "dates" }
 options.fit_keys = { "family", "method", "approximate", "repair", "tolerance", "order", "classes" }
@@ -86,6 +87,16 @@ function options.add_reading(parser)
         add_option(parser, "--lines", "FIRST-LAST", "The lines that hold the table; found by default."))
 end
 
+---@param path string
+---@return string[]
+local function lines_of(path)
+    local lines = {}
+    for line in core.read_text(path):gsub("([^\n])$", "%1\n"):gmatch "([^\n]-)\r?\n" do
+        lines[#lines + 1] = line
+    end
+    return lines
+end
+
 --- Those of `keys` that were given, as Lua takes them.
 ---@param given table
 ---@param keys string[]
@@ -95,6 +106,7 @@ local function for_lua(given, keys)
     for _, key in ipairs { "names", "columns", "ignore", "long", "yes", "no", "missing", "pair_columns" } do
         picked[key] = picked[key] and options.split(picked[key])
     end
+    picked.names, picked.names_file = picked.names_file and lines_of(picked.names_file) or picked.names, nil
     picked.header = YES_OR_NO[picked.header]
     return picked
 end
@@ -147,6 +159,7 @@ function options.add_target(parser)
         add_option(parser, "--moments", "FILE", "A matrix of cross-moments P(xi = xj = 1)."),
         add_option(parser, "--data", "FILE", "0/1 data, whose means and correlations to take."),
         add_option(parser, "--names", "LIST", "The variables' names, between commas."),
+        add_option(parser, "--names-file", "FILE", "The same, one a line, with whatever characters."),
         add_option(parser, "--flat", "lower|upper", "Which triangle one list of pairs' values is, by rows.",
             check.one_of { "lower", "upper" }),
         add_option(parser, "--triangle", "lower|upper", "The side to read, of a matrix whose sides differ.",
@@ -203,6 +216,8 @@ function options.target_misuse(given)
     if sources ~= 1 then
         return ("give %s target: --mean with --corr, or --moments, or --data"):format(
             sources == 0 and "a" or "only one")
+    elseif given.names and given.names_file then
+        return "give only one of --names and --names-file"
     elseif #scales > 1 then
         return "give only one of --corr, --odds-ratio, --latent, --cov and --kappa"
     elseif scale and not given.mean and not core.exists(given[scales[1]]) then

@@ -109,7 +109,7 @@ function command.run(given)
             given = given.given and options.assignments(given.given, "--given") })
     end
     if fitted and given.json then
-        outcome.print_json(fitted, accepted and { seed = seed, n = given.rows } or nil)
+        outcome.print_json(fitted, accepted and { seed = seed, n = given.rows, names = fitted.names } or nil)
     end
     return accepted and status.DONE or status.MISSED
 end

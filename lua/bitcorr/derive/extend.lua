@@ -1,10 +1,15 @@
 --- A new column for data that stay as they are.
 local arrays = require "bitcorr.object.arrays"
 local check = require "bitcorr.util.checks"
+local class = require "bitcorr.util.class"
 local core = require "bitcorr.core"
+local data = require "bitcorr.read.data"
+local handle = require "bitcorr.util.handle"
+local layout = require "bitcorr.read.layout"
 local miss = require "bitcorr.solve.miss"
 local moments = require "bitcorr.object.moments"
 local names = require "bitcorr.util.names"
+local numeric_column = require "bitcorr.derive.numeric_column"
 local report = require "bitcorr.object.report"
 local rounding = require "bitcorr.solve.rounding"
 local sample = require "bitcorr.object.sample"
@@ -20,9 +25,10 @@ extend.checks = check.declare("extend", check.merge(work.checks, {
 }))
 
 local check_corr = check.number(-1, 1)
+local INDICATOR = { [true] = 1, [false] = 0 }
 
 --- The columns that the new one has a correlation with, and those correlations.
----@param rows Sample
+---@param rows {dim: integer, names: string[]}
 ---@param corr number|number[]|table<string, number>
 ---@return integer[]
 ---@return number[]
@@ -90,8 +96,33 @@ function extend.miss(found)
     return not found.met and { kind = "short", text = found.reason } or nil
 end
 
+---@class Given the data that a column is added to
+---@field rows integer
+---@field dim integer
+---@field names string[]
+---@field cells? Cells in place of a sample's bits, if some columns hold other numbers or have gaps
+
+---@param given Given
+---@param chosen integer[]
+---@return Predictor[]
+local function predictors(given, chosen)
+    local cells, columns, is_chosen, place = given.cells, {}, names.positions(chosen), 0
+    for j = 1, given.dim do
+        local values = cells.numbers and cells.numbers[j]
+        place = place + (values and 0 or 1)
+        if is_chosen[j] and not values then
+            values = {}
+            for row = 1, given.rows do
+                values[row] = cells.missing:get(row, place) == 0 and cells.ones:get(row, place)
+            end
+        end
+        columns[#columns + 1] = is_chosen[j] and { name = given.names[j], values = values } or nil
+    end
+    return columns
+end
+
 --- The new column alone, and its report. It neither warns nor refuses.
----@param rows Sample
+---@param rows Sample|Given
 ---@param options table checked already
 ---@param taken string[] names that the column must not have
 ---@return Sample
@@ -103,6 +134,9 @@ function extend.column(rows, options, taken)
     local chosen, corrs = read_corr(rows, options.corr)
     local name, seed = names.apart_from(names.complete({ options.name or "y" }, 1), taken)[1],
         options.seed or work.fresh_seed()
+    if rows.cells then
+        return numeric_column(predictors(rows, chosen), corrs, name, check.merge(options, { seed = seed }))
+    end
     local used, start = rows:columns(chosen), core.seconds()
     local wanted = joint_target(used, corrs, options.mean, name)
     local bits, coefficients, attained, mean = work.run(options, function(run)
@@ -129,6 +163,78 @@ function extend.extend(self, options)
     miss.settle(extend.miss(found), options, "lua")
     local labels = table.move(self.names, 1, self.dim, 1, { [self.dim + 1] = column.names[1] })
     return sample.wrap(self._bits:beside(column._bits), labels, column.seed), found
+end
+
+--- A file's variables, and all its columns as they are. Where `corr` names columns, only those are read.
+---@param path string
+---@param reading table the options of `data`
+---@param corr? any
+---@return Sample|Given
+---@return Leading
+function extend.read(path, reading, corr)
+    local named = {}
+    for key in pairs(type(corr) == "table" and corr or {}) do
+        named[#named + 1] = key
+    end
+    local cells, file, found = data.read_cells(path,
+        check.merge(reading, { with_numbers = true, chosen = named[1] and named }))
+    if cells.weights or cells.is_long then
+        check.fail("%s has counts or is in long form, so its lines are not the observations; in Lua, "
+            .. "bc.data(path):extend{…} takes such data. If a column only looks like counts, name it with "
+            .. "--ignore",
+            file.name)
+    elseif not cells.numbers and not cells.missing:rows_with_ones()[1] then
+        return data.every_row(cells), layout.leading(file, found)
+    end
+    data.tell(cells)
+    local given = { cells = cells, dim = cells.ones and select(2, cells.ones:shape()) or 0 }
+    for _, values in pairs(cells.numbers or {}) do
+        given.dim, given.rows = given.dim + 1, #values
+    end
+    given.rows, given.names = given.rows or cells.ones:shape(), names.complete(cells.names, given.dim)
+    return given, layout.leading(file, found)
+end
+
+---@param lists table<string, (number|boolean)[]>
+---@return Given
+local function from_lists(lists)
+    local given, check_value = { cells = { numbers = {} } }, check.number(-1e308, 1e308)
+    for key in pairs(lists) do
+        check.string(key, "each key of the data")
+    end
+    given.names = check.sorted_keys(lists)
+    for j, key in ipairs(given.names) do
+        local values = {}
+        for row, value in ipairs(check.table(lists[key], key)) do
+            values[row] = value == value and (INDICATOR[value] or check_value(value, "each value of " .. key))
+        end
+        if #values ~= (given.rows or #values) then
+            check.fail("%s has %s, and the others %d; give one for each row", key,
+                text.plural(#values, "value"),
+                given.rows)
+        end
+        given.cells.numbers[j], given.rows, given.dim = values, #values, j
+    end
+    return given.dim and given or check.fail "the data have no columns; give a list under each name"
+end
+
+local OF_DATA_CHECKS = check.declare("extend", check.merge(data.checks, extend.checks, { data = check.any }))
+
+--- `bc.extend`: the new column alone, and its report.
+---@param options table see docs/designs.md
+---@return Sample
+---@return table report
+function extend.of_data(options)
+    options = check.options(options, OF_DATA_CHECKS, "extend")
+    local given = handle.record(options.data)
+    if type(given) == "string" then
+        given = extend.read(given, check.pick(options, check.sorted_keys(data.checks)), options.corr)
+    elseif class.of(given) ~= "sample" then
+        given = from_lists(check.table(given, "data, if it is no file's name,"))
+    end
+    local column, found = extend.column(given, options, given.names)
+    miss.settle(extend.miss(found), options, "lua")
+    return column, found
 end
 
 return extend

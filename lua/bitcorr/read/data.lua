@@ -43,7 +43,26 @@ local function is_our_long_form(file, found)
     return false
 end
 
---- A file's values, with the missing ones marked. `options.prefer` are columns to choose if it has them.
+--- In the file's own order. Nil if one is known only by its place among the variables, as in 2 or x2.
+---@param file Source
+---@param found Layout
+---@param wanted (string|integer)[]
+---@return integer[]?
+local function fields_named(file, found, wanted)
+    local fields = {}
+    for k, name in ipairs(wanted) do
+        if not found.names or type(name) == "number"
+                or name:find "[x_]%d+$" and not names.match({ name }, found.names) then
+            return nil
+        end
+        fields[k] = layout.field(file, found, name, "--corr")
+    end
+    table.sort(fields)
+    return fields
+end
+
+--- A file's values, with the missing ones marked. `options.prefer` are columns to choose if it has them, and
+--- `options.chosen` some that it must have. With `with_numbers`, a column may hold any numbers.
 ---@param path string
 ---@param options table
 ---@return Cells
@@ -55,6 +74,8 @@ function data.read_cells(path, options)
     if not options.columns and not options.long then
         if is_our_long_form(file, found) then
             options = check.merge(options, { long = OUR_LONG_FORM, is_ours = true })
+        elseif options.chosen then
+            options = check.merge(options, { columns = fields_named(file, found, options.chosen) })
         elseif options.prefer and names.match(options.prefer, found.names or {}) then
             options = check.merge(options, { columns = options.prefer })
         end

@@ -6,6 +6,7 @@ local core = require "bitcorr.core"
 local header = require "bitcorr.read.header"
 local layout = require "bitcorr.read.layout"
 local names = require "bitcorr.util.names"
+local read_numbers = require "bitcorr.read.numeric"
 local text = require "bitcorr.util.text"
 local weights = require "bitcorr.read.weights"
 
@@ -169,7 +170,8 @@ local function choose_fields(reading)
                     and name_of(reading, field) ~= "" and not header.names_ids(name_of(reading, field))
                     and field
             else
-                fields[#fields + 1] = found.meanings and field or refuse(reading, field)
+                local takes_numbers = reading.options.with_numbers and found.numeric
+                fields[#fields + 1] = (found.meanings or takes_numbers) and field or refuse(reading, field)
             end
         end
     end
@@ -204,6 +206,7 @@ end
 ---@field names? string[]
 ---@field weights? number[]
 ---@field is_long? boolean
+---@field numbers? table<integer, (number|false)[]> by variable, the columns that are not of 0 and 1
 ---@field account? Account of the file, not yet told
 ---@field place fun(row: integer, variable: integer): string
 
@@ -226,6 +229,26 @@ local function read_fields(reading, fields)
         end }
 end
 
+--- Where some columns hold other numbers, only the rest are in the bits.
+---@param reading Reading
+---@param fields integer[]
+---@return Cells
+local function read_mixed(reading, fields)
+    local binary, numbers, headings = {}, {}, {}
+    for j, field in ipairs(fields) do
+        local found = reading.codings[field]
+        headings[j] = name_of(reading, field)
+        if found.meanings or not found.numeric and not tonumber(found.present[1].key) then
+            binary[#binary + 1] = field
+        else
+            numbers[j] = read_numbers(reading.file, reading.found, field, reading.options.missing)
+        end
+    end
+    local cells = binary[1] and read_fields(reading, binary) or { account = reading.file.account }
+    cells.names, cells.numbers = reading.found.names and headings, next(numbers) and numbers
+    return cells
+end
+
 ---@param file Source
 ---@param found Layout
 ---@param options table
@@ -243,7 +266,7 @@ return function(file, found, options)
     if #fields == 0 or #fields > core.max_dim then
         check.fail("%s gives %d variables; choose 1 to %d with --columns", file.name, #fields, core.max_dim)
     end
-    local cells = read_fields(reading, fields)
+    local cells = (options.with_numbers and read_mixed or read_fields)(reading, fields)
     cells.weights = weight and weights.read(file, found, weight) or nil
     return cells
 end

@@ -7,7 +7,7 @@ local public = {
     methods = {}, ---@type table<string, table<string, Loader>> by class, and then by name
     loaders = {}, ---@type Loader[] of all functions and methods
     -- An older script may use these names for variables that it never set, so they are no globals.
-    prompt_only = { "summary", "head", "tail", "ls", "view", "tails", "explore", "command" },
+    prompt_only = { "summary", "head", "tail", "ls", "view", "tails", "explore", "command", "extend" },
     name_of = setmetatable({}, { __mode = "k" }), ---@type table<function, string>
 }
 

@@ -29,10 +29,13 @@ describe("a design", function()
         { "decay:0.3,-0.6", function(lag) return 0.3 * (-0.6) ^ lag end },
         { "cohort:0.1,0.05,0.2", function(lag, same) return same and 0.2 or lag == 0 and 0.1 or 0.05 end },
         { "cohort:0.2,0.05,0.45", function(lag, same) return same and 0.45 or lag == 0 and 0.2 or 0.05 end },
+        { "cohort-decay:0.1,0.5", function(lag, same) return (same and 1 or 0.1) * 0.5 ^ lag end },
+        { "cohort-decay:0.35,0.6", function(lag, same) return (same and 1 or 0.35) * 0.6 ^ lag end },
+        { "cohort-decay:-0.1,-0.4", function(lag, same) return (same and 1 or -0.1) * (-0.4) ^ lag end },
     } do
         it("has the means and correlations of " .. case[1], function()
-            local m = bc.fit(bc.design { cluster = cluster, period = period, subject = subject, mean = mean,
-                corr = case[1] })
+            local m = bc.fit((select(2, h.capture(bc.design, { cluster = cluster, period = period, subject = subject,
+                mean = mean, corr = case[1] }))))
             assert.is_true(m.report.met)
             local x = by_row(m:sample(REPLICATES, { seed = 1 }))
             h.near(mean, x:mean(), LIMIT / 2)
