@@ -77,7 +77,7 @@ end
 local function adapt(posterior, family)
     local proposal = "walk"
     for _ = 1, ROUNDS do
-        local chain = bc.metropolis(posterior, { proposal = proposal, steps = ROUND_STEPS })
+        local chain = bc.metropolis(posterior, { proposal = proposal, steps = ROUND_STEPS, warn = false })
         local moments = chain.states:moments()
         for i, row in ipairs(moments) do
             for j, moment in ipairs(row) do
@@ -98,7 +98,9 @@ local results = bc.study {
         for _, name in ipairs { "logistic", "product", "walk" } do
             -- The proposal is fixed from here on, so the chain is an exact one.
             local proposal = name == "walk" and name or adapt(posterior, name)
-            local chain, worst = bc.metropolis(posterior, { proposal = proposal, steps = STEPS }), 0
+            -- Poor proposals are part of the comparison, and their effective sizes say so.
+            local chain = bc.metropolis(posterior, { proposal = proposal, steps = STEPS, warn = false })
+            local worst = 0
             for j = 1, PREDICTORS do
                 worst = math.max(worst, math.abs(chain.states:mean(j) - posterior:mean(j)))
             end

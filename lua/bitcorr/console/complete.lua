@@ -2,6 +2,7 @@
 local check = require "bitcorr.util.checks"
 local public = require "bitcorr.util.public"
 local scope = require "bitcorr.habits.scope"
+local words = require "bitcorr.habits.words"
 
 local KEYWORDS = { "function", "local", "return", "while", "repeat", "until", "then", "true", "false",
     "else" }
@@ -68,7 +69,7 @@ end
 ---@return string[] candidates
 ---@return string? ending of a whole one
 local function names_for(code, open)
-    local path, separator = code:sub(-200):match "([%w_.]*[%w_])([.:])[%w_]*$"
+    local path, separator = code:sub(-200):match "([%w_.$]*[%w_])([.:$])[%w_]*$"
     if path then
         return scope.members(scope.value_at(path), separator == ":")
     end
@@ -78,7 +79,14 @@ local function names_for(code, open)
     end
     local globals = scope.members(_G, false)
     table.move(public.prompt_only, 1, #public.prompt_only, #globals + 1, globals)
-    return table.move(KEYWORDS, 1, #KEYWORDS, #globals + 1, globals)
+    table.move(KEYWORDS, 1, #KEYWORDS, #globals + 1, globals)
+    local word = code:sub(-200):match "[%w_]*$"
+    for _, name in ipairs(globals) do
+        if name:sub(1, #word) == word then
+            return globals
+        end
+    end
+    return words.names()
 end
 
 ---@param choices string[] sorted

@@ -2,7 +2,6 @@
 local advice = require "bitcorr.habits.advice"
 local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
-local display = require "bitcorr.terminal.display"
 local echo = require "bitcorr.console.echo"
 local habits = require "bitcorr.habits"
 local notes = require "bitcorr.util.notes"
@@ -106,6 +105,8 @@ end
 ---@param fault string
 local function show_error(fault)
     local message = "error: " .. style.spell((fault:gsub("[^\n\t]+", core.clean)))
+    -- Only the program has a display, and a stock Lua loads this file for `save_script`.
+    local display = require "bitcorr.terminal.display"
     if display.capable and not display.is_open then
         message = message:gsub("[^\n]+", function(line) return text.wrap(line, "", display.size() - 1) end)
     end

@@ -155,8 +155,9 @@ end
 ---@param look? string
 ---@return integer
 function Canvas:paragraph(y, paragraph, look)
-    for line in text.wrap(showable(paragraph), "", self.width):gmatch "[^\n]+" do
-        self:text(1, y, canvas.shorten(line, self.width), look)
+    for line, more in text.wrap(showable(paragraph), "", self.width):gmatch "([^\n]+)(\n?)" do
+        local is_cut = y == self.height and more ~= ""
+        self:text(1, y, canvas.shorten(is_cut and line .. " …" or line, self.width), look)
         y = y + 1
     end
     return y

@@ -192,7 +192,7 @@ local function draw_x_axis(area, scale)
             free = area:text(start, 2, tick.label, "faint") + 1
         end
     end
-    area:right(area.width - 1, 1, label, "faint")
+    area:right(area.width - 1, 1, canvas.shorten(label, area.width - 2), "faint")
 end
 
 ---@param area Canvas

@@ -74,12 +74,12 @@ local function on_undefined(name, source)
         return ("%s; a file's name goes in quotes%s"):format(message, line_with(source, dotted, '"%0"'))
     elseif is_a_choice(name) and source:find("[=,{]%s*" .. name .. "%s*[,})]") then
         return ("%s; a word goes in quotes%s"):format(message, line_with(source, name, '"%0"'))
-    elseif dotted and source:find("^%s*" .. dotted .. "%s*=") and #name > 1 then
+    elseif dotted and source:find("^%s*" .. dotted .. "%s*=") then
         return ("%s, and a name cannot have a dot; call it %s"):format(message, (dotted:gsub("%.", "_")))
     elseif words.has(name) and #name > 1 or source == "q" then
         return ("%s as a variable; to call the function of that name, type %s(…)"):format(message, name)
     end
-    local called = source:match("%f[%w_](" .. name .. "[%w_.]*)%(")
+    local called = source:match("%f[%w_](" .. name .. "%f[^%w_][%w_.]*)%(")
     local known = scope.variables()
     for _, list in ipairs { check.sorted_keys(public.functions), scope.members(_G, false), words.names() } do
         table.move(list, 1, #list, #known + 1, known)
@@ -175,6 +175,13 @@ function advice.on_failure(message, source)
     elseif method and source:find("%." .. method) then
         return "a method takes a colon. Type: " .. source:gsub("%." .. method .. "%f[^%w_]", ":" .. method)
     end
+    local means, pairs_given = source:match "target%(([%w_]+), *([%w_]+)%)"
+    if means and callee == "target" then
+        return "its arguments need names. Type: "
+            .. source:gsub("target%b()", ("target(mean = %s, corr = %s)"):format(means, pairs_given))
+    elseif message:find "~/.*No such file" and os.getenv "HOME" then
+        return "~ is not expanded here. Type: " .. source:gsub("~/", { ["~/"] = os.getenv "HOME" .. "/" })
+    end
     local flag = message:match " %-%-(%l[%l-]*)"
     if flag and not source:find "command" then
         return ("%s. At the prompt an option such as --%s is written %s = …"):format(message, flag,
@@ -195,6 +202,8 @@ function advice.on_syntax(fault, source)
         return ("a call needs brackets. Type: %s(%s)"):format(name, rest)
     elseif source:find "^%s*[%w_.]+:[%w_]+%s*$" then
         return ("a method needs brackets. Type: %s()"):format(source:match "%S+")
+    elseif source:find "%%%*%%" then
+        return "there is no product of matrices here; * goes entry by entry"
     elseif fault:find "unfinished string" then
         return "a quotation mark is not closed"
     elseif source:find "\xE2\x80[\x98\x99\x9C\x9D]" then

@@ -1,6 +1,7 @@
 --- Calls that are Lua in form and R or Python in meaning: c(1, 2), write.csv(x), m.sample(10), x[[1]] and
 --- help(homotopy). Each is rewritten only where Lua could do nothing but fail.
 local class = require "bitcorr.util.class"
+local names = require "bitcorr.util.names"
 local public = require "bitcorr.util.public"
 local scope = require "bitcorr.habits.scope"
 local tokens = require "bitcorr.habits.tokens"
@@ -47,7 +48,8 @@ end
 ---@param entry Entry
 local function rewrite_function(items, k, entry)
     local last = k
-    while _G[items[k].text] == nil and not entry.assigned[items[k].text] and items[last + 2]
+    local has_no_fields = _G[items[k].text] == nil or type(_G[items[k].text]) == "function"
+    while has_no_fields and not entry.assigned[items[k].text] and items[last + 2]
         and items[last + 1].text == "." do
         last = last + 2
     end
@@ -95,6 +97,19 @@ local function rewrite_double_brackets(items, k, entry)
     end
 end
 
+--- x$fever and x["fever"], where a sample has such a column and no such field.
+---@param items Token[]
+---@param k integer
+local function rewrite_column(items, k)
+    local rows, after = _G[items[k].text], items[k + 1]
+    local last = after.text == "." and k + 2 or k + 1
+    local name = tokens.spell(items, k + 1, math.min(last, #items))
+    name = name:match "^%.([%w_]+)$" or name:match "^%[[\"'](.*)[\"']%]$"
+    if name and rows[name] == nil and names.positions(rows.names)[name] then
+        tokens.replace(items, k, last, ("bc.r.column(%s, %q)"):format(items[k].text, name))
+    end
+end
+
 ---@param arguments Token
 ---@param entry Entry
 local function quote_word(arguments, entry)
@@ -117,6 +132,9 @@ local function rewrite_items(items, entry)
             and (before ~= ":" or items[k - 2] and items[k - 2].kind == "number")
         if is_global and TAKES_A_WORD[token.text] and after then
             quote_word(after, entry)
+        elseif is_global and class.of(_G[token.text]) == "sample" and after
+                and not tokens.is_arguments(after) then
+            rewrite_column(items, k)
         elseif is_global then
             rewrite_function(items, k, entry)
         elseif before == "." and tokens.is_value(items[k - 2]) and tokens.is_arguments(after) then

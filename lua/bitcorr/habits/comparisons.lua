@@ -14,7 +14,7 @@ local SIGNS = { { ["|"] = true }, { ["&"] = true },
 ---@return boolean
 local function is_array(token)
     local kind = token.kind == "name" and class.of(_G[token.text])
-    return kind == "vector" or kind == "matrix"
+    return kind == "vector" or kind == "matrix" or kind == "sample"
 end
 
 --- Whether these items may give a vector or a matrix, as far as the names in them show.
@@ -24,7 +24,7 @@ end
 ---@return boolean
 local function may_be_array(items, first, last)
     for k = first, last do
-        local is_whole = not (items[k + 1] and items[k + 1].text:find "^[[.]")
+        local is_whole = not (items[k + 1] and items[k + 1].text:find "^[[.:]")
             and not (k > 1 and items[k - 1].text == "#")
         local is_part = items[k].text == "[" and tokens.spell(items[k].items):find "[,:]"
         if is_array(items[k]) and is_whole or is_part or items[k].text:find "^bc%.r%."

@@ -1,5 +1,6 @@
 --- R's and Python's ways of writing a value, rewritten as Lua's. Each step takes one group of tokens, whose
 --- inner groups are done. These marks are no Lua, so a line that is Lua never comes here.
+local check = require "bitcorr.util.checks"
 local class = require "bitcorr.util.class"
 local names = require "bitcorr.util.names"
 local tokens = require "bitcorr.habits.tokens"
@@ -118,7 +119,9 @@ local function with_options(callee, arguments)
     for _, part in ipairs(tokens.parts(arguments)) do
         local key, value = named(part)
         keys[#keys + 1], values[#values + 1] = key and ("%q"):format(key), value
-        if key and not is_placed[key] then
+        if key == "na.rm" then
+            keys[#keys] = '""' -- Nothing here is ever missing.
+        elseif key and not is_placed[key] then
             local plain = key:gsub("%.", "_")
             options[#options + 1] = (plain:find "^[%a_][%w_]*$" and plain or ("[%q]"):format(key)) .. " = "
                 .. value
@@ -128,6 +131,8 @@ local function with_options(callee, arguments)
     end
     if #keys == 0 then
         return nil
+    elseif callee == "print" then
+        check.fail "print takes no options; for fewer digits, type: round(x, 2)"
     elseif callee == "c" then
         return ("(bc.r.setNames({%s}, {%s}))"):format(table.concat(values, ", "), table.concat(keys, ", "))
     end

@@ -34,7 +34,7 @@ function habits.translate(source, is_lua)
     apply(tree, is_lua and {} or expressions.marks)
     calls.rewrite(tree, is_lua)
     local has_comparisons = comparisons.rewrite(tree)
-    if has_comparisons or not is_lua then
+    if has_comparisons or not is_lua or statements.indexes_array(tree) then
         apply(tree, expressions.brackets)
         statements.rewrite(tree)
     end

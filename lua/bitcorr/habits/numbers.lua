@@ -24,10 +24,18 @@ end
 local words = {}
 numbers.words = words
 
-for _, name in ipairs { "abs", "sqrt", "exp", "log" } do
+for _, name in ipairs { "abs", "sqrt", "exp" } do
     words[name] = function(value)
         return arrays.map(value, math[name])
     end
+end
+
+---@param ... any
+---@return number|table
+function words.log(...)
+    local given = vectors.arguments("log", { "x", "base" }, ...)
+    local base = given.base and check.number(1e-300, 1e300)(given.base, "base")
+    return arrays.map(given.x, function(value) return math.log(value, base) end)
 end
 
 ---@param ... any
@@ -98,12 +106,33 @@ function words.var(values)
     return words.sd(values) ^ 2
 end
 
----@param values table
+---@param ... any
 ---@return Vector
-function words.sort(values)
-    local sorted = numbers.of(values)
-    table.sort(sorted)
-    return arrays.vector(sorted)
+function words.sort(...)
+    local given = vectors.arguments("sort", { "x", "decreasing" }, ...)
+    local values, sign, sorted, labels = numbers.of(given.x), given.decreasing and -1 or 1, {}, {}
+    local order, own = vectors.words.seq(#values), class.of(given.x) == "vector" and arrays.names(given.x)
+    table.sort(order, function(a, b)
+        return sign * values[a] < sign * values[b] or values[a] == values[b] and a < b
+    end)
+    for k, place in ipairs(order) do
+        sorted[k], labels[k] = values[place], own and own[place] or nil
+    end
+    return arrays.vector(sorted, own and labels or nil)
+end
+
+--- Of two lists of numbers. Models, samples and targets have their own.
+---@param first table
+---@param second table
+---@return number
+function words.cor(first, second)
+    if second == nil then
+        check.fail "cor takes a model, a sample or a target, or else two lists of numbers"
+    end
+    local a, b = arrays.vector(numbers.of(first)), arrays.vector(numbers.of(second))
+    local spread = (#a - 1) * words.sd(a) * words.sd(b)
+    return spread > 0 and words.sum((a - words.mean(a)) * (b - words.mean(b))) / spread
+        or check.fail "one of these does not vary, so they have no correlation"
 end
 
 ---@param values table
@@ -135,9 +164,11 @@ numbers.is_choice = setmetatable({}, { __mode = "k" })
 ---@param value any
 ---@return any
 local function as_operand(value)
-    return class.of(value) == "sample" and vectors.words.c(value) or value == true and 1
-        or value == false and 0
-        or value
+    if class.of(value) == "sample" then
+        return value.dim == 1 and vectors.words.c(value)
+            or arrays.rectangle(table.move(value, 1, #value, 1, {}), value.names)
+    end
+    return value == true and 1 or value == false and 0 or value
 end
 
 --- A comparison, entry by entry: 1 where it holds, and 0 elsewhere. Two single values give true or false.
@@ -167,6 +198,28 @@ function words.any(holds)
     return words.max(as_operand(holds)) ~= 0
 end
 
+---@param a any
+---@param b any
+---@return boolean
+function words.identical(a, b)
+    a, b = vectors.flat(as_operand(a)), vectors.flat(as_operand(b))
+    for k = 1, math.max(#a, #b) do
+        if a[k] ~= b[k] then
+            return false
+        end
+    end
+    return true
+end
+
+--- To R's tolerance, in each entry.
+---@param a any
+---@param b any
+---@return boolean
+function words.all_equal(a, b)
+    a, b = arrays.vector(numbers.of(as_operand(a))), arrays.vector(numbers.of(as_operand(b)))
+    return #a == #b and words.max(words.abs(a - b)) <= 1.5e-8 * math.max(1, words.max(words.abs(a)))
+end
+
 --- For a matrix, a row and a column for each entry.
 ---@param holds table
 ---@return table
@@ -187,10 +240,34 @@ function words.which_max(values)
     return places[1]
 end
 
---- How often each value occurs.
+--- Rows for the values of the first, and columns for those of the second.
+---@param first number[]
+---@param second number[]
+---@return Matrix
+local function cross_table(first, second)
+    if #first ~= #second then
+        check.fail("table takes two lists of one length, not %d and %d", #first, #second)
+    end
+    local rows, columns, labels = {}, words.table(second), arrays.names(words.table(first))
+    for i = 1, #labels do
+        rows[i] = 0 * columns
+    end
+    local counts = arrays.named(arrays.rectangle(rows, arrays.names(columns)), labels)
+    for k, value in ipairs(first) do
+        local row, label = counts[text.number(value)], text.number(second[k])
+        row[label] = row[label] + 1
+    end
+    return counts
+end
+
+--- How often each value occurs, or each pair of values.
 ---@param values table
----@return Vector
-function words.table(values)
+---@param others? table
+---@return Vector|Matrix
+function words.table(values, others)
+    if others then
+        return cross_table(numbers.of(values), numbers.of(others))
+    end
     local count_of, counts, labels = {}, {}, {}
     for _, value in ipairs(numbers.of(values)) do
         count_of[value] = (count_of[value] or 0) + 1

@@ -18,8 +18,14 @@ local check_sample = class.check("sample", "m:sample(n)")
 
 ---@param value any
 ---@return integer
-function words.length(value)
+function words.len(value)
     return type(value) == "table" and #value or 1
+end
+
+---@param value any
+---@return integer
+function words.length(value)
+    return class.of(value) == "matrix" and #vectors.flat(value) or words.len(value)
 end
 
 ---@param value table
@@ -61,6 +67,24 @@ end
 ---@return string[]
 function words.colnames(value)
     return check.table(value, "the argument").names or words.names(value)
+end
+
+---@param value table
+---@return string[][]
+function words.dimnames(value)
+    return { words.colnames(value), words.colnames(value) }
+end
+
+--- What x$name stands for.
+---@param rows Sample
+---@param name string
+---@return Vector
+function words.column(rows, name)
+    return arrays.map(check_sample(rows, "what has the column"):columns { name }:sums(), math.tointeger)
+end
+
+function words.set_column()
+    check.fail "a sample's columns cannot be changed; keep the new values in a variable of their own"
 end
 
 ---@param value any
@@ -159,7 +183,11 @@ end
 ---@param path string
 ---@param options? table
 function words.write_csv(value, path, options)
-    check.options(options, { row_names = check.any, index = check.any, quote = check.any }, "write.csv")
+    options = check.options(options, { row_names = check.any, index = check.any, quote = check.any },
+        "write.csv")
+    if (options.row_names or options.index) and class.of(value) == "sample" then
+        check.fail "a sample's rows have no names to write; leave that option out"
+    end
     if not class.of(value) or class.of(value) == "model" or not value.save then
         check.fail('%s has no rows to write; draw some first, as in m:sample(1000):save "rows.csv"',
             text.quote(value))
@@ -199,7 +227,7 @@ function words.quit(status)
     os.exit(math.type(status) == "integer" and status or 0)
 end
 
-words.len, words.rownames, words.q, words.exit = words.length, words.colnames, words.quit, words.quit
+words.rownames, words.q, words.exit = words.colnames, words.quit, words.quit
 words.read_table = words.read_csv
 words.to_csv, words.pd_read_csv, words.np_random_seed = words.write_csv, words.read_csv, words.set_seed
 

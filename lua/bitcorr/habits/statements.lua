@@ -31,6 +31,39 @@ function statements.has_arrow(tree)
     return false
 end
 
+--- Whether a vector or a matrix is changed in place, or indexed as in p[-1]. Those follow R's rules.
+---@param tree Token
+---@return boolean
+function statements.indexes_array(tree)
+    local found = false
+    tokens.walk(tree, function(group)
+        for k, token in ipairs(group.items) do
+            local kind, index = token.kind == "name" and class.of(_G[token.text]), group.items[k + 1]
+            if (kind == "vector" or kind == "matrix") and index and index.text:find "^[[.]$" then
+                local after = group == tree and k == 1 and group.items[tokens.value_end(group.items, k) + 1]
+                found = found or after and after.text == "="
+                    or tokens.spell(index.items or {}):find "^%-%d+$" ~= nil
+            end
+        end
+    end)
+    return found
+end
+
+--- Lua would keep the value in a field that nothing shows or uses.
+---@param place string
+local function refuse_hidden_field(place)
+    local name, keys = place:match "^([%a_][%w_]*)([[.].*)$"
+    local owner = _G[name]
+    for key in (keys or ""):gsub("%.([%a_][%w_]*)", '["%1"]'):gmatch "%b[]" do
+        local word, kind = key:match "^%[[\"'](.*)[\"']%]$", class.of(owner)
+        if kind and word and owner[word] == nil then
+            check.fail("%s is a %s, and cannot gain %s; for a variable of its own, use a name such as %s_%s",
+                name, class.of(_G[name]), word, name, (word:gsub("[^%w_]", "_")))
+        end
+        owner = kind and owner[word or tonumber(key:sub(2, -2))]
+    end
+end
+
 --- After y = x, which in R would have made a copy.
 ---@param name string
 ---@return boolean
@@ -53,8 +86,10 @@ local function assignment(place, value)
         return ("%s = bc.r.set_%s(%s, %s)"):format(subject:match "^[^,]*", setter, value, subject)
     end
     local name = place:match "^([%a_][%w_]*)%["
+    refuse_hidden_field(place)
     if place:find "%)%[" then
-        check.fail "that would change only a copy; keep the copy first, as in R <- cor(t), and change that"
+        check.fail("that would change only a copy; keep the copy first, as in v <- %s, and change that",
+            (place:match "^(.*%))%[":gsub("bc%.r%.", "")))
     elseif name and has_second_name(name) then
         return ("%s = bc.r.copy(%s); %s = %s"):format(name, name, place, value)
     end

@@ -19,11 +19,12 @@ local SAME_AS = { cor = "corr", colMeans = "mean", resid = "residuals", simulate
 local NO_LOOPS = "Lua has loops in its place, as in: for i = 1, #x do print(x[i]) end"
 local ADVICE = {
     library = "bitcorr is loaded already, and there are no packages; help() shows how to begin",
-    rm = "to be rid of a variable, type: x = nil", source = 'to run a script, type: dofile "script.lua"',
+    rm = "to be rid of a variable, set it to nil: NAME = nil",
+        source = 'to run a script, type: dofile "script.lua"',
     cat = "to print, type: print(a, b)", paste = 'to join text, type: a .. " " .. b',
     apply = "rowSums(x) and colMeans(x) work; for the rest, " .. NO_LOOPS,
     sapply = NO_LOOPS, lapply = NO_LOOPS, replicate = NO_LOOPS,
-    data_frame = 'for rows of data, type: data "rows.csv", or data{{1, 0}, {0, 1}}',
+    data_frame = 'a sample serves as a data frame; data "rows.csv" and data{{1, 0}, {0, 1}} make one',
     getwd = 'to see the folder, type: os.execute "pwd"',
     setwd = "the prompt stays in the folder where bitcorr started; give files their whole paths",
     list_files = 'to see the files, type: os.execute "ls"',
@@ -69,16 +70,34 @@ function words.names()
     return check.sorted_keys(check.merge(OWN, SAME_AS))
 end
 
+--- Lua would drop an argument too many, and with it the option that R's function has.
+---@param name string
+---@param ... any
+---@return any ...
+local function call_own(name, ...)
+    local takes = debug.getinfo(OWN[name], "u")
+    local extra = not takes.isvararg and not name:find "^set_" and select(takes.nparams + 1, ...)
+    if extra then
+        check.fail("%s takes only %s here, and no %s", name, text.plural(takes.nparams, "argument"),
+            type(extra) == "table" and type(next(extra)) == "string" and next(extra) or "more")
+    end
+    return OWN[name](...)
+end
+
 ---@param name string
 ---@return function
 local function meaning(name)
     return function(...)
         local subject, ours = ..., SAME_AS[name] or name
         local has_method = (public.methods[class.of(subject)] or {})[ours]
-        if has_method and ours ~= "quantile" then
+        if has_method and name == "cor" and type((select(2, ...))) == "table" then
+            check.fail "cor takes no options; for 0 and 1, Spearman's and Kendall's equal Pearson's"
+        elseif has_method and ours ~= "quantile" then
             return subject[ours](...)
-        elseif OWN[name] or type(public.functions[ours]) == "function" then
-            return (OWN[name] or public.functions[ours])(...)
+        elseif OWN[name] then
+            return call_own(name, ...)
+        elseif type(public.functions[ours]) == "function" then
+            return public.functions[ours](...)
         elseif ADVICE[name] then
             check.fail("%s", ADVICE[name])
         end

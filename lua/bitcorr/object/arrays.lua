@@ -15,13 +15,28 @@ local title_of = setmetatable({}, { __mode = "k" })
 
 ---@param array table
 ---@param key any
----@return any
-local function by_name(array, key)
+---@return integer?
+local function place_of(array, key)
     for i, name in ipairs(type(key) == "string" and names_of[array] or {}) do
         if name == key or normal(name) == normal(key) then
-            return array[i]
+            return i
         end
     end
+end
+
+---@param array table
+---@param key any
+---@return any
+local function by_name(array, key)
+    local place = place_of(array, key)
+    return place and array[place]
+end
+
+---@param array table
+---@param key any
+---@param value any
+local function set_by_name(array, key, value)
+    rawset(array, place_of(array, key) or key, value)
 end
 
 ---@param array table
@@ -247,6 +262,7 @@ end
 
 arrays.label, arrays.combine = label, combine
 vector_meta.fields, matrix_meta.fields = arrays.names, arrays.names
+vector_meta.__newindex, matrix_meta.__newindex = set_by_name, set_by_name
 vector_meta.copy, matrix_meta.copy = copy, copy
 
 return arrays

@@ -54,7 +54,7 @@ local CHECKS = check.declare("metropolis", check.merge(work.checks, {
         return (value == "walk" or class.of(value) == "model") and value or nil
     end),
     steps = check.integer(1, 1 << 53), burn_in = check.row_count, seed = check.seed, start = check.table,
-    dim = check.integer(1, core.max_dim), names = check.table,
+    dim = check.integer(1, core.max_dim), names = check.table, warn = check.boolean,
 }))
 
 ---@param wanted Model|LogMass
@@ -105,7 +105,7 @@ end
 ---@return Chain
 function metropolis.run(wanted, options)
     local chain = metropolis.chain(wanted, options)
-    if chain.warning then
+    if chain.warning and not (options and options.warn == false) then
         notes.warn("%s", chain.warning)
     end
     return chain

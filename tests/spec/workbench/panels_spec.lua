@@ -80,9 +80,9 @@ describe("the workbench", function()
             terminal:keys(key)
             terminal:expect("Residuals ─ " .. title)
         end
-        terminal:keys "w"
-        terminal:expect "x1, x2"
-        click(terminal, 0, "%f[^ ]·    ")
+        terminal:keys "t w"
+        terminal:expect "target correlation.*x1, x2"
+        click(terminal, 0, "%+0%.10")
         terminal:expect "x1, x3"
         terminal:enter "tab_ = 1"
         terminal:expect "bitcorr> tab_ = 1\n"
@@ -170,7 +170,7 @@ describe("the workbench", function()
         terminal:mouse(65, 5, 20)
         terminal:expect "16 more: PgDn"
         terminal:keys "F2 F3"
-        terminal:expect { "^┌ Fit progress [^┌]*┐", without = "Homotopy" }
+        terminal:expect { "^┌ Fit progress " .. ("─"):rep(64) .. "┐", without = "Homotopy" }
         terminal:keys "F3 F1"
         terminal:expect "Keys.*go on by one Newton step"
         terminal:keys "F1"
