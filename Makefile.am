@@ -190,10 +190,10 @@ lua_sources = \
 
 # `help` shows the manual's own pages.
 manual_pages = \
-    docs/architecture.md docs/commands.md docs/designs.md docs/experiment.md docs/families.md \
-    docs/files.md docs/fitting.md docs/glossary.md docs/inputs.md docs/limits.md docs/lua.md \
-    docs/mathematics.md docs/performance.md docs/possible.md docs/prompt.md docs/sampling.md \
-    docs/studies.md docs/theory.md docs/tour.md docs/workbench.md
+    docs/architecture.md docs/clients.md docs/commands.md docs/designs.md docs/experiment.md \
+    docs/families.md docs/files.md docs/fitting.md docs/glossary.md docs/inputs.md docs/limits.md \
+    docs/lua.md docs/mathematics.md docs/performance.md docs/possible.md docs/prompt.md \
+    docs/sampling.md docs/studies.md docs/theory.md docs/tour.md docs/workbench.md
 
 embedded_lua.c: $(lua_sources) $(manual_pages) scripts/lib/embed Makefile
 	$(AM_V_GEN)$(srcdir)/scripts/lib/embed $(srcdir) $(lua_sources) $(manual_pages) >$@.new
@@ -258,4 +258,5 @@ tests_fuzz_fuzzer_LDADD = libbind.la $(LUA_LIBS)
 
 CLEANFILES = embedded_lua.c bitcorr.1 $(EXTRA_PROGRAMS)
 EXTRA_DIST = autogen.sh $(lua_sources) scripts tests/run tests/data tests/fuzz/api.lua \
-    tests/fuzz/readers.lua tests/fuzz/seeds tests/fuzz/words.dict tests/spec tests/support
+    tests/fuzz/readers.lua tests/fuzz/seeds tests/fuzz/words.dict tests/spec tests/support \
+    tests/clients

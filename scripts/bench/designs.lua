@@ -18,11 +18,10 @@ local function write_design(name, header, count, line)
 end
 
 ---@param arguments string
----@return number
-local function median_seconds(arguments)
-    return timing.medians(3, { function()
-        return timing.seconds(("%s %s --quiet >/dev/null"):format(timing.quote(program), arguments))
-    end })[1]
+---@return number seconds
+---@return number mebibytes
+local function cost(arguments)
+    return timing.cost(3, ("%s %s --quiet"):format(timing.quote(program), arguments))
 end
 
 math.randomseed(1)
@@ -33,16 +32,31 @@ write_design("small.csv", "cluster,mean", 400000, function(row)
     return ("%d,%.6f"):format(row // 4, 0.2 + 0.5 * math.random())
 end)
 
-local floor = median_seconds "sample --mean 0.3 --corr 0 --dim 100 --family product -n 1000000 -o rows.csv"
-local lines = { { "work", "seconds", "ratio" }, { "write 1,000,000 rows of 100", text.fixed(floor, 2), "1" } }
+for _, count in ipairs { 30000, 300000, 200000, 2000000 } do
+    write_design(count .. ".csv", "mean", count, function(row)
+        local is_book = count % 3 == 0
+        return ("%.5f"):format(is_book and 0.002 + 0.05 * math.random() ^ 2 or 0.3 + 0.1 * math.sin(row / 58))
+    end)
+end
+
+local BOOK, SERIES = "sample --latent 0.12 -n 50 --format npy --mean ",
+    "sample --corr toeplitz:0.2,0,0.1 -n 50 --format npy --mean "
+local lines, floor = { { "work", "seconds", "ratio", "MiB" } }, nil
 for _, job in ipairs {
+    { "write 1,000,000 rows of 100",
+        "sample --mean 0.3 --corr 0 --dim 100 --family product -n 1e6 -o rows.csv" },
     { "read them", "convert --data rows.csv --to corr" },
     { "1,000 clusters of 620, nested", "sample --design large.csv --corr nested:0.035,0.025" },
     { "100,000 clusters of 4, own means, 0.2", "sample --design small.csv --corr 0.2" },
     { "the same at -0.05", "sample --design small.csv --corr -0.05" },
     { "100 rows of 1,000,000, AR(1)", "sample --mean 0.3 --corr ar1:0.5 --dim 1e6 -n 100 --format npy" },
+    { "30,000 loans", BOOK .. "30000.csv" }, { "300,000 loans", BOOK .. "300000.csv" },
+    { "200,000 times, one mean", SERIES .. "0.3 --dim 2e5" }, { "2,000,000", SERIES .. "0.3 --dim 2e6" },
+    { "200,000 times, own means", SERIES .. "200000.csv" }, { "2,000,000", SERIES .. "2000000.csv" },
 } do
-    local seconds = median_seconds(job[2])
-    lines[#lines + 1] = { job[1], text.fixed(seconds, 2), text.fixed(seconds / floor, 1) }
+    local seconds, memory = cost(job[2])
+    floor = floor or seconds
+    lines[#lines + 1] = { job[1], text.fixed(seconds, 2), text.fixed(seconds / floor, 1),
+        text.fixed(memory, 0) }
 end
 print(text.table(lines))

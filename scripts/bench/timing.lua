@@ -49,4 +49,15 @@ function timing.medians(rounds, jobs)
     return medians
 end
 
+--- The median seconds of a command whose output is dropped, and its peak memory in MiB.
+---@param rounds integer
+---@param command string
+---@return number, number
+function timing.cost(rounds, command)
+    local seconds = timing.medians(rounds, { function()
+        return timing.seconds(("env time -f %%M -o memory env %s >/dev/null"):format(command))
+    end })[1]
+    return seconds, timing.printed "cat memory" / 1024
+end
+
 return timing

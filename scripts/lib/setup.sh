@@ -38,6 +38,14 @@ build_needs=(
         'clang:command -v clang' 'libomp-dev:dpkg -s libomp-dev' 'libclang-rt-dev:dpkg -s libclang-rt-dev'
         'llvm:command -v llvm-symbolizer'
     )
+    client_needs=(
+        'r-base-core:command -v Rscript' 'r-cran-jsonlite:has_r_package jsonlite'
+        'r-cran-processx:has_r_package processx' 'r-cran-testthat:has_r_package testthat'
+        'r-cran-lintr:has_r_package lintr' 'r-cran-codetools:has_r_package codetools'
+        'python3-pandas:has_python_module pandas' 'python3-pytest:has_python_module pytest'
+        'python3-pip:has_python_module pip' 'python3-setuptools:has_python_module setuptools'
+        'python3-wheel:has_python_module wheel' 'mypy:has_python_module mypy'
+    )
     bench_needs=(
         'python3-numpy:numpy_python' 'time:env time true'
         "r-cran-mvtnorm:Rscript -e 'library(mvtnorm)'"
@@ -55,6 +63,26 @@ has_lua_library() {
 has_lua_module() {
     [[ -f /usr/share/lua/5.4/$1.lua || -f /usr/local/share/lua/5.4/$1.lua ]] ||
         lua5.4 -e "require '$1'" || lua -e "require '$1'"
+}
+
+has_r_package() {
+    Rscript --default-packages=NULL -e "stopifnot(nzchar(system.file(package = '$1')))"
+}
+
+has_python_module() {
+    /usr/bin/python3 -c "import importlib.util; assert importlib.util.find_spec('$1')"
+}
+
+# Prints the path of ruff. Debian has none, so it may first install one in the build folder.
+find_ruff() {
+    local version=0.16.9 folder=$build/ruff
+    command -v ruff && return 0
+    if [[ ! -x $folder/bin/ruff ]] && command -v micromamba >/dev/null; then
+        quietly micromamba create -y -p "$folder" --no-deps -c conda-forge "ruff=$version" || return 1
+    elif [[ ! -x $folder/bin/ruff ]]; then
+        quietly /usr/bin/python3 -m pip install --target "$folder" "ruff==$version" || return 1
+    fi
+    echo "$folder/bin/ruff"
 }
 
 # Prints a Python that has NumPy. The system's may not be first on the path.

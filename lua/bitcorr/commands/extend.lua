@@ -3,6 +3,7 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local extend = require "bitcorr.derive.extend"
 local miss = require "bitcorr.solve.miss"
+local names = require "bitcorr.util.names"
 local notes = require "bitcorr.util.notes"
 local options = require "bitcorr.commands.options"
 local outcome = require "bitcorr.commands.outcome"
@@ -35,6 +36,19 @@ function command.configure(parser)
     options.add_common(parser)
 end
 
+--- By name alone, since 1=0.3 would otherwise pass for a list with one value.
+---@param assigned table<string|integer, number>
+---@param labels string[]
+---@return table<string, number>
+local function by_name(assigned, labels)
+    local named = {}
+    for key, value in pairs(assigned) do
+        local name = labels[names.index(labels, key)]
+        named[name] = not named[name] and value or check.fail("--corr gives %s twice", name)
+    end
+    return named
+end
+
 ---@param given table
 ---@return integer
 function command.run(given)
@@ -47,8 +61,8 @@ function command.run(given)
         check.fail "npy holds only 0s and 1s, and these data have other numbers or gaps; write CSV"
     end
     local column, report = extend.column(rows,
-        check.merge(check.pick(given, { "mean", "name", "seed", "tolerance" }), { corr = corr }),
-        leading.names)
+        check.merge(check.pick(given, { "mean", "name", "seed", "tolerance" }),
+            { corr = list and corr or by_name(corr, rows.names) }), leading.names)
     local accepted = miss.settle(extend.miss(report), given, "command")
     if accepted and not given.seed then
         notes.note("seed %d", column.seed)

@@ -39,7 +39,7 @@ function command.run(given)
         fitted:save(given.output)
     end
     if fitted and given.json then
-        outcome.print_json(fitted)
+        outcome.print_json(fitted, { names = fitted.names })
     elseif fitted and given.output ~= "-" then
         print(fitted)
     end

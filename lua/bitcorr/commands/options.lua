@@ -32,18 +32,36 @@ function options.split(list, numbers)
     return words
 end
 
---- NAME=NUMBER between commas; a name that is digits is a number too.
+--- A name in double quotes at the start of a list, as in CSV, and the rest.
+---@param list string
+---@return string?
+---@return string
+local function quoted_name(list)
+    local name, rest = nil, list
+    while rest:find '^"[^"]*"' do
+        name = (name and name .. '"' or "") .. rest:match '^"([^"]*)"'
+        rest = rest:match '^"[^"]*"(.*)$'
+    end
+    return rest:find "^%s*=" and name or nil, name and rest:find "^%s*=" and rest or list
+end
+
+--- NAME=NUMBER between commas. A name that is digits is a number too, unless it is in double quotes, as one
+--- with a comma must be.
 ---@param list string
 ---@param option string
 ---@return table<string|integer, number>
 function options.assignments(list, option)
-    local values = {}
-    for _, item in ipairs(options.split(list)) do
+    local values, rest = {}, list .. ","
+    while rest ~= "" do
+        local quoted, item
+        quoted, rest = quoted_name(rest:match "^%s*(.*)$")
+        item, rest = rest:match "^([^,]-)%s*,(.*)$"
         local name, value = item:match "^(.-)%s*=([^=]*)$"
-        local key = name and (name:find "^%d+$" and tonumber(name) or name)
+        local key = name and (quoted or name:find "^%d+$" and tonumber(name) or name)
         if not key or not text.to_number(value) or values[key] then
-            check.fail("%s takes NAME=NUMBER between commas, each name once, not %s", option,
-                text.quote(item))
+            check.fail("%s takes NAME=NUMBER between commas, each name once, not %s; a name with a "
+                .. "comma goes "
+                .. "in double quotes", option, text.quote((quoted or "") .. item))
         end
         values[key] = text.to_number(value)
     end

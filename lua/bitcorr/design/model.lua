@@ -99,6 +99,7 @@ local function closest(design, options, until_miss)
     local whole = { clusters = design.clusters, max_corr_error = closed_error, family = closed_family }
     if worst then
         whole.refused, whole.reason = worst.refused, describe_worst(design, worst, options)
+        whole.miss = worst.out_of_range and "impossible" or worst.model.report.miss
         whole.worst_cluster = core.clean(tostring(design._columns.cluster_names[worst.clusters[1]]))
     end
     whole.seconds = core.seconds() - start

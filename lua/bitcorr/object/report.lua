@@ -199,7 +199,9 @@ end
 function report.of_column(measured, describe_miss)
     local fields = check.merge(measured, { family = "logistic", exact = true, steps = {} })
     fields.met = judge(measured, measured.impossible)
-    fields.reason = not fields.met and describe_miss() or nil
+    if not fields.met then
+        fields.miss, fields.reason = "impossible", describe_miss()
+    end
     return fields
 end
 

@@ -14,7 +14,7 @@ describe("past a limit", function()
     -- AddressSanitizer reserves terabytes of addresses.
     local cap = os.getenv "BITCORR_SANITIZED" and "" or "ulimit -v 4194304; "
     for command, part in pairs {
-        ["bitcorr fit --mean 0.3 --corr ma1:0.1 --dim 5001"] = "5,?000",
+        ["bitcorr fit --mean 0.3 --corr ma1:0.1 --dim 5001 --family classes"] = "5,?000",
         ["bitcorr fit --mean 0.3 --corr 0.1 --dim 1e7 --family logistic"] = "5,?000",
         ["bitcorr sample -n 1 --mean 0.3 --corr 0.1 --dim 10000001"] = "10,?000,?000",
         ["bitcorr fit --mean 0.3 --corr 0.1 --dim 25 --family ising"] = "at most 24",

@@ -68,6 +68,17 @@ describe("a column beside numbers", function()
         end
     end)
 
+    it("takes a column by its place, or by a quoted name", function()
+        local path = h.file '"age, ""real""",1\n61.5,1\n30,0\n45,0\n52,1\n38,1\n'
+        local function extend(corr)
+            return h.shell(("bitcorr extend --data %s --mean 0.4 --corr %s"):format(path, h.quote(corr))).err
+        end
+        h.contains(extend "1=0.99", 'with the values of age, "real"')
+        h.contains(extend '"1"=0.1, "age, ""real""" = 0.99', 'with the values of age, "real"')
+        h.contains(extend '"1"=0.99', "(1, y)")
+        h.contains(extend '2=0.1,"1"=0.1', "twice")
+    end)
+
     it("passes a file's columns through as they are", function()
         local table_text = 'id,age,note,smokes,kids\n7,61.50,"a, b",yes,0\n8,3e1,=x,no,2\n9,NA,,,1\n10,45,z,no,0\n'
             .. "11,52,z,yes,5\n12,38,z,no,1\n"

@@ -113,6 +113,16 @@ describe("a model file", function()
         end)
     end
 
+    for _, family in ipairs { "factor", "shocks", "banded" } do
+        it("of a long family opens, and gives the rows that it gave when written: " .. family, function()
+            local stem, path = h.tests .. "/data/v1/" .. family, h.file ""
+            local m = bc.load(stem .. ".json")
+            h.near({ 0.2, 0.5, 0.7 }, m:mean(), 1e-15)
+            m:stream(64, path, { seed = 1 })
+            assert.equal(h.read(stem .. "-seed-1.csv"), h.read(path))
+        end)
+    end
+
     local bare = '{"format": "bitcorr-model", "version": 1, "family": "logistic", '
         .. '"names": ["a", "b"], "order": [2, 1], "coefficients": [[0], [2, -1]]}'
 

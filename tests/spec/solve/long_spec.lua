@@ -112,18 +112,20 @@ describe("one factor", function()
         for k = 1, each do
             log_factorial[k] = log_factorial[k - 1] + math.log(k)
         end
+        local thresholds = list_of(3, function(kind) return h.normal_quantile(RISKS[kind]) end)
         for factor = -7, 7, step do
             local terms = list_of(3, function(kind)
-                local p = h.normal_cdf((h.normal_quantile(RISKS[kind]) - RHO ^ 0.5 * factor) / (1 - RHO) ^ 0.5)
+                local p = h.normal_cdf((thresholds[kind] - RHO ^ 0.5 * factor) / (1 - RHO) ^ 0.5)
                 return list_of(each + 1, function(k)
                     return math.exp(log_factorial[each] - log_factorial[k - 1] - log_factorial[each - k + 1]
                         + (k - 1) * math.log(math.max(p, 1e-300)) + (each - k + 1) * math.log(1 - p))
                 end)
             end)
+            local density = step * math.exp(-factor ^ 2 / 2) / math.sqrt(2 * math.pi)
             for a = 0, math.min(total, each) do
-                for b = 0, terms[1][a + 1] > 1e-25 and math.min(total - a, each) or -1 do
-                    chance = chance + terms[1][a + 1] * terms[2][b + 1] * (terms[3][total - a - b + 1] or 0) * step
-                        * math.exp(-factor ^ 2 / 2) / math.sqrt(2 * math.pi)
+                local weight, second, third = terms[1][a + 1] * density, terms[2], terms[3]
+                for b = 0, weight > 1e-18 and math.min(total - a, each) or -1 do
+                    chance = chance + weight * second[b + 1] * (third[total - a - b + 1] or 0)
                 end
             end
         end

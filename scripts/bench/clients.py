@@ -1,0 +1,19 @@
+"""Prints the seconds of the Python client's jobs, one a line, as clients.lua lists them."""
+
+import time
+from collections.abc import Callable
+
+import bitcorr
+
+
+def timed(job: Callable[[], object]) -> None:
+    start = time.perf_counter()
+    job()
+    print(time.perf_counter() - start)
+
+
+small = bitcorr.fit(mean=0.3, dim=10, corr=0.2)
+wide = bitcorr.fit(mean=0.3, dim=100, corr=0.2)
+timed(lambda: [small.sample(100) for _ in range(1000)])
+timed(lambda: small.replicates(1000, 100))
+timed(lambda: wide.sample(1_000_000))

@@ -1,0 +1,32 @@
+"""Correlated yes/no data from means and correlations, through the bitcorr program.
+
+Arguments are named as the program's options are, with ``_`` for ``-``. ``bitcorr sample --help``
+lists them.
+"""
+
+from ._api import Model, check, extend, fit, load, sample
+from ._program import (
+    BitcorrError,
+    BitcorrNote,
+    BitcorrWarning,
+    ImpossibleError,
+    InputError,
+    MissedError,
+    ProgramNotFoundError,
+)
+
+__all__ = [
+    "BitcorrError",
+    "BitcorrNote",
+    "BitcorrWarning",
+    "ImpossibleError",
+    "InputError",
+    "MissedError",
+    "Model",
+    "ProgramNotFoundError",
+    "check",
+    "extend",
+    "fit",
+    "load",
+    "sample",
+]

@@ -1,0 +1,29 @@
+"""The program keeps control characters out of names, and its readers trim them. Such characters
+travel as <U+000A>, which the R client reads too."""
+
+import re
+import unicodedata
+
+ESCAPE = re.compile(r"<U\+([0-9A-F]{4,5})>")
+
+
+def _is_unsafe(name: str, place: int) -> bool:
+    character = name[place]
+    return (
+        unicodedata.category(character) in ("Cc", "Cf", "Zl", "Zp")
+        or (character.isspace() and place in (0, len(name) - 1))
+        or (character == "'" and place == 0)
+        or name.startswith("<U+", place)
+    )
+
+
+def encode(label: object) -> str:
+    name = str(label)
+    return "".join(
+        f"<U+{ord(character):04X}>" if _is_unsafe(name, place) else character
+        for place, character in enumerate(name)
+    )
+
+
+def decode(text: str) -> str:
+    return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)

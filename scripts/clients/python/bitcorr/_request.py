@@ -1,0 +1,217 @@
+"""From Python's values to the program's arguments, and the files that those name."""
+
+from __future__ import annotations
+
+import csv
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._names import encode
+from ._program import InputError
+
+MATRICES = ("corr", "odds_ratio", "latent", "cov", "kappa", "moments")
+OF_COLUMNS = ("columns", "ignore", "weights", "long", "roles")
+OF_VARIABLES = ("order",)
+
+
+def is_single(value: object) -> bool:
+    return isinstance(value, (str, os.PathLike)) or np.isscalar(value)
+
+
+def _word(value: object) -> str:
+    if isinstance(value, (bool, np.bool_)):
+        return str(int(value))
+    if isinstance(value, (float, np.floating)):
+        return repr(float(value)).removesuffix(".0")
+    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+
+
+def _quoted(label: object) -> str:
+    return '"' + encode(label).replace('"', '""') + '"'
+
+
+def _labels(index: pd.Index) -> list[Any] | None:
+    return None if isinstance(index, pd.RangeIndex) else list(index)
+
+
+def _numbers(value: Any, key: str) -> Any:
+    try:
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as fault:
+        raise InputError(f"{key} must hold only numbers, in rows of one length: {fault}") from None
+
+
+def _in_order(labelled: Any, names: list[Any], what: str) -> Any:
+    """The rows, in the order of the matrix's columns."""
+    if list(labelled.index) == names:
+        return labelled
+    if set(labelled.index) != set(names) or len(set(names)) != len(labelled):
+        raise InputError(
+            f"{what} are named {list(labelled.index)}, and the matrix's columns {names}; "
+            "use the same names in both"
+        )
+    return labelled.loc[names]
+
+
+class Request:
+    """Arguments for one run. ``names`` are the variables' own labels, where they are known."""
+
+    def __init__(self, folder: Path, options: Mapping[str, Any], names: Any = None) -> None:
+        self.folder = folder
+        self.options = {key: value for key, value in options.items() if value is not None}
+        self.names: list[Any] | None = names
+        self.columns: list[Any] = []
+        self.sends_names = False
+        self._write_matrices()
+        self._write_means()
+        self._write_frames()
+        if "names" in self.options and not isinstance(self.options["names"], str):
+            self.names, self.sends_names = list(self.options.pop("names")), True
+        if self.names is not None and self.sends_names:
+            self._write("names_file", "names", [encode(name) for name in self.names])
+
+    def _write(self, key: str, name: str, lines: list[str]) -> None:
+        self.options[key] = self.folder / name
+        self.options[key].write_bytes("".join(line + "\n" for line in lines).encode())
+
+    def _write_matrices(self) -> None:
+        for key in MATRICES:
+            value = self.options.get(key)
+            if value is None or is_single(value) or isinstance(value, Mapping):
+                continue
+            names = _labels(value.columns) if isinstance(value, pd.DataFrame) else None
+            if names is not None and _labels(value.index) is not None:
+                value = _in_order(value, names, f"the rows of {key}")
+            matrix = _numbers(value, key)
+            if matrix.ndim == 2:
+                self._write_matrix(key, matrix, names)
+
+    def _write_matrix(self, key: str, matrix: Any, names: list[Any] | None) -> None:
+        """Names of our own keep a user's from passing for numbers. A design's name its periods."""
+        if matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"{key} is {matrix.shape[0]} by {matrix.shape[1]}; it must be square")
+        labels = [f"x{k + 1}" for k in range(len(matrix))]
+        if names is not None and "design" in self.options:
+            labels = [_quoted(name) for name in names]
+        elif names is not None:
+            self.names, self.sends_names = names, True
+        rows = [",".join([label, *map(repr, matrix[k].tolist())]) for k, label in enumerate(labels)]
+        self._write(key, key, ["," + ",".join(labels), *rows])
+
+    def _write_means(self) -> None:
+        means = self.options.get("mean")
+        if means is None or is_single(means):
+            return
+        means = pd.Series(means) if isinstance(means, Mapping) else means
+        names = _labels(means.index) if isinstance(means, pd.Series) else None
+        if names is not None and self.names is not None:
+            means = _in_order(means, self.names, "the means")
+        values = _numbers(means, "mean")
+        if values.ndim > 1:
+            raise InputError("mean must be a number, or a list of them")
+        has_file = any(self._names_a_file(key) for key in MATRICES)
+        if names is not None and has_file:
+            self._write_frame("mean", pd.DataFrame({"variable": names, "mean": values}))
+            return
+        if names is not None and self.names is None:
+            self.names, self.sends_names = names, True
+        if values.size == 1:
+            self.options["mean"] = values.item()
+        else:
+            self._write("mean", "mean", ["mean", *map(repr, values.tolist())])
+
+    def _names_a_file(self, key: str) -> bool:
+        """One of the user's own, whose names the means must be matched with by the program."""
+        value = self.options.get(key)
+        return isinstance(value, (str, os.PathLike)) and (
+            os.path.isfile(value) and Path(value).parent != self.folder
+        )
+
+    def _write_frame(self, key: str, frame: pd.DataFrame) -> None:
+        columns = {}
+        for place in range(frame.shape[1]):
+            column = frame.iloc[:, place].reset_index(drop=True)
+            if pd.api.types.is_bool_dtype(column):
+                column = column.astype("Int8")
+            elif column.dtype.kind in "OSU":
+                column = column.astype(object).map(encode, na_action="ignore")
+            columns[place] = column
+        self.options[key] = self.folder / key
+        pd.DataFrame(columns).to_csv(
+            self.options[key],
+            header=[encode(name) for name in frame.columns],
+            index=False,
+            na_rep="NA",
+            quoting=csv.QUOTE_NONNUMERIC,
+        )
+
+    def _write_frames(self) -> None:
+        for key in ("data", "design"):
+            value = self.options.get(key)
+            if value is None or is_single(value):
+                continue
+            frame = pd.DataFrame(value)
+            if _labels(frame.columns) is None:
+                frame = frame.set_axis([f"x{k + 1}" for k in range(frame.shape[1])], axis=1)
+            self.columns = list(frame.columns)
+            if key == "data" and self._is_plain(frame):
+                self.options[key] = self.folder / "data.npy"
+                np.save(self.options[key], frame.to_numpy(dtype=np.uint8))
+                self.names, self.sends_names = self.columns, True
+            else:
+                self._write_frame(key, frame)
+                self.options.update({"header": "yes"} if key == "data" else {})
+
+    def _is_plain(self, frame: pd.DataFrame) -> bool:
+        """Data of nothing but 0 and 1 travel in binary, unless an option needs their headings."""
+        needs_text = (*OF_COLUMNS, "corr", "yes", "no", "missing")
+        if frame.empty or any(key in self.options for key in needs_text):
+            return False
+        columns = (frame.iloc[:, place] for place in range(frame.shape[1]))
+        return all(
+            column.dtype.kind in "biuf"
+            and not column.hasnans
+            and ((column == 0) | (column == 1)).all()
+            for column in columns
+        )
+
+    def _reference(self, key: str, label: object) -> str:
+        """Lists are split at commas, so a name that we know goes as its number where it must."""
+        known = (self.names or []) if key in OF_VARIABLES else self.columns
+        if label in known and (key in OF_VARIABLES or "," in str(label)):
+            return str(known.index(label) + 1)
+        return encode(label)
+
+    def _assigned(self, label: object) -> str:
+        """A number that is no variable's label counts the variables, as in the command."""
+        is_known = label in (self.names or self.columns)
+        return _quoted(label) if is_known or isinstance(label, str) else str(label)
+
+    def _text(self, key: str, value: Any) -> str:
+        if key == "roles" and isinstance(value, Mapping):
+            return ",".join(f"{role}={self._reference(key, name)}" for role, name in value.items())
+        if isinstance(value, (Mapping, pd.Series)) and key in ("given", "corr"):
+            return ",".join(f"{self._assigned(k)}={_word(v)}" for k, v in value.items())
+        if key in OF_COLUMNS + OF_VARIABLES and (not is_single(value) or value in self.columns):
+            return ",".join(
+                self._reference(key, k) for k in ([value] if is_single(value) else value)
+            )
+        return _word(value) if is_single(value) else ",".join(map(_word, value))
+
+    def arguments(self) -> list[str]:
+        """Each value is joined to its option, so that none can pass for another option."""
+        words = []
+        for key, value in self.options.items():
+            option = "--" + key.replace("_", "-")
+            if not isinstance(value, (bool, np.bool_)):
+                words.append(f"{option}={self._text(key, value)}")
+            elif key == "header":
+                words.append(f"{option}={'yes' if value else 'no'}")
+            elif value:
+                words.append(option)
+        return words

@@ -1,0 +1,140 @@
+import io
+import os
+import pickle
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bitcorr
+
+pytestmark = pytest.mark.filterwarnings("error::bitcorr.BitcorrNote")
+
+NAMES = [
+    "a,b",
+    'say "hi"',
+    " x\ny\t",
+    "=1+1",
+    "'-z",
+    "$(touch hit)",
+    "--help",
+    "雨 é",
+    "1",
+    "NA",
+    "mean",
+]
+NAMES += ["<U+0041>", "id", "back\\slash", "\u202eflip"]
+
+
+def command(line):
+    done = subprocess.run([os.environ["BITCORR"], *line.split()], capture_output=True, check=True)
+    return pd.read_csv(io.BytesIO(done.stdout))
+
+
+def test_gives_the_rows_of_the_command():
+    expected = command("sample --mean 0.2,0.5,0.7 --corr -0.1 -n 500 --seed 7")
+    matrix = np.full((3, 3), -0.1) + 1.1 * np.eye(3)
+    for corr in (-0.1, matrix, matrix.tolist()):
+        rows = bitcorr.sample(500, mean=[0.2, 0.5, 0.7], corr=corr, seed=7)
+        pd.testing.assert_frame_equal(expected, rows, check_dtype=False)
+    model = bitcorr.fit(mean=np.array([0.2, 0.5, 0.7]), corr=-0.1)
+    assert np.array_equal(expected, model.sample(500, seed=7))
+    assert np.array_equal(expected, pd.concat(model.replicates(5, 100, seed=7)))
+
+
+def test_keeps_a_fresh_seed():
+    rows = bitcorr.sample(100, mean=0.5, dim=3, corr=0.1)
+    assert rows.equals(bitcorr.sample(100, mean=0.5, dim=3, corr=0.1, seed=rows.attrs["seed"]))
+    assert not rows.equals(bitcorr.sample(100, mean=0.5, dim=3, corr=0.1))
+
+
+def test_named_means_follow_a_named_matrix(tmp_path):
+    matrix = pd.DataFrame([[1, 0.2], [0.2, 1]], index=["b", "a"], columns=["b", "a"])
+    matrix.to_csv(tmp_path / "corr.csv")
+    for corr in (matrix, matrix.iloc[::-1], tmp_path / "corr.csv"):
+        rows = bitcorr.sample(20000, mean={"a": 0.2, "b": 0.7}, corr=corr, seed=1)
+        assert list(rows.columns) == ["b", "a"]
+        assert np.allclose(rows.mean(), [0.7, 0.2], atol=4.5 * 0.5 / 20000**0.5)
+    with pytest.raises(bitcorr.InputError, match="same names"):
+        bitcorr.sample(1, mean={"a": 0.2, "c": 0.7}, corr=matrix)
+
+
+def test_names_survive(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = bitcorr.sample(300, mean=dict.fromkeys(NAMES, 0.4), corr=0.1, seed=1)
+    assert list(rows.columns) == NAMES
+    for data in (rows, rows.replace({0: "no", 1: "yes"})):
+        model = bitcorr.fit(data=data, quiet=True)
+        model.save("model.json")
+        for again in (model, bitcorr.load("model.json"), pickle.loads(pickle.dumps(model))):
+            drawn = again.sample(5, given={"a,b": 1, "1": 0}, quiet=True)
+            assert list(drawn.columns) == NAMES
+            assert (drawn["a,b"] == 1).all() and (drawn["1"] == 0).all()
+    assert os.listdir() == ["model.json"]
+
+
+def test_draws_a_design(tmp_path):
+    design = pd.DataFrame(
+        {"ward, no": list("AABB"), "week": [1, 2, 1, 2], "risk": [0.3, 0.4, 0.5, 1]}
+    )
+    design.index = [9, 8, 7, 6]
+    design.set_axis(["cluster", "period", "mean"], axis=1).to_csv(tmp_path / "d.csv", index=False)
+    expected = command(f"sample --design {tmp_path}/d.csv --latent ar1:0.5 -n 50 --seed 1")
+    roles = {"cluster": "ward, no", "period": "week", "mean": "risk"}
+    rows = bitcorr.sample(50, design=design, roles=roles, latent="ar1:0.5", seed=1)
+    assert rows.iloc[:, :3].equals(design)
+    assert np.array_equal(expected.iloc[:, 3:], rows.iloc[:, 3:])
+    with pytest.warns(bitcorr.BitcorrWarning, match="period column"):
+        assert list(bitcorr.sample(design=design, roles=roles, corr=0.1).columns)[3:] == ["y"]
+
+
+def test_extends_a_frame():
+    age = np.random.default_rng(1).gamma(2, 10, 20000)
+    people = pd.DataFrame({"age, years": age, "smokes": age % 1 < 0.3, "town": "a"})
+    rows = bitcorr.extend(people, 0.3, {"age, years": 0.3, "smokes": -0.2}, seed=1, quiet=True)
+    found = [rows["y"].mean(), rows["y"].corr(rows["age, years"]), rows["y"].corr(rows["smokes"])]
+    assert np.allclose(found, [0.3, 0.3, -0.2], atol=4.5 / 20000**0.5)
+
+
+def test_check_gives_every_verdict():
+    found = bitcorr.check(mean=0.5, dim=3, corr=-0.4)
+    assert found["verdict"] == "infeasible"
+    assert found["reach"] == pytest.approx(1 / 1.2)
+    assert bitcorr.check(mean=[0.5, 0.3], odds_ratio=2)["verdict"] == "feasible"
+
+
+def test_errors_have_types():
+    with pytest.raises(bitcorr.ImpossibleError, match="a\nb and c.*0.654654"):
+        bitcorr.sample(1, mean={"a\nb": 0.5, "c": 0.3}, corr=0.9)
+    with pytest.raises(bitcorr.ImpossibleError, match="cluster '1'"):
+        bitcorr.sample(design={"cluster": [1, 1], "mean": [0.5, 0.3]}, corr=0.9)
+    with pytest.raises(bitcorr.MissedError, match="independent") as caught:
+        bitcorr.fit(mean=0.5, dim=2, corr=0.25, family="product")
+    assert caught.value.report["max_corr_error"] == 0.25
+    with pytest.raises(bitcorr.InputError, match="^mean, line 3"):
+        bitcorr.sample(1, mean=[0.5, 1.5], corr=0)
+    with pytest.raises(bitcorr.InputError, match="--family"):
+        bitcorr.sample(1, mean=0.5, famliy="ising")
+
+
+def test_notes_become_warnings():
+    with pytest.warns(bitcorr.BitcorrWarning, match="missed by 0.25"):
+        bitcorr.sample(1, mean=0.5, dim=2, corr=0.25, family="product", approximate=True)
+    with pytest.warns(bitcorr.BitcorrNote, match="dropped 1 row"):
+        bitcorr.fit(data=pd.DataFrame({"a": [0, 1, 1, 0, None], "b": [1, 0, 1, 0, 1]}))
+
+
+def test_says_how_to_install_a_missing_program(monkeypatch):
+    monkeypatch.setenv("BITCORR", "/nowhere")
+    with pytest.raises(bitcorr.ProgramNotFoundError, match="make install"):
+        bitcorr.check(mean=0.5)
+
+
+def test_the_readme_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    readme = (Path(__file__).parent.parent / "README.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    assert Path("model.json").exists()

@@ -1,0 +1,66 @@
+# The files that carry values to the program and back.
+
+# The fewest digits that read back as the same number.
+as_digits <- function(numbers) {
+  numbers <- as.numeric(numbers)
+  short <- sprintf("%.15g", numbers)
+  ifelse(is.na(numbers) | suppressWarnings(as.numeric(short)) == numbers, short,
+    sprintf("%.17g", numbers)
+  )
+}
+
+quoted <- function(text) {
+  ifelse(is.na(text), "NA", paste0('"', gsub('"', '""', encode_names(text), fixed = TRUE), '"'))
+}
+
+write_lines <- function(lines, path) {
+  writeLines(lines, path, useBytes = TRUE)
+  path
+}
+
+# Each distinct value is spelled once.
+as_fields <- function(column) {
+  values <- unique(column)
+  spell <- if (is.numeric(column) || is.logical(column)) as_digits else quoted
+  spell(if (is.factor(values) || is.object(values)) as.character(values) else values)[
+    match(column, values)
+  ]
+}
+
+write_frame <- function(frame, path) {
+  rows <- do.call(paste, c(unname(lapply(frame, as_fields)), sep = ","))
+  header <- quoted(ifelse(is.na(names(frame)), "NA", names(frame)))
+  write_lines(c(paste(header, collapse = ","), rows), path)
+}
+
+is_binary <- function(column) {
+  (is.numeric(column) || is.logical(column)) && !anyNA(column) && all(column == 0 | column == 1)
+}
+
+npy_header_size <- 128
+
+# NumPy's format, here by columns as R holds them.
+write_npy <- function(frame, path) {
+  shape <- sprintf(
+    "{'descr': '|u1', 'fortran_order': True, 'shape': (%d, %d), }", nrow(frame), ncol(frame)
+  )
+  file <- file(path, "wb")
+  on.exit(close(file))
+  writeBin(c(as.raw(0x93), charToRaw("NUMPY"), as.raw(c(1, 0, npy_header_size - 10, 0))), file)
+  writeBin(charToRaw(sprintf("%-*s\n", npy_header_size - 11, shape)), file)
+  for (column in frame) {
+    writeBin(as.raw(column), file)
+  }
+  path
+}
+
+# The program writes by rows, after a header of a fixed size.
+read_npy <- function(path, labels) {
+  file <- file(path, "rb")
+  on.exit(close(file))
+  readBin(file, "raw", npy_header_size)
+  bytes <- readBin(file, "raw", file.size(path) - npy_header_size)
+  dim(bytes) <- c(length(labels), length(bytes) / length(labels))
+  columns <- lapply(seq_along(labels), function(j) as.integer(bytes[j, ]))
+  structure(columns, names = labels, class = "data.frame", row.names = .set_row_names(ncol(bytes)))
+}

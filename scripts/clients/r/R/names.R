@@ -1,0 +1,32 @@
+# The program keeps control characters out of names, and its readers trim them. Such characters
+# travel as <U+000A>, which the Python client reads too.
+
+replace_matches <- function(text, pattern, replace) {
+  at <- which(grepl(pattern, text, perl = TRUE))
+  places <- gregexpr(pattern, text[at], perl = TRUE)
+  regmatches(text[at], places) <- lapply(regmatches(text[at], places), replace)
+  text
+}
+
+# Where the locale is not UTF-8, R leaves such bytes in a script's strings unmarked.
+as_utf8 <- function(text) {
+  text <- as.character(text)
+  is_unmarked <- Encoding(text) == "unknown" & validUTF8(text)
+  if (any(is_unmarked)) {
+    Encoding(text[is_unmarked]) <- "UTF-8"
+  }
+  enc2utf8(text)
+}
+
+encode_names <- function(labels) {
+  unsafe <- "[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]|^[\\p{Zs}']|\\p{Zs}\\z|<(?=U\\+)"
+  replace_matches(as_utf8(labels), unsafe, function(found) {
+    sprintf("<U+%04X>", vapply(found, utf8ToInt, 0L))
+  })
+}
+
+decode_names <- function(text) {
+  replace_matches(as_utf8(text), "<U\\+[0-9A-F]{4,5}>", function(found) {
+    intToUtf8(strtoi(gsub("^<U\\+|>$", "", found), 16L), multiple = TRUE)
+  })
+}

@@ -1,0 +1,174 @@
+# From R's values to the program's arguments. A request has the `options` that are still to be
+# spelled, the variables' `labels` where they are known, and a frame's `columns`.
+
+matrix_keys <- c("corr", "odds_ratio", "latent", "cov", "kappa", "moments")
+column_keys <- c("columns", "ignore", "weights", "long", "roles")
+variable_keys <- "order"
+
+# Where each of the matrix's columns is among these names.
+order_of <- function(given, labels, what) {
+  if (identical(given, labels)) {
+    return(seq_along(labels))
+  }
+  if (!setequal(given, labels) || anyDuplicated(labels) || length(given) != length(labels)) {
+    fail_input(
+      "%s are named %s, and the matrix's columns %s; use the same names in both",
+      what, toString(given), toString(labels)
+    )
+  }
+  match(labels, given)
+}
+
+# Names of our own keep a user's from passing for numbers. A design's name its periods.
+add_matrix <- function(request, key) {
+  values <- as.matrix(request$options[[key]])
+  if (!is.numeric(values) || nrow(values) != ncol(values)) {
+    fail_input("%s must be a square matrix of numbers", key)
+  }
+  labels <- if (is.null(colnames(values))) rownames(values) else colnames(values)
+  if (!is.null(rownames(values))) {
+    rows <- order_of(rownames(values), labels, paste("the rows of", key))
+    values <- values[rows, , drop = FALSE]
+  }
+  headings <- paste0("x", seq_len(nrow(values)))
+  if (!is.null(labels) && !is.null(request$options[["design"]])) {
+    headings <- quoted(labels)
+  } else if (!is.null(labels)) {
+    request[c("labels", "sends_labels")] <- list(labels, TRUE)
+  }
+  cells <- rbind(c("", headings), cbind(headings, matrix(as_digits(values), nrow(values))))
+  lines <- apply(cells, 1, paste, collapse = ",")
+  request$options[[key]] <- write_lines(lines, file.path(request$folder, key))
+  request
+}
+
+# One of the user's own, whose names the program must match with the means'.
+has_matrix_file <- function(request) {
+  paths <- unlist(Filter(is.character, request$options[matrix_keys]))
+  length(paths) > 0 && any(file.exists(paths) & dirname(paths) != request$folder)
+}
+
+add_means <- function(request) {
+  means <- request$options[["mean"]]
+  path <- file.path(request$folder, "mean")
+  if (!is.null(names(means)) && has_matrix_file(request)) {
+    request$options$mean <- write_frame(list(variable = names(means), mean = unname(means)), path)
+    return(request)
+  }
+  if (!is.null(names(means)) && !is.null(request$labels)) {
+    means <- means[order_of(names(means), request$labels, "the means")]
+  } else if (!is.null(names(means)) && (length(means) > 1 || is.null(request$options[["dim"]]))) {
+    request[c("labels", "sends_labels")] <- list(names(means), TRUE)
+  }
+  request$options$mean <- if (length(means) == 1) {
+    unname(means)
+  } else {
+    write_lines(c("mean", as_digits(means)), path)
+  }
+  request
+}
+
+as_frame <- function(value) {
+  if (is.matrix(value) && is.null(colnames(value))) {
+    colnames(value) <- paste0("x", seq_len(ncol(value)))
+  }
+  as.data.frame(value, optional = TRUE, stringsAsFactors = FALSE)
+}
+
+# Data of nothing but 0 and 1 travel in binary, unless an option needs their headings.
+add_frame <- function(request, key) {
+  frame <- as_frame(request$options[[key]])
+  path <- file.path(request$folder, key)
+  needs_text <- any(c(column_keys, "corr", "yes", "no", "missing") %in% names(request$options))
+  request$columns <- names(frame)
+  if (key == "data" && !needs_text && nrow(frame) > 0 && all(vapply(frame, is_binary, NA))) {
+    request[c("labels", "sends_labels")] <- list(names(frame), TRUE)
+    request$options$data <- write_npy(frame, path)
+  } else {
+    request$options[[key]] <- write_frame(frame, path)
+    request$options$header <- if (key == "data") "yes"
+  }
+  request
+}
+
+add_labels <- function(request) {
+  if (length(request$options[["names"]]) > 1) {
+    request[c("labels", "sends_labels")] <- list(request$options[["names"]], TRUE)
+    request$options[["names"]] <- NULL
+  }
+  if (request$sends_labels) {
+    path <- file.path(request$folder, "names")
+    request$options$names_file <- write_lines(encode_names(request$labels), path)
+  }
+  request
+}
+
+is_table <- function(value) {
+  is.matrix(value) || is.data.frame(value)
+}
+
+new_request <- function(folder, options, labels = NULL) {
+  options <- Filter(Negate(is.null), options)
+  if (length(options) > 0 && (is.null(names(options)) || !all(nzchar(names(options))))) {
+    fail_input("give each option by its name, as in family = \"gaussian\"")
+  }
+  names(options) <- gsub(".", "_", names(options), fixed = TRUE)
+  request <- list(folder = folder, options = options, labels = labels, sends_labels = FALSE)
+  for (key in names(Filter(is_table, options[intersect(matrix_keys, names(options))]))) {
+    request <- add_matrix(request, key)
+  }
+  if (is.numeric(options[["mean"]])) {
+    request <- add_means(request)
+  }
+  frames <- Filter(Negate(is.vector), options[intersect(c("data", "design"), names(options))])
+  for (key in names(frames)) {
+    request <- add_frame(request, key)
+  }
+  add_labels(request)
+}
+
+# Lists are split at commas, so a name that we know goes as its number where it must.
+references <- function(request, key, labels) {
+  is_variable <- key %in% variable_keys
+  place <- match(labels, if (is_variable) request$labels else request$columns)
+  by_number <- is.character(labels) & !is.na(place) & (is_variable | grepl(",", labels))
+  ifelse(by_number, place, encode_names(labels))
+}
+
+as_words <- function(value) {
+  if (is.numeric(value) && all(value == round(value), na.rm = TRUE)) {
+    sprintf("%.0f", value)
+  } else if (is.character(value)) {
+    path.expand(value)
+  } else {
+    as_digits(value)
+  }
+}
+
+spell_value <- function(request, key, value) {
+  words <- if (key == "roles" && !is.null(names(value))) {
+    paste0(names(value), "=", references(request, key, unname(value)))
+  } else if (key %in% c("given", "corr") && !is.null(names(value))) {
+    paste0(quoted(names(value)), "=", as_words(value))
+  } else if (key %in% c(column_keys, variable_keys)) {
+    references(request, key, value)
+  } else {
+    as_words(value)
+  }
+  paste(words, collapse = ",")
+}
+
+# Each value is joined to its option, so that none can pass for another option.
+arguments_of <- function(request) {
+  unlist(Map(function(key, value) {
+    option <- paste0("--", gsub("_", "-", key, fixed = TRUE))
+    value <- unlist(value)
+    if (!is.logical(value) || length(value) != 1 || is.na(value) || key == "given") {
+      paste0(option, "=", spell_value(request, key, value))
+    } else if (key == "header") {
+      paste0(option, "=", if (value) "yes" else "no")
+    } else if (value) {
+      option
+    }
+  }, names(request$options), request$options), use.names = FALSE)
+}

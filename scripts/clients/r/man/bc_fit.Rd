@@ -1,0 +1,39 @@
+\name{bc_fit}
+\alias{bc_fit}
+\alias{bc_save}
+\alias{bc_load}
+\alias{simulate.bitcorr_model}
+\title{Fit a Model, and Draw from It Again}
+\description{
+A fitted model draws without refitting: by \code{bc_sample(n, model = model)}, or many samples in
+one run of the program by \code{simulate}. \code{bc_save} writes a model file, which the program and
+\code{bc_load} both read. \code{\link{saveRDS}} keeps a model too.
+}
+\usage{
+bc_fit(mean = NULL, corr = NULL, ...)
+
+bc_save(model, path)
+
+bc_load(path)
+
+\method{simulate}{bitcorr_model}(object, nsim = 1, seed = NULL, n = 1, ...)
+}
+\arguments{
+  \item{mean, corr, seed, ...}{As for \code{\link{bc_sample}}, which also lists the errors.}
+  \item{model, object}{A model.}
+  \item{path}{The model file's.}
+  \item{nsim}{The number of samples.}
+  \item{n}{The rows of each.}
+}
+\value{
+A model is a list with its variables' \code{names}, and the \code{report} of
+\command{bitcorr fit --json}. \code{simulate} gives a list of data frames.
+}
+\examples{
+if (nzchar(Sys.getenv("BITCORR")) || nzchar(Sys.which("bitcorr"))) {
+  model <- bc_fit(mean = 0.3, corr = "ar1:0.5", dim = 4)
+  model$report$met
+  samples <- simulate(model, nsim = 200, n = 50, seed = 1)
+  sd(vapply(samples, function(rows) mean(rowSums(rows)), 0))
+}
+}

@@ -1,0 +1,50 @@
+\name{bc_sample}
+\alias{bc_sample}
+\alias{bitcorr}
+\alias{bitcorr-package}
+\title{Draw Correlated Yes/No Data}
+\description{
+Fits a target and draws rows from it, or draws the outcomes of a clustered design. For a seed, the
+rows are those of the command \command{bitcorr sample}.
+}
+\usage{
+bc_sample(n = NULL, mean = NULL, corr = NULL, seed = NULL, ...)
+}
+\arguments{
+  \item{n}{The number of rows; with \code{design}, of replicates.}
+  \item{mean}{One mean, a vector of them, or a file's path; or a model from \code{\link{bc_fit}}.
+    Named means follow a named matrix.}
+  \item{corr}{One correlation, a structure such as \code{"ar1:0.5"}, a matrix, or a file's path.}
+  \item{seed}{A whole number. By default it is taken from R's generator, and so follows
+    \code{\link{set.seed}}.}
+  \item{...}{The program's other options, with \code{_} for \code{-}: \code{odds_ratio},
+    \code{latent}, \code{dim}, \code{family}, \code{approximate}, \code{model} and so on.
+    \code{data} and \code{design} take data frames. \code{roles} and \code{given} take named
+    vectors.}
+}
+\details{
+The package runs the program that the environment variable \env{BITCORR} names, or else the one on
+the \env{PATH}. The program's warnings become warnings, and its notes messages.
+
+Errors carry the program's own message. All have the class \code{bitcorr_error}, and one of these:
+\describe{
+  \item{\code{bitcorr_input_error}}{The input or an option is wrong.}
+  \item{\code{bitcorr_impossible}}{No distribution has the target.}
+  \item{\code{bitcorr_missed}}{The model misses the target, which may be possible. This condition
+    and the last hold the fit's \code{report}.}
+  \item{\code{bitcorr_not_found}}{There is no program to run.}
+  \item{\code{bitcorr_failure}}{The program was stopped.}
+}
+}
+\value{
+A data frame of 0 and 1, with the attribute \code{seed}. For a design it is the design itself with a
+column \code{y}, or with \code{n} the columns \code{y1} to \code{yn}.
+}
+\examples{
+if (nzchar(Sys.getenv("BITCORR")) || nzchar(Sys.which("bitcorr"))) {
+  cor(bc_sample(1000, mean = c(cough = 0.2, fever = 0.5), corr = 0.3, seed = 1))
+
+  trial <- data.frame(ward = rep(1:4, each = 5), mean = 0.3)
+  head(bc_sample(design = trial, roles = c(cluster = "ward"), corr = 0.05))
+}
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(bitcorr)
+
+test_check("bitcorr")
