@@ -88,6 +88,18 @@ bc_status bc_paced_cholesky(bc_context *context, double *matrix, size_t size, bo
     return BC_OK;
 }
 
+/* A band of rows at a time, so that each line of the cache is filled at one visit. */
+bc_status bc_mirror_lower(bc_context *context, double *matrix, size_t size) {
+    enum { BAND = 16 };
+    BC_TRY_EACH(context, band, bc_divide_up(size, BAND), BAND * size * BC_COST_PASS) {
+        const size_t end = bc_min((band + 1) * BAND, size);
+        for (size_t j = 0; j < end; j++)
+            for (size_t i = bc_max(band * BAND, j + 1); i < end; i++)
+                matrix[j * size + i] = matrix[i * size + j];
+    }
+    return BC_OK;
+}
+
 void bc_cholesky_solve(const double *factor, size_t stride, size_t size, double *x) {
     const int n = (int)size;
     cblas_dtrsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, factor, (int)stride, x,

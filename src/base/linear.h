@@ -27,4 +27,7 @@ void bc_cholesky_solve(const double *factor, size_t stride, size_t size, double 
 bc_status bc_eigen(bc_context *context, double *matrix, size_t size, size_t vectors,
                    double *values);
 
+/* Copies the lower triangle of a square matrix to the upper. */
+bc_status bc_mirror_lower(bc_context *context, double *matrix, size_t size);
+
 #endif

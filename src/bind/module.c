@@ -115,13 +115,15 @@ static int open_core(lua_State *L) {
     bc_open_derived(L);
     bc_open_workers(L);
     bc_open_json(L);
+    bc_open_json_write(L);
+    bc_open_square(L);
     return 1;
 }
 
 static int load_source(lua_State *L) {
     const bc_lua_source *source = &bc_lua_sources[lua_tointeger(L, lua_upvalueindex(1))];
     const char *text = (const char *)source->text;
-    if (luaL_loadbufferx(L, text, source->length, source->chunk_name, "t") != LUA_OK)
+    if (luaL_loadbufferx(L, text, source->length, source->chunk_name, "bt") != LUA_OK)
         return lua_error(L);
     lua_call(L, 0, 1);
     return 1;

@@ -6,6 +6,7 @@
 #include "bind/values.h"
 #include "family/family.h"
 #include "io/rows.h"
+#include "target/square.h"
 
 typedef struct {
     bc_pool pool;
@@ -43,6 +44,7 @@ bc_rows_file bc_check_rows_file(lua_State *L, int argument);
 
 /* These push a new object of all zeros. */
 bc_moments *bc_push_moments(bc_call *call, size_t dim);
+bc_square_matrix *bc_push_square(bc_call *call, size_t dim);
 bc_bits *bc_push_bits(bc_call *call, size_t rows, size_t dim);
 bc_model *bc_push_model(bc_call *call, const bc_family *family, size_t dim);
 
@@ -61,5 +63,7 @@ void bc_open_derived(lua_State *L);
 void bc_open_files(lua_State *L);
 void bc_open_workers(lua_State *L);
 void bc_open_json(lua_State *L);
+void bc_open_json_write(lua_State *L);
+void bc_open_square(lua_State *L);
 
 #endif

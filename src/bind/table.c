@@ -98,6 +98,8 @@ typedef struct {
     const bc_record *record;
     bool as_text;
     lua_Integer count;
+    const bc_square_matrix *square; /* NULL once a record has not fitted it */
+    size_t skip;
 } collector;
 
 static bc_status collect(bc_context *context, const bc_record *record, void *client) {
@@ -108,15 +110,15 @@ static bc_status collect(bc_context *context, const bc_record *record, void *cli
     return bc_call_protected(work->call, work->take, work, lua_gettop(work->call->L));
 }
 
-static int take_record(lua_State *L) {
-    const collector *work = lua_touserdata(L, 1);
+/* With its first `count` fields. */
+static int keep_record(lua_State *L, const collector *work, size_t count) {
     const bc_record *record = work->record;
-    lua_createtable(L, (int)record->count, 4);
+    lua_createtable(L, (int)count, 4);
     bc_set_integer(L, "line", record->line);
     bc_set_integer(L, "from", record->from);
     bc_set_integer(L, "to", record->to);
     bc_set_integer(L, "quoted", record->quoted);
-    for (size_t k = 0; k < record->count; k++) {
+    for (size_t k = 0; k < count; k++) {
         double number = 0;
         if (!work->as_text && bc_field_number(record->fields[k], &number))
             lua_pushnumber(L, number);
@@ -126,6 +128,40 @@ static int take_record(lua_State *L) {
     }
     lua_rawseti(L, 2, work->count);
     return 0;
+}
+
+static int take_record(lua_State *L) {
+    const collector *work = lua_touserdata(L, 1);
+    return keep_record(L, work, work->record->count);
+}
+
+/* Whether it is a whole row of numbers, or one of a lower triangle. */
+static bool fill_row(const collector *work, size_t i) {
+    const size_t dim = work->square->dim;
+    char *const *fields = work->record->fields + work->skip;
+    const size_t count = work->record->count - work->skip;
+    if (i >= dim || count > dim)
+        return false;
+    double *row = work->square->values + i * dim;
+    size_t j = 0;
+    while (j < count && bc_field_number(fields[j], &row[j]))
+        j++;
+    bool fits = j == dim || j == i + 1;
+    for (; j < dim; j++) {
+        fits = fits && (j >= count || fields[j][0] == '\0');
+        row[j] = NAN;
+    }
+    return fits;
+}
+
+/* The header, if there is one, is record 0. */
+static int take_row(lua_State *L) {
+    collector *work = lua_touserdata(L, 1);
+    if (work->count == 0 || work->square == NULL)
+        return 0;
+    if (!fill_row(work, (size_t)work->count - 1))
+        work->square = NULL;
+    return keep_record(L, work, work->skip);
 }
 
 /* Each list to fill is under its field's number, and that of the lines under 0. */
@@ -169,6 +205,25 @@ static int records(lua_State *L) {
 static int columns(lua_State *L) {
     luaL_checktype(L, 3, LUA_TTABLE);
     return visit(L, take_fields, true);
+}
+
+/* square(extent, dim, skip, has_header): the numbers after the first `skip` fields, and the records
+   with only those fields; or nothing, unless they make a square or a lower triangle */
+static int square(lua_State *L) {
+    const table_object *object = check_table(L);
+    const bc_extent extent = check_extent(L, 2);
+    const size_t dim = bc_check_count(L, 3);
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    collector work = {.call = &call,
+                      .take = take_row,
+                      .as_text = true,
+                      .count = -lua_toboolean(L, 5),
+                      .skip = bc_min(bc_check_count(L, 4), 1)};
+    work.square = bc_push_square(&call, dim);
+    lua_newtable(L);
+    bc_call_check(&call, bc_table_visit(&call.context, &object->table, extent, collect, &work));
+    return work.square != NULL && (size_t)work.count == dim ? 2 : 0;
 }
 
 /* copy(extent, separator): the records as one string; see io/copy.h */
@@ -257,9 +312,10 @@ static int number(lua_State *L) {
 
 void bc_open_table(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"records", records},   {"columns", columns}, {"survey", survey},     {"bits", bits},
-        {"copy", copy},         {"text", text},       {"set_text", set_text}, {"erase", erase},
-        {"split_at", split_at}, {NULL, NULL}};
+        {"records", records},   {"columns", columns}, {"survey", survey},
+        {"bits", bits},         {"copy", copy},       {"text", text},
+        {"set_text", set_text}, {"erase", erase},     {"split_at", split_at},
+        {"square", square},     {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"open_table", open_table}, {"number", number}, {NULL, NULL}};
     bc_define_type(L, TABLE_TYPE, methods);

@@ -1,9 +1,10 @@
 #include "io/fields.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+#include "base/decimal.h"
 
 enum { LINES_SNIFFED = 40, LONGEST_NUMBER = 400 };
 
@@ -16,17 +17,17 @@ static bool starts_with_minus(const char *text) {
 bool bc_field_number(const char *field, double *number) {
     char plain[LONGEST_NUMBER];
     size_t length = 0;
+    const char *end = bc_decimal_read(field, number);
+    if (end != NULL && *end == '\0')
+        return isfinite(*number);
     for (; *field != '\0' && length + 1 < sizeof plain; field++) {
         const bool minus = *field == '\xE2' && starts_with_minus(field);
         plain[length++] = (char)(minus ? '-' : *field == ',' && field[1] != '\0' ? '.' : *field);
         field += minus ? 2 : 0;
     }
     plain[length] = '\0';
-    if (length == 0 || *field != '\0' || strspn(plain, "0123456789+-.eE") != length)
-        return false;
-    char *end = NULL;
-    *number = strtod(plain, &end);
-    return *end == '\0' && isfinite(*number);
+    end = *field == '\0' ? bc_decimal_read(plain, number) : NULL;
+    return end != NULL && *end == '\0' && isfinite(*number);
 }
 
 /* With its end. */

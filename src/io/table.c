@@ -102,9 +102,16 @@ static bool take_quoted(splitter *split, const char *opening, char **store) {
 
 static void take_bare(splitter *split, char **store) {
     char *field = *store;
-    while (split->at < split->line_end && !separates(split, *split->at))
-        *(*store)++ = *split->at++;
-    const size_t length = trim(&field, (*store)++);
+    char *to = field;
+    const char *at = split->at;
+    const char *end = split->line_end;
+    const char separator = split->separator;
+    const char other = (char)(separator == ' ' ? '\t' : separator);
+    while (at < end && *at != separator && *at != other)
+        *to++ = *at++;
+    split->at = at;
+    *store = to + 1;
+    const size_t length = trim(&field, to);
     if (length > 0 || split->separator != ' ')
         add_field(split, field, length);
 }

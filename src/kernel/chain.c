@@ -6,12 +6,26 @@ typedef struct {
     vint pattern[STRIP];
 } strip_patterns;
 
-VECTOR_INLINE void sum_earlier_groups(const bc_group *group, const strip_patterns *earlier,
-                                      size_t count, vfloat predictor[STRIP][BC_GROUP]) {
+/* The tile's scratch. */
+typedef struct {
+    far_sums *far;
+    strip_patterns *patterns; /* by strip, then group */
+    uint8_t *places;          /* by group, then row; see loops.h */
+} memory;
+
+/* With 16 lanes, a look-up by lane is as quick. */
+enum { USES_FAR_TABLES = LANES < 16 };
+
+/* `start` has each member's sums over the groups before `first`, or is NULL if there are none. */
+VECTOR_INLINE void sum_earlier_groups(const bc_group *group, const float *start,
+                                      const strip_patterns *earlier, size_t first, size_t count,
+                                      vfloat predictor[STRIP][BC_GROUP]) {
     UNROLLED
-    for (int k = 0; k < STRIP * BC_GROUP; k++)
-        predictor[k / BC_GROUP][k % BC_GROUP] = splat(group->intercept[k % BC_GROUP]);
-    for (size_t g = 0; g < count; g++) {
+    for (size_t k = 0; k < STRIP * BC_GROUP; k++)
+        predictor[k / BC_GROUP][k % BC_GROUP] =
+            start != NULL ? ((const vfloat *)(start + k % BC_GROUP * FAR_SUMS_STRIDE))[k / BC_GROUP]
+                          : splat(group->intercept[k % BC_GROUP]);
+    for (size_t g = first; g < count; g++) {
         UNROLLED
         for (int k = 0; k < STRIP * BC_GROUP; k++)
             predictor[k / BC_GROUP][k % BC_GROUP] +=
@@ -43,25 +57,40 @@ VECTOR_INLINE vint decide(const bc_group *group, vfloat predictor[BC_GROUP], vfl
     return pattern;
 }
 
-VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, size_t index,
-                              bool split) {
+VECTOR_INLINE void note_places(const strip_patterns *drawn, uint8_t *places) {
+    vint place[STRIP];
+    UNROLLED
+    for (size_t v = 0; v < STRIP; v++)
+        place[v] = drawn->pattern[v] * (int32_t)(BC_BLOCK_VARIABLES * sizeof(float) / FAR_UNIT);
+    store_bytes(place, places);
+}
+
+VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, const memory *kept,
+                              size_t index, bool split, bool has_far) {
     const bc_group *group = &chain->groups[index];
     const size_t parents = index - group->first_parent;
+    const size_t in_block = index % BC_BLOCK_GROUPS;
     uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
     vfloat noise[TILE_VECTORS * BC_GROUP];
     KERNEL_NAME(bc_draw_noise)(chain->noise, tile, index, noise);
     for (size_t strip = 0; strip < STRIPS; strip++) {
-        strip_patterns *patterns = (strip_patterns *)tile->scratch + strip * chain->group_count;
+        strip_patterns *patterns = kept->patterns + strip * chain->group_count;
+        const strip_patterns *earlier = patterns + group->first_parent;
+        const float *start = &kept->far->by_variable[in_block * BC_GROUP][strip * STRIP_ROWS];
         vfloat predictor[STRIP][BC_GROUP];
         vfloat coarse[STRIP][BC_GROUP];
         if (split)
-            sum_earlier_groups(group->coarse, patterns + group->first_parent, parents, coarse);
-        sum_earlier_groups(group, patterns + group->first_parent, parents, predictor);
+            sum_earlier_groups(group->coarse, NULL, earlier, 0, parents, coarse);
+        sum_earlier_groups(group, has_far ? start : NULL, earlier, has_far ? index - in_block : 0,
+                           parents, predictor);
         UNROLLED
         for (size_t v = 0; v < STRIP; v++)
             patterns[index].pattern[v] = decide(group, predictor[v], split ? coarse[v] : NULL,
                                                 noise + (strip * STRIP + v) * BC_GROUP,
                                                 strip * STRIP_ROWS + v * LANES, words);
+        if (USES_FAR_TABLES)
+            note_places(&patterns[index],
+                        kept->places + index * FAR_PLACES_STRIDE + strip * STRIP_ROWS);
     }
     for (size_t k = 0; k < group->members; k++)
         for (size_t w = 0; w < BC_TILE_WORDS; w++)
@@ -70,10 +99,20 @@ VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, size_t
 }
 
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile) {
+    far_sums *far = tile->scratch;
+    strip_patterns *patterns = (strip_patterns *)(far + 1);
+    const memory kept = {far, patterns, (uint8_t *)(patterns + STRIPS * chain->group_count)};
     for (size_t index = 0; index < chain->group_count; index++) {
-        if (chain->groups[index].coarse != NULL)
-            draw_group(chain, tile, index, true);
+        const size_t block = index / BC_BLOCK_GROUPS;
+        const bool has_far =
+            USES_FAR_TABLES && chain->blocks != NULL && chain->blocks[block].tables != NULL;
+        if (has_far && index % BC_BLOCK_GROUPS == 0)
+            KERNEL_NAME(bc_sum_far_groups)(&chain->blocks[block], index, kept.places, far);
+        if (has_far)
+            draw_group(chain, tile, &kept, index, false, true);
+        else if (chain->groups[index].coarse != NULL)
+            draw_group(chain, tile, &kept, index, true, false);
         else
-            draw_group(chain, tile, index, false);
+            draw_group(chain, tile, &kept, index, false, false);
     }
 }

@@ -11,6 +11,9 @@
    one AVX2 register, and one call of the generator feeds three variables. */
 enum { BC_GROUP = 3, BC_GROUP_PATTERNS = 1 << BC_GROUP };
 
+/* A chain's groups make blocks. Those of earlier blocks are far. */
+enum { BC_BLOCK_GROUPS = 8, BC_BLOCK_VARIABLES = BC_BLOCK_GROUPS * BC_GROUP };
+
 /* A variable is 1 when its noise is below its linear predictor. */
 typedef enum { BC_NOISE_LOGISTIC, BC_NOISE_NORMAL, BC_NOISE_GUMBEL, BC_NOISE_UNIFORM } bc_noise;
 
@@ -23,7 +26,7 @@ typedef struct {
 } bc_tile;
 
 static inline size_t bc_tile_scratch_bytes(size_t dim) {
-    return (dim + BC_GROUP) * BC_TILE_ROWS * sizeof(float);
+    return (dim + 3 * BC_BLOCK_VARIABLES) * BC_TILE_ROWS * sizeof(float);
 }
 
 /* What one earlier group adds to the predictors of a later one, by the earlier group's pattern. */
@@ -44,11 +47,22 @@ typedef struct bc_group {
     const struct bc_group *coarse;
 } bc_group;
 
+/* The same numbers as in a block's group tables for one far group, the other way round. */
+typedef struct {
+    float sum[BC_GROUP_PATTERNS][BC_BLOCK_VARIABLES];
+} bc_far_table;
+
+typedef struct {
+    _Alignas(32) float intercepts[BC_BLOCK_VARIABLES];
+    const bc_far_table *tables; /* NULL if it has no far groups, or a coarse part */
+} bc_chain_block;
+
 /* A conditionals model, laid out for drawing. */
 typedef struct {
     bc_noise noise;
     size_t group_count;
     const bc_group *groups;
+    const bc_chain_block *blocks; /* may be NULL */
 } bc_chain;
 
 /* Variables of a Gaussian copula: each is 1 when its mix of the normals is below its threshold. */
@@ -137,6 +151,14 @@ static inline int bc_leading_byte(double scaled) {
     return scaled < 255 ? (int)scaled : 255;
 }
 
+/* `depth` rows of numbers, `stride` apart. That is a multiple of the unit. */
+typedef struct {
+    const double *rows;
+    size_t stride, depth;
+} bc_panel;
+
+enum { BC_PRODUCTS_UNIT = 16 };
+
 typedef struct {
     void (*draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
     void (*draw_urns)(const bc_urns *urns, const bc_tile *tile);
@@ -157,6 +179,10 @@ typedef struct {
     void (*uniforms)(bc_random *random, size_t count, double *out);
     /* bc_add_scaled */
     void (*add_scaled)(double *y, double factor, const double *x, size_t count);
+    /* Adds row[a] row[b] to sums[a * stride + b], for each row in turn, where top <= a <= b and
+       left <= b < right. It starts on multiples of the unit, and may go on to the next ones. */
+    void (*add_products)(const bc_panel *panel, size_t top, size_t left, size_t right,
+                         double *sums);
     /* The number of bits set in both a and b, which are whole tiles of a column. */
     uint64_t (*count_common)(const uint64_t *a, const uint64_t *b, size_t words);
 } bc_kernel;

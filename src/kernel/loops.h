@@ -10,6 +10,19 @@ enum { STRIP = 4, STRIP_ROWS = STRIP * LANES, STRIPS = BC_TILE_ROWS / STRIP_ROWS
 
 enum { TILE_VECTORS = BC_TILE_ROWS / LANES };
 
+/* A row's pattern in a far group is kept as its place in the group's table, in units of 8 bytes.
+   The strides keep neighbours from competing in the cache. */
+enum { FAR_UNIT = 8, FAR_PLACES_STRIDE = BC_TILE_ROWS + 64, FAR_SUMS_STRIDE = BC_TILE_ROWS + 16 };
+
+typedef struct {
+    float by_row[BC_TILE_ROWS][BC_BLOCK_VARIABLES];
+    float by_variable[BC_BLOCK_VARIABLES][FAR_SUMS_STRIDE];
+} far_sums;
+
+/* The intercepts, and what the first `count` groups add. */
+void KERNEL_NAME(bc_sum_far_groups)(const bc_chain_block *block, size_t count,
+                                    const uint8_t *places, far_sums *out);
+
 /* The noise of a group's members, for each vector of rows in turn. */
 void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group,
                                 vfloat out[TILE_VECTORS * BC_GROUP]);

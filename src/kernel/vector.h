@@ -25,6 +25,7 @@ typedef float vfloat __attribute__((vector_size(LANES * 4)));
 typedef int32_t vint __attribute__((vector_size(LANES * 4))); /* also masks: -1 true, 0 false */
 typedef uint32_t vword __attribute__((vector_size(LANES * 4)));
 typedef double vdouble __attribute__((vector_size(LANES * 8), aligned(8)));
+typedef float eight_floats __attribute__((vector_size(32)));
 
 VECTOR_INLINE vfloat splat(float x) {
     return x - (vfloat){0};
@@ -115,6 +116,44 @@ VECTOR_INLINE uint64_t mask_bits(vint mask) {
 #else
     const vint bits = mask & (vint){1, 2, 4, 8};
     return (uint64_t)(bits[0] | bits[1] | bits[2] | bits[3]);
+#endif
+}
+
+/* Lanes that are below 128, a byte each. */
+VECTOR_INLINE void store_bytes(const vint lanes[4], uint8_t *bytes) {
+#if defined(BC_KERNEL_AVX2)
+    const __m256i low = _mm256_packs_epi32((__m256i)lanes[0], (__m256i)lanes[1]);
+    const __m256i high = _mm256_packs_epi32((__m256i)lanes[2], (__m256i)lanes[3]);
+    const __m256i order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+    _mm256_storeu_si256((__m256i *)bytes,
+                        _mm256_permutevar8x32_epi32(_mm256_packs_epi16(low, high), order));
+#else
+    for (size_t k = 0; k < 4 * LANES; k++)
+        bytes[k] = (uint8_t)lanes[k / LANES][k % LANES];
+#endif
+}
+
+/* Of a square of side 8. */
+VECTOR_INLINE void transpose_eight(const float *from, size_t from_stride, float *to,
+                                   size_t to_stride) {
+#if defined(BC_KERNEL_AVX2)
+    UNROLLED
+    for (size_t half = 0; half < 8; half += 4) {
+        __m256 x[4];
+        UNROLLED
+        for (size_t r = 0; r < 4; r++)
+            x[r] = _mm256_loadu2_m128(from + (r + 4) * from_stride + half,
+                                      from + r * from_stride + half);
+        const __m256 low[2] = {_mm256_unpacklo_ps(x[0], x[1]), _mm256_unpacklo_ps(x[2], x[3])};
+        const __m256 high[2] = {_mm256_unpackhi_ps(x[0], x[1]), _mm256_unpackhi_ps(x[2], x[3])};
+        _mm256_storeu_ps(to + half * to_stride, _mm256_shuffle_ps(low[0], low[1], 0x44));
+        _mm256_storeu_ps(to + (half + 1) * to_stride, _mm256_shuffle_ps(low[0], low[1], 0xEE));
+        _mm256_storeu_ps(to + (half + 2) * to_stride, _mm256_shuffle_ps(high[0], high[1], 0x44));
+        _mm256_storeu_ps(to + (half + 3) * to_stride, _mm256_shuffle_ps(high[0], high[1], 0xEE));
+    }
+#else
+    for (size_t k = 0; k < 64; k++)
+        to[k / 8 * to_stride + k % 8] = from[k % 8 * from_stride + k / 8];
 #endif
 }
 

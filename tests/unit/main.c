@@ -39,7 +39,7 @@ bc_model fit_family(bc_pool *pool, const char *family, const bc_moments *target,
 int main(void) {
     if (!bc_numerics_init())
         return 1;
-    return run_base_tests() + run_reach_tests() + run_normal_tests() + run_cloud_tests() +
-               run_sampler_tests() + run_observer_tests() + run_wide_tests() >
+    return run_base_tests() + run_decimal_tests() + run_reach_tests() + run_normal_tests() +
+               run_cloud_tests() + run_sampler_tests() + run_observer_tests() + run_wide_tests() >
            0;
 }

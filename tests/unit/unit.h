@@ -27,6 +27,7 @@ bc_moments exchangeable(bc_pool *pool, size_t dim, double mean, double corr);
 bc_model fit_family(bc_pool *pool, const char *family, const bc_moments *target, bc_report *report);
 
 int run_base_tests(void);
+int run_decimal_tests(void);
 int run_normal_tests(void);
 int run_reach_tests(void);
 int run_cloud_tests(void);

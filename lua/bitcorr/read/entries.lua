@@ -2,14 +2,16 @@
 local account = require "bitcorr.read.account"
 local arrays = require "bitcorr.object.arrays"
 local check = require "bitcorr.util.checks"
+local core = require "bitcorr.core"
 local flat = require "bitcorr.read.flat"
 local matrix_file = require "bitcorr.read.matrix"
 local source = require "bitcorr.read.source"
+local square = require "bitcorr.read.square"
 local text = require "bitcorr.util.text"
 
 local entries = {}
 
-local ASYMMETRY_ALLOWED = 1e-9
+local ASYMMETRY_ALLOWED, RANGE_SLACK = square.asymmetry_allowed, 1e-12
 
 ---@param given number[][]|number[]
 ---@param what string
@@ -164,12 +166,24 @@ function entries.entry(input, i, j, scale)
     elseif not value then
         value = fill_gap(input, i, j, scale.independent)
     end
-    if value < scale.low - 1e-12 or value > scale.high + 1e-12 then
+    if value < scale.low - RANGE_SLACK or value > scale.high + RANGE_SLACK then
         check.fail("%s is %s; %s lies between %s and %s",
             lower and entries.place(input, i, j) or entries.place(input, j, i), text.exact(value),
             scale.noun, text.number(scale.low), text.number(scale.high))
     end
     return value
+end
+
+--- The moments from all the entries at once. Nil if some entry needs a closer look.
+---@param input MatrixInput
+---@param means number[]
+---@param scale_name string
+---@param scale {low: number, high: number}
+---@return userdata?
+function entries.at_once(input, means, scale_name, scale)
+    local values = not input.triangle and (input.square or core.square(input.rows))
+    return values and values:is_plain(scale.low - RANGE_SLACK, scale.high + RANGE_SLACK, ASYMMETRY_ALLOWED)
+        and values:fill(core.moments(means), scale_name) or nil
 end
 
 --- Says what was set aside and assumed, once all entries have been read.

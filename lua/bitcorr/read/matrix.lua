@@ -12,6 +12,7 @@ local pair_list = require "bitcorr.read.pairs"
 local placing = require "bitcorr.read.placing"
 local row_labels = require "bitcorr.read.row_labels"
 local source = require "bitcorr.read.source"
+local square = require "bitcorr.read.square"
 local statistics = require "bitcorr.read.statistics"
 local text = require "bitcorr.util.text"
 
@@ -25,6 +26,7 @@ local matrix_file = {}
 ---@field names? string[]
 ---@field means? NamedNumbers
 ---@field is_pair_list? boolean
+---@field square? userdata the same numbers
 
 ---@class Expected what is known of a matrix before it is read, and the options that say how
 ---@field scale string
@@ -250,6 +252,12 @@ end
 function matrix_file.read(path, expected)
     local file = source.open(path, expected)
     row_labels.join_words(file)
+    local large, is_ours = square.read(file, expected)
+    if large then
+        large.names = is_ours and large.names or real_names(large.names)
+            or source.names_in_comment(file, #large.rows)
+        return large
+    end
     local records = source.records(file)
     local labels = not expected.pair_columns and names_of_square(file, records)
     local input = labels

@@ -27,7 +27,10 @@ local function read_moments(object, dim, key)
         check_mean(means[i], key .. ".mean")
         check.table(rows[i], "each row of " .. key .. ".corr")
     end
-    local what = "each entry of " .. key .. ".corr"
+    local what, square = "each entry of " .. key .. ".corr", core.square(rows)
+    if square and square:is_plain(-math.huge, math.huge, math.huge) then
+        return square:fill(core.moments(means), "corr")
+    end
     return moments.from_pairs(means, function(i, j)
         return check_finite(rows[i][j], what)
     end)

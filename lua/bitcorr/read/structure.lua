@@ -3,6 +3,7 @@ local check = require "bitcorr.util.checks"
 local core = require "bitcorr.core"
 local diagonal = require "bitcorr.read.diagonal"
 local entries = require "bitcorr.read.entries"
+local moments = require "bitcorr.object.moments"
 local text = require "bitcorr.util.text"
 
 local structure = {}
@@ -50,7 +51,7 @@ end
 ---@field at? fun(i: integer, j: integer): number for j < i
 ---@field value? number if every pair has it
 ---@field by_lag? number[] if pairs are independent beyond these
----@field input? MatrixInput in which case `at` comes from `structure.of_matrix`
+---@field input? MatrixInput in place of `at`; see `structure.of_matrix`
 
 ---@param name string
 ---@param list string
@@ -75,23 +76,26 @@ local function by_lag(name, list, scale)
         by_lag = name ~= "ar1" and values or nil }
 end
 
---- A matrix's entries, once its diagonal has been checked against the means.
+--- The moments from a matrix, once its diagonal has been checked against the means.
 ---@param input MatrixInput
 ---@param scale_name string
 ---@param means number[]
----@return fun(i: integer, j: integer): number
+---@return userdata
 function structure.of_matrix(input, scale_name, means)
     local scale = structure.scales[scale_name]
     local factor = scale_name == "cov" and diagonal.covariance_factor(input, means)
     if factor then
         scale = check.merge(scale, { low = 2 * scale.low, high = 2 * scale.high })
-        return function(i, j) return entries.entry(input, i, j, scale) / factor(i, j) end
+        return moments.from_pairs(means, function(i, j)
+            return entries.entry(input, i, j, scale) / factor(i, j)
+        end, scale_name)
     elseif scale.has_unit_diagonal then
         diagonal.require_ones(input, means, scale_name == "kappa" and "kappas" or "correlations")
     elseif scale_name == "odds_ratio" then
         diagonal.require_constant(input)
     end
-    return function(i, j) return entries.entry(input, i, j, scale) end
+    return entries.at_once(input, means, scale_name, scale)
+        or moments.from_pairs(means, function(i, j) return entries.entry(input, i, j, scale) end, scale_name)
 end
 
 ---@param spec number|string|number[][]

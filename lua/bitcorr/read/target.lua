@@ -9,6 +9,8 @@ local structure = require "bitcorr.read.structure"
 local target = require "bitcorr.object.target"
 local text = require "bitcorr.util.text"
 
+local LARGE_DIM = 1000
+
 local CHECKS = check.declare("target", check.merge(data.checks, {
     mean = check.any, corr = check.any, odds_ratio = check.any, latent = check.any, cov = check.any,
     kappa = check.any, moments = check.any, data = check.any, pairwise = check.boolean,
@@ -90,6 +92,9 @@ return function(options)
         return new_uniform(options, family)
     end
     local raw, found, rows, weights = build[builder](options)
+    if type(raw) == "userdata" and #raw:means() > LARGE_DIM then
+        collectgarbage() -- Its file can be larger than all that the fit will need.
+    end
     local self = (type(raw) == "table" and target.of_structured or target.wrap)(raw, options.names or found)
     if options.dim and options.dim ~= self.dim then
         check.fail("dim is %d, but the target has %s; leave dim out", options.dim,

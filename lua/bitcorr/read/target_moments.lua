@@ -199,11 +199,11 @@ function build.mean(options)
     if without_matrix then
         return without_matrix, found
     end
-    local at = given.input and structure.of_matrix(given.input, options.scale, means) or given.at
-    local raw = moments.from_pairs(means, at, options.scale)
-    if given.input then
-        entries.tell(given.input)
+    if not given.input then
+        return moments.from_pairs(means, given.at, options.scale), found
     end
+    local raw = structure.of_matrix(given.input, options.scale, means)
+    entries.tell(given.input)
     return raw, found
 end
 
@@ -225,16 +225,18 @@ end
 ---@return string[]? names
 function build.moments(options)
     local input = entries.from(options.moments, "moments", check.merge(options, { scale = "moments" }))
-    local means = {}
+    local means, has_constant = {}, false
     for i = 1, #input.rows do
         means[i] = math.max(0, math.min(1, entries.entry(input, i, i, PROBABILITY)))
-        for j = 1, i - 1 do
+        has_constant = has_constant or means[i] % 1 == 0
+        for j = 1, has_constant and i - 1 or 0 do
             if means[i] % 1 == 0 or means[j] % 1 == 0 then
                 check_beside_constant(input, means, i, j)
             end
         end
     end
-    local raw = moments.from_pairs(means, function(i, j)
+    local raw = entries.at_once(input, means, "moments", PROBABILITY)
+        or moments.from_pairs(means, function(i, j)
         local covariance = entries.entry(input, i, j, PROBABILITY) - means[i] * means[j]
         return covariance / math.sqrt(means[i] * (1 - means[i])) / math.sqrt(means[j] * (1 - means[j]))
     end)

@@ -22,10 +22,11 @@ function json.object(fields, keys)
     return object
 end
 
+--- A long list that starts with a number is taken to hold nothing else.
 ---@param list table
 ---@return boolean
 local function has_only_scalars(list)
-    for _, item in ipairs(list) do
+    for _, item in ipairs(#list > 16 and type(list[1]) == "number" and {} or list) do
         if type(item) == "table" then
             return false
         end
@@ -33,35 +34,65 @@ local function has_only_scalars(list)
     return true
 end
 
+--- Whether a table goes on one line: a deep object of scalars does.
+---@param value table
+---@param indent string
+---@return boolean
+local function is_flat(value, indent)
+    local keys = keys_of[value]
+    for _, key in ipairs(keys or {}) do
+        if type(value[key]) == "table" and value[key] ~= json.null then
+            return false
+        end
+    end
+    return keys ~= nil and #indent > 2
+end
+
+--- Adds text, and lists of scalars that are still to be spelled.
+---@param pieces (string|table)[]
 ---@param value any
 ---@param indent string
----@return string
-local function encode(value, indent)
+---@return (string|table)[] pieces
+local function add(pieces, value, indent)
     local keys = keys_of[value]
-    if value == json.null then
-        return "null"
-    elseif type(value) == "table" and rawlen(value) ~= #value then
+    if type(value) ~= "table" or value == json.null then
+        pieces[#pieces + 1] = value == json.null and "null" or core.encode_json(value)
+    elseif rawlen(value) ~= #value then
         -- The core reads lists raw, and this one makes its entries on demand.
-        return encode(table.move(value, 1, #value, 1, {}), indent)
-    elseif type(value) ~= "table" or not keys and has_only_scalars(value) then
-        return core.encode_json(value)
+        add(pieces, table.move(value, 1, #value, 1, {}), indent)
+    elseif not keys and has_only_scalars(value) then
+        pieces[#pieces + 1] = value
+    else
+        local inner, flat = indent .. "  ", is_flat(value, indent)
+        pieces[#pieces + 1] = (keys and "{" or "[") .. (flat and "" or "\n" .. inner)
+        for k, entry in ipairs(keys or value) do
+            pieces[#pieces + 1] = (k == 1 and "" or flat and ", " or ",\n" .. inner)
+                .. (keys and core.encode_json(entry) .. ": " or "")
+            add(pieces, value[keys and entry or k], inner)
+        end
+        pieces[#pieces + 1] = (flat and "" or "\n" .. indent) .. (keys and "}" or "]")
     end
-    local inner, items, flat = indent .. "  ", {}, #indent > 2
-    for k, entry in ipairs(keys or value) do
-        local item = keys and value[entry]
-        items[k] = keys and core.encode_json(entry) .. ": " .. encode(item, inner) or encode(entry, inner)
-        flat = flat and keys and (type(item) ~= "table" or item == json.null)
-    end
-    local body = flat and table.concat(items, ", ")
-        or "\n" .. inner .. table.concat(items, ",\n" .. inner) .. "\n" .. indent
-    return keys and "{" .. body .. "}" or "[" .. body .. "]"
+    return pieces
 end
 
 --- Tables are lists, unless they come from `json.object`. Reals get 17 digits.
 ---@param value any
 ---@return string
 function json.encode(value)
-    return encode(value, "") .. "\n"
+    local pieces = add({}, value, "")
+    for k, piece in ipairs(pieces) do
+        pieces[k] = type(piece) == "table" and core.encode_json(piece) or piece
+    end
+    return table.concat(pieces) .. "\n"
+end
+
+--- The same, to a file.
+---@param path string
+---@param value any
+function json.write(path, value)
+    local pieces = add({}, value, "")
+    pieces[#pieces + 1] = "\n"
+    core.write_json(path, pieces)
 end
 
 --- An object that says it has this format and version.

@@ -1,6 +1,5 @@
 --- Saving a model. docs/files.md describes the format.
 local check = require "bitcorr.util.checks"
-local core = require "bitcorr.core"
 local families = require "bitcorr.object.families"
 local json = require "bitcorr.util.json"
 local model = require "bitcorr.object.model"
@@ -12,14 +11,7 @@ local model_file = {}
 ---@param raw userdata
 ---@return table
 local function moments_object(raw)
-    local means, rows = raw:means(), {}
-    for i = 1, #means do
-        rows[i] = {}
-        for j = 1, i do
-            rows[i][j] = raw:corr(i, j)
-        end
-    end
-    return json.object({ mean = means, corr = rows }, { "mean", "corr" })
+    return json.object({ mean = raw:means(), corr = raw:triangle() }, { "mean", "corr" })
 end
 
 --- The report as `fit --json` prints it and a model file holds it.
@@ -60,7 +52,7 @@ function model_file.save(self, path)
     end
     fields.report = self.report and model_file.report_object(self.report)
     table.move({ "target", "achieved", "report" }, 1, 3, #keys + 1, keys)
-    core.write_text(check.path(path, "the path"), json.encode(json.object(fields, keys)))
+    json.write(check.path(path, "the path"), json.object(fields, keys))
 end
 
 return model_file

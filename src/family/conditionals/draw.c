@@ -89,15 +89,41 @@ static bc_status fill_group(bc_context *context, const bc_model *model, size_t i
     return BC_OK;
 }
 
+/* For the `count` groups from `first`. */
+static bc_status fill_block(bc_context *context, bc_pool *pool, const bc_group *groups,
+                            size_t first, size_t count, bc_chain_block *block) {
+    for (size_t index = first; index < first + count; index++)
+        if (first == 0 || groups[index].coarse != NULL)
+            return BC_OK;
+    bc_far_table *tables = BC_NEW(pool, bc_far_table, first);
+    BC_TRY(bc_pool_check(context, pool));
+    for (size_t k = 0; k < count * BC_GROUP; k++)
+        block->intercepts[k] = groups[first + k / BC_GROUP].intercept[k % BC_GROUP];
+    for (size_t g = 0; g < first; g++)
+        for (size_t k = 0; k < count * BC_GROUP; k++)
+            for (size_t pattern = 0; pattern < BC_GROUP_PATTERNS; pattern++)
+                tables[g].sum[pattern][k] =
+                    groups[first + k / BC_GROUP].tables[g].sum[k % BC_GROUP][pattern];
+    block->tables = tables;
+    return BC_OK;
+}
+
 bc_status bc_conditionals_prepare(bc_context *context, bc_model *model) {
     const size_t count = bc_divide_up(model->dim, BC_GROUP);
     bc_chain *chain = BC_NEW(model->pool, bc_chain, 1);
     bc_group *groups = BC_NEW(model->pool, bc_group, count);
+    const size_t block_count = bc_divide_up(count, BC_BLOCK_GROUPS);
+    bc_chain_block *blocks = BC_NEW(model->pool, bc_chain_block, block_count);
     BC_TRY(bc_pool_check(context, model->pool));
     BC_TRY_EACH(context, index, count, BC_GROUP * model->dim * BC_COST_MATH) {
         BC_TRY(fill_group(context, model, index, groups));
     }
-    *chain = (bc_chain){bc_conditionals_link(model)->noise, count, groups};
+    BC_TRY_EACH(context, block, block_count, BC_BLOCK_VARIABLES * model->dim * BC_COST_PASS) {
+        const size_t first = block * BC_BLOCK_GROUPS;
+        BC_TRY(fill_block(context, model->pool, groups, first,
+                          bc_min(BC_BLOCK_GROUPS, count - first), &blocks[block]));
+    }
+    *chain = (bc_chain){bc_conditionals_link(model)->noise, count, groups, blocks};
     model->prepared = chain;
     return BC_OK;
 }

@@ -98,9 +98,11 @@ static bool plan_time(plan *work, size_t i) {
         if (!(rates[k] >= -least))
             return false;
     uint32_t later = 0;
-    for (double rate = gather(work, i, least, &later); later != 0;
-         rate = gather(work, i, least, &later))
+    double rate = gather(work, i, least, &later);
+    while (later != 0) {
         add_shock(work, i, rate, later);
+        rate = gather(work, i, least, &later);
+    }
     if (rates[own] > least)
         add_shock(work, i, rates[own], 0);
     return rates[own] >= -1000 * least;

@@ -1,0 +1,93 @@
+--- A quick way through a large matrix that leaves nothing in doubt: only numbers, as a symmetric square or a
+--- lower triangle, with at most a header and the same names down the side. The numbers stay outside Lua.
+local core = require "bitcorr.core"
+local names = require "bitcorr.util.names"
+local source = require "bitcorr.read.source"
+
+local square = { asymmetry_allowed = 1e-9 }
+
+local LEAST_DIM, NOWHERE = 48, {}
+
+---@param record Record
+---@return boolean
+local function is_header(record)
+    for _, field in ipairs(record[1] == "" and {} or record) do
+        if core.number(field) then
+            return false
+        end
+    end
+    return true
+end
+
+--- Nil unless there is one for each variable, and the rows' own labels are the same.
+---@param header Record
+---@param records Record[]
+---@return string[]?
+local function names_of(header, records)
+    local corner, labels = #header - #records, {}
+    for k, record in ipairs(records) do
+        labels[k] = header[k + corner]
+        if corner < 0 or corner > (record[1] and 1 or 0) or labels[k] == ""
+                or (record[1] or labels[k]) ~= labels[k] then
+            return nil
+        end
+        labels[k] = names.from_cell(labels[k])
+    end
+    return labels
+end
+
+--- A triangle could also be one that leaves its diagonal out.
+---@param values userdata
+---@param dim integer
+---@param expected Expected
+---@return boolean
+local function has_sure_diagonal(values, dim, expected)
+    local is_sure = values:get(1, dim) or expected.scale == "moments"
+    for i = 1, dim do
+        if not values:get(i, i) or not is_sure and values:get(i, i) ~= 1 then
+            return false
+        end
+    end
+    return values:get(1, dim) ~= nil or (expected.dim or dim) == dim
+end
+
+---@param values userdata
+---@param records Record[]
+---@param skip integer
+---@return table[] as `MatrixInput` has them
+local function rows_of(values, records, skip)
+    local rows, meta = {}, { __index = function(row, j) return (values:get(row.number, j)) end }
+    for i, record in ipairs(records) do
+        rows[i] = setmetatable({ number = i, line = record.line, skip = skip, lines = NOWHERE,
+            fields = NOWHERE }, meta)
+    end
+    return rows
+end
+
+--- Nil if the file has to be read cell by cell.
+---@param file Source
+---@param expected Expected
+---@return MatrixInput?
+---@return boolean? is_ours it has the form that bitcorr writes, whose names are taken as they are
+function square.read(file, expected)
+    local first = not (file.facts.form or expected.flat or expected.pair_columns)
+        and file.raw:records({ most = 1 }, true)[1]
+    local last = first and file.raw:records({ last = 1 }, true)[1]
+    if not last or #last < LEAST_DIM or source.comments(file)[1] then
+        return nil
+    end
+    local header = is_header(first) and first or nil
+    local skip = header and (header[1] == "" or not core.number(last[1])) and 1 or 0
+    local dim = #last - skip
+    local values, records = file.raw:square({ from = first.from, line = first.line }, dim, skip,
+        header ~= nil)
+    local labels = values and header and names_of(header, records)
+    if not values or header and not labels or not has_sure_diagonal(values, dim, expected)
+            or not values:is_plain(-math.huge, math.huge, square.asymmetry_allowed) then
+        return nil
+    end
+    return { rows = rows_of(values, records, skip), square = values, records = records, source = file.name,
+        file = file, account = file.account, names = labels }, header ~= nil and header[1] == ""
+end
+
+return square

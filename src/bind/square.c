@@ -1,0 +1,101 @@
+/* A large matrix, held outside Lua. */
+#include "base/pace.h"
+#include "bind/objects.h"
+
+#define SQUARE_TYPE "bitcorr.square"
+
+typedef struct {
+    bc_pool pool;
+    bc_square_matrix square;
+} square_object;
+
+static bc_square_matrix *check_square(lua_State *L, int argument) {
+    return &((square_object *)luaL_checkudata(L, argument, SQUARE_TYPE))->square;
+}
+
+bc_square_matrix *bc_push_square(bc_call *call, size_t dim) {
+    square_object *object = bc_object_new(call->L, sizeof *object, SQUARE_TYPE);
+    object->square =
+        (bc_square_matrix){dim, bc_pool_take(&object->pool, dim, dim * sizeof(double))};
+    bc_call_check(call, bc_pool_check(&call->context, &object->pool));
+    bc_object_weigh(call->L, &object->pool);
+    return &object->square;
+}
+
+/* The row is on top of the stack. */
+static bool read_row(lua_State *L, size_t dim, double *values) {
+    bool good = lua_istable(L, -1);
+    for (size_t j = 0; good && j < dim; j++) {
+        const int type = lua_rawgeti(L, -1, (lua_Integer)j + 1);
+        values[j] = type == LUA_TNUMBER ? lua_tonumber(L, -1) : (double)NAN;
+        good = type == LUA_TNIL || isfinite(values[j]);
+        lua_pop(L, 1);
+    }
+    return good;
+}
+
+/* square(rows): nothing unless they hold only finite numbers, and gaps */
+static int new_square(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    const size_t dim = lua_rawlen(L, 1);
+    if (dim > BC_MAX_DIM)
+        return 0;
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    const bc_square_matrix *square = bc_push_square(&call, dim);
+    for (size_t i = 0; i < dim; i++) {
+        lua_rawgeti(L, 1, (lua_Integer)i + 1);
+        if (!read_row(L, dim, square->values + i * dim))
+            return 0;
+        lua_pop(L, 1);
+        bc_pace_rows(L, i + 1, dim);
+    }
+    return 1;
+}
+
+/* get(i, j): nothing where it has no value */
+static int get(lua_State *L) {
+    const bc_square_matrix *square = check_square(L, 1);
+    const size_t i = bc_check_index(L, 2, square->dim);
+    const lua_Integer j = luaL_checkinteger(L, 3);
+    if (j < 1 || (size_t)j > square->dim || isnan(square->values[i * square->dim + (size_t)j - 1]))
+        return 0;
+    lua_pushnumber(L, square->values[i * square->dim + (size_t)j - 1]);
+    return 1;
+}
+
+/* is_plain(low, high, asymmetry) */
+static int is_plain(lua_State *L) {
+    const bc_square_matrix *square = check_square(L, 1);
+    const bc_plainness rule = {luaL_checknumber(L, 2), luaL_checknumber(L, 3),
+                               luaL_checknumber(L, 4)};
+    bool plain = false;
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_call_check(&call, bc_square_is_plain(&call.context, square, rule, &plain));
+    lua_pushboolean(L, plain);
+    return 1;
+}
+
+/* fill(moments, scale): sets their pairs, and returns them */
+static int fill(lua_State *L) {
+    static const char *const scales[] = {"corr",  "latent",  "odds_ratio", "cov",
+                                         "kappa", "moments", NULL};
+    const bc_square_matrix *square = check_square(L, 1);
+    bc_moments *moments = bc_check_moments(L, 2);
+    const bc_given_scale scale = (bc_given_scale)luaL_checkoption(L, 3, NULL, scales);
+    luaL_argcheck(L, moments->dim == square->dim, 2, "of another size");
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_call_check(&call, bc_moments_fill(&call.context, square, scale, moments));
+    lua_pushvalue(L, 2);
+    return 1;
+}
+
+void bc_open_square(lua_State *L) {
+    static const luaL_Reg methods[] = {
+        {"get", get}, {"is_plain", is_plain}, {"fill", fill}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"square", new_square}, {NULL, NULL}};
+    bc_define_type(L, SQUARE_TYPE, methods);
+    luaL_setfuncs(L, functions, 0);
+}
