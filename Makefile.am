@@ -8,7 +8,8 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
-    src/kernel/chain.c src/kernel/copula.c src/kernel/far.c src/kernel/long.c src/kernel/loops.c \
+    src/kernel/chain.c src/kernel/copula.c src/kernel/far.c \
+    src/kernel/classes.c src/kernel/classes.h src/kernel/grid.c src/kernel/links.h src/kernel/long.c src/kernel/loops.c \
     src/kernel/loops.h src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h \
     src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h
 kernels = libportable.la
@@ -74,15 +75,15 @@ libnumerics_la_SOURCES = \
     src/family/tabled/tabled.c src/family/tabled/tabled.h src/family/urn_ones.c src/family/urns.c \
     src/family/urns.h src/io/binary.c src/io/binary.h src/io/buffer.c src/io/buffer.h \
     src/io/clocks.c src/io/clocks.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h \
-    src/io/encoding.c src/io/encoding.h src/io/fields.c src/io/fields.h src/io/grid.c \
-    src/io/grid.h src/io/gzip.c src/io/gzip.h src/io/input.c src/io/input.h src/io/lines.c \
-    src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c \
-    src/io/rows.h src/io/table.c src/io/table.h src/io/workbook/part.c src/io/workbook/part.h \
-    src/io/workbook/sheet.c src/io/workbook/sheet.h src/io/workbook/strings.c \
-    src/io/workbook/styles.c src/io/workbook/workbook.c src/kernel/dispatch.c src/kernel/kernel.h \
-    src/mcmc/diagnostics.c src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h \
-    src/reach/brackets.h src/reach/certificate.c src/reach/certificate.h src/reach/gap.c \
-    src/reach/inner.c src/reach/master.c src/reach/master.h src/reach/outer.c src/reach/program.c \
+    src/io/encoding.c src/io/encoding.h src/io/fields.c src/io/fields.h src/io/gzip.c \
+    src/io/gzip.h src/io/input.c src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c \
+    src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c \
+    src/io/table.h src/io/workbook/part.c src/io/workbook/part.h src/io/workbook/sheet.c \
+    src/io/workbook/sheet.h src/io/workbook/strings.c src/io/workbook/styles.c \
+    src/io/workbook/workbook.c src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c \
+    src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/brackets.h \
+    src/reach/certificate.c src/reach/certificate.h src/reach/gap.c src/reach/inner.c \
+    src/reach/master.c src/reach/master.h src/reach/outer.c src/reach/program.c \
     src/reach/program.h src/reach/projection.c src/reach/refute.h src/reach/subsets.c \
     src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c src/target/bounds.h \
     src/target/distance.c src/target/distance.h src/target/distribution.c \

@@ -8,6 +8,7 @@
 #include "base/pace.h"
 #include "base/pool.h"
 #include "base/process.h"
+#include "base/share.h"
 #include "base/subsets.h"
 
 /* The largest matrices for which one call takes about a tenth of a second. */
@@ -56,14 +57,19 @@ bool bc_cholesky(double *matrix, size_t size) {
     return LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)size) == 0;
 }
 
-/* Takes the factored tile at (`pivot`, `pivot`) out of a strip of rows below it. */
+/* Of the rows from `first`, below the factored tile at (`pivot`, `pivot`). */
+static void solve_strip(double *matrix, size_t size, size_t pivot, size_t first) {
+    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
+                (int)bc_min(TILE, size - first), TILE, 1, matrix + pivot * size + pivot, (int)size,
+                matrix + first * size + pivot, (int)size);
+}
+
+/* Takes that tile out of the rest of the strip, once those above it are solved. */
 static void eliminate(double *matrix, size_t size, size_t pivot, size_t first) {
     const int stride = (int)size;
     const int rows = (int)bc_min(TILE, size - first);
     const size_t next = pivot + TILE;
     double *strip = matrix + first * size;
-    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows, TILE, 1,
-                matrix + pivot * size + pivot, stride, strip + pivot, stride);
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, (int)(first - next), TILE, -1,
                 strip + pivot, stride, matrix + next * size + pivot, stride, 1, strip + next,
                 stride);
@@ -76,13 +82,16 @@ bc_status bc_paced_cholesky(bc_context *context, double *matrix, size_t size, bo
         *definite = bc_cholesky(matrix, size);
         return bc_pace(context, size * size * size / 3 / FLOPS_A_NANOSECOND);
     }
+    const int team = bc_blas_callers(context->threads);
     *definite = true;
     for (size_t pivot = 0; *definite && pivot < size; pivot += TILE) {
         *definite = LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (int)bc_min(TILE, size - pivot),
                                    matrix + pivot * size + pivot, (int)size) == 0;
-        for (size_t first = pivot + TILE; *definite && first < size; first += TILE) {
-            eliminate(matrix, size, pivot, first);
-            BC_TRY(bc_pace(context, 2 * TILE * TILE * (first - pivot) / FLOPS_A_NANOSECOND));
+        const size_t strips = *definite ? (size - pivot - 1) / TILE : 0;
+        BC_SHARE(team, k, 1, strips + 1, solve_strip(matrix, size, pivot, pivot + k * TILE));
+        BC_TRY_BATCHES(context, batch, strips, 2 * TILE * TILE * size / FLOPS_A_NANOSECOND) {
+            BC_SHARE(team, k, batch.first + 1, batch.end + 1,
+                     eliminate(matrix, size, pivot, pivot + k * TILE));
         }
     }
     return BC_OK;

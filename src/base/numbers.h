@@ -58,7 +58,7 @@ static inline void bc_add_scaled(double *y, double factor, const double *x, size
 static inline double bc_largest_magnitude(const double *x, size_t count) {
     double largest = 0;
     for (size_t k = 0; k < count; k++)
-        largest = fmax(largest, fabs(x[k]));
+        largest = fabs(x[k]) > largest ? fabs(x[k]) : largest;
     return largest;
 }
 

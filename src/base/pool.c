@@ -2,6 +2,7 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum { ALIGNMENT = 64 };
@@ -19,6 +20,18 @@ static bool exceeds_machine(double bytes) {
     return bytes > (double)(SIZE_MAX / 2) || (physical > 0 && bytes > 0.8 * physical);
 }
 
+/* The first use of each small page stops the program for longer than filling it takes. */
+static void ask_for_large_pages(void *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = 1 << 21;
+    const size_t skipped = (page - (uintptr_t)start % page) % page;
+    if (bytes >= 3 * page)
+        (void)madvise((char *)start + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)start, (void)bytes;
+#endif
+}
+
 void *bc_pool_take(bc_pool *pool, size_t count, size_t size) {
     pool->bytes += (double)count * (double)size;
     bc_block *block = NULL;
@@ -28,6 +41,7 @@ void *bc_pool_take(bc_pool *pool, size_t count, size_t size) {
         pool->failed = true;
         return NULL;
     }
+    ask_for_large_pages(block, count * size);
     block->next = pool->blocks;
     pool->blocks = block;
     char *start = (char *)(block + 1);

@@ -101,6 +101,8 @@ static int write_pieces(lua_State *L) {
         if (lua_rawgeti(L, 2, (lua_Integer)k) == LUA_TSTRING) {
             luaL_addvalue(&buffer);
         } else {
+            if (lua_isfunction(L, -1))
+                lua_call(L, 0, 1);
             lua_replace(L, 3);
             add_value(L, 3, &buffer);
         }
@@ -115,8 +117,8 @@ static int write_pieces(lua_State *L) {
     return 0;
 }
 
-/* write_json(path, pieces): each is text, or a list for encode_json. The whole is never in memory.
- */
+/* write_json(path, pieces): each is text, a list for encode_json, or a function that gives one. The
+   whole is never in memory. */
 static int write_json(lua_State *L) {
     const char *path = bc_check_path(L, 1);
     luaL_checktype(L, 2, LUA_TTABLE);

@@ -53,15 +53,11 @@ static int means(lua_State *L) {
     return 1;
 }
 
-/* triangle(): the correlations, as a list of rows */
-static int triangle(lua_State *L) {
+/* row(i): its correlations, up to the diagonal */
+static int row(lua_State *L) {
     const bc_moments *moments = bc_check_moments(L, 1);
-    lua_createtable(L, (int)moments->dim, 0);
-    for (size_t i = 0; i < moments->dim; i++) {
-        bc_push_numbers(L, moments->corr + i * moments->dim, i + 1);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-        bc_pace_triangle(L, i + 1);
-    }
+    const size_t i = bc_check_index(L, 2, moments->dim);
+    bc_push_numbers(L, moments->corr + i * moments->dim, i + 1);
     return 1;
 }
 
@@ -246,7 +242,7 @@ static int extreme(lua_State *L) {
 void bc_open_moments(lua_State *L) {
     static const luaL_Reg methods[] = {{"means", means},
                                        {"corr", corr},
-                                       {"triangle", triangle},
+                                       {"row", row},
                                        {"odds_ratio", odds_ratio},
                                        {"latent", latent},
                                        {"set_odds_ratio", set_odds_ratio},

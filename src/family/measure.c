@@ -9,7 +9,7 @@
 
 /* The chance of a wrong outcome, over all errors and all looks at the growing sample. */
 static const double RISK = 1e-3;
-enum { MOST_LOOKS = 16 };
+enum { MOST_LOOKS = 16, FINE_LOOKS = 5, LEAST_FINE_DIM = 32 };
 
 /* In values drawn: what a sharper figure is worth, and what an outcome is worth. */
 static const double POLISH_BUDGET = 0x1p27;
@@ -61,7 +61,10 @@ static void judge_error(bc_measurement *result, bc_worst_error *worst, bc_worst_
         bc_judge(error.size, result->allowance * error.standard_error, result->tolerance);
     if (outcome == BC_MISSED || result->outcome == BC_MET)
         result->outcome = outcome;
-    error.standard_error = fmax(error.standard_error, worst->standard_error);
+    const double reach = error.size + result->allowance * error.standard_error;
+    result->reach = reach > result->reach ? reach : result->reach;
+    if (!(error.standard_error > worst->standard_error))
+        error.standard_error = worst->standard_error;
     worst->standard_error = error.standard_error;
     if (error.size > worst->size)
         *worst = error;
@@ -73,6 +76,7 @@ static bc_status judge(bc_context *context, const bc_moments *target, const bc_t
     const bc_moments *achieved = &result->achieved;
     const double padding = bc_square(result->allowance) / 2;
     result->outcome = BC_MET;
+    result->reach = 0;
     result->corr = (bc_worst_error){.where = {0, bc_min(1, target->dim - 1)}};
     result->mean = (bc_worst_error){0};
     BC_TRY_EACH(context, i, target->dim, target->dim * BC_COST_JUMP) {
@@ -93,18 +97,35 @@ static bc_status judge(bc_context *context, const bc_moments *target, const bc_t
     return BC_OK;
 }
 
+static uint64_t next_power_of_two(uint64_t rows) {
+    return (uint64_t)2 << ilogb((double)rows);
+}
+
 /* A met target is measured on while that is cheap, so that its figure is not mostly noise. */
 static bool wants_more_rows(const bc_measurement *result, bool impatient) {
     const double values = (double)result->rows * (double)result->achieved.dim;
+    const double next = (double)next_power_of_two(result->rows) * (double)result->achieved.dim;
     const double margin = result->allowance * result->corr.standard_error;
     /* The noise that the whole budget would leave, halved since the padding shrinks faster. */
     if (result->outcome == BC_UNDECIDED && impatient)
-        return 2 * values <= IMPATIENT_BUDGET &&
+        return next <= IMPATIENT_BUDGET &&
                margin * sqrt(values / IMPATIENT_BUDGET) / 2 < result->tolerance;
     if (result->outcome == BC_UNDECIDED)
-        return result->rows < LEAST_ROW_BUDGET || 2 * values <= BUDGET;
-    return result->outcome == BC_MET && margin > result->tolerance / 4 &&
-           2 * values <= POLISH_BUDGET;
+        return result->rows < LEAST_ROW_BUDGET || next <= BUDGET;
+    return result->outcome == BC_MET && margin > result->tolerance / 4 && next <= POLISH_BUDGET;
+}
+
+/* A wide model has looks to spare. So it can stop short of the next power of two, where the last
+   look says that fewer rows will do, its errors being mostly noise. */
+static uint64_t next_rows(const bc_measurement *result, size_t looks) {
+    const uint64_t full = next_power_of_two(result->rows);
+    const uint64_t unit = full / 32;
+    const double growth = fmax(1.08 * bc_square(result->reach / result->tolerance), 1.2);
+    const double needed = growth * (double)result->rows;
+    if (result->outcome != BC_UNDECIDED || looks > FINE_LOOKS ||
+        result->achieved.dim < LEAST_FINE_DIM || !(needed < 0.9 * (double)full))
+        return full;
+    return bc_divide_up((size_t)needed, unit) * unit;
 }
 
 static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, const bc_bits *room,
@@ -129,10 +150,12 @@ static bc_status estimate(bc_context *context, const bc_model *model, const bc_m
     BC_TRY(bc_tally_new(context, &pool, model->dim, &tally));
     const double comparisons = 2.0 * MOST_LOOKS * (double)bc_triangle(model->dim);
     result->allowance = gsl_cdf_ugaussian_Qinv(RISK / comparisons);
+    size_t looks = 0;
     do {
-        result->rows = options.rows > 0  ? options.rows
-                       : tally.rows == 0 ? FIRST_ROWS
-                                         : 2 * tally.rows;
+        result->rows = options.rows > 0 ? options.rows
+                       : looks == 0     ? FIRST_ROWS
+                                        : next_rows(result, looks);
+        looks++;
         BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
         BC_TRY(bc_tally_moments(context, &tally, &result->achieved));
         BC_TRY(judge(context, target, &tally, result));

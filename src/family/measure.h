@@ -20,6 +20,7 @@ typedef struct {
     bc_worst_error mean; /* in standard deviations */
     uint64_t rows;       /* drawn for an estimate */
     double allowance;    /* the number of standard errors allowed for in the outcome */
+    double reach;        /* the largest that any error could be, with that allowance */
     bc_moments achieved;
 } bc_measurement;
 

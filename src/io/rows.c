@@ -1,12 +1,11 @@
 #include "io/rows.h"
 
 #include <inttypes.h>
+#include <omp.h>
 #include <string.h>
 
 #include "base/numbers.h"
-#include "base/share.h"
 #include "family/sample.h"
-#include "io/grid.h"
 #include "io/lines.h"
 
 /* Rows come from a sampler if there is one, and otherwise from `bits`. */
@@ -29,44 +28,89 @@ static bc_status write_npy_header(bc_context *context, bc_output *output, uint64
     return bc_output_write(context, output, header, TOTAL);
 }
 
-/* Text for a block of rows, on a page for each thread. Each page has room to run over. */
+enum { PAGES_A_THREAD = 4 };
+
+/* Pages of text for two blocks of rows, so that one is written out while the other is spelled. Each
+   page has room to run over. */
 typedef struct {
-    bc_grid grid;
+    char separator;
     size_t rows; /* on a page: whole tiles */
     size_t row_bytes;
-    char *text;
+    char *free, *waiting;
+    size_t waiting_rows;
 } pages;
 
 static size_t page_spacing(const pages *page) {
-    return page->rows * page->row_bytes + BC_GRID_SLACK;
+    return page->rows * page->row_bytes + BC_SPELLING_SLACK;
 }
 
 /* A tile is spelled as soon as it is drawn, while it is still in the core's cache. */
 static void fill_page(const bc_context *context, const source *from, const bc_bits *block,
-                      const pages *page, size_t index) {
-    const size_t first = index * page->rows;
-    char *text = page->text + index * page_spacing(page);
+                      const pages *page, size_t first, char *text) {
     for (size_t row = first; row < bc_min(first + page->rows, block->rows); row += BC_TILE_ROWS) {
         const bc_bits tile = bc_bits_part(block, row, BC_TILE_ROWS);
         if (from->sampler != NULL)
             bc_sampler_draw_tile(context, from->sampler, row, &tile);
-        bc_grid_spell(&page->grid, &tile, text + (row - first) * page->row_bytes);
+        bc_kernel_of(context)->spell_tile(&tile, page->separator,
+                                          text + (row - first) * page->row_bytes);
     }
 }
 
-static bc_status write_grid(bc_context *context, const source *from, const bc_bits *block,
-                            const pages *page, bc_output *output) {
-    const size_t count = bc_divide_up(block->rows, page->rows);
-    BC_SHARE(count > 1 ? context->threads : 1, k, 0, count,
-             fill_page(context, from, block, page, k));
-    if (from->sampler != NULL)
-        from->sampler->next_row += block->rows;
-    for (size_t k = 0; k < count; k++) {
-        const size_t rows = bc_min(page->rows, block->rows - k * page->rows);
-        BC_TRY(bc_output_write(context, output, page->text + k * page_spacing(page),
+static bc_status write_waiting(bc_context *context, const pages *page, bc_output *output) {
+    for (size_t k = 0; k * page->rows < page->waiting_rows; k++) {
+        const size_t rows = bc_min(page->rows, page->waiting_rows - k * page->rows);
+        BC_TRY(bc_output_write(context, output, page->waiting + k * page_spacing(page),
                                rows * page->row_bytes));
     }
     return BC_OK;
+}
+
+/* Only the first thread writes, since that is the one that a signal wakes. */
+static bc_status write_shared(bc_context *context, const source *from, const bc_bits *block,
+                              pages *page, bc_output *output) {
+    bc_status status = BC_OK;
+    char *text = page->free;
+#pragma omp parallel num_threads(context->threads)
+    {
+        if (omp_get_thread_num() == 0)
+            status = write_waiting(context, page, output);
+#pragma omp for schedule(dynamic) nowait
+        for (size_t k = 0; k < bc_divide_up(block->rows, page->rows); k++)
+            fill_page(context, from, block, page, k * page->rows, text + k * page_spacing(page));
+    }
+    page->free = page->waiting;
+    page->waiting = text;
+    page->waiting_rows = block->rows;
+    return status;
+}
+
+static bc_status write_grid(bc_context *context, const source *from, const bc_bits *block,
+                            pages *page, bc_output *output) {
+    const bool is_shared = context->threads > 1 && from->count > page->rows;
+    if (is_shared)
+        BC_TRY(write_shared(context, from, block, page, output));
+    for (size_t first = 0; !is_shared && first < block->rows; first += page->rows) {
+        fill_page(context, from, block, page, first, page->free);
+        BC_TRY(bc_output_write(context, output, page->free,
+                               bc_min(page->rows, block->rows - first) * page->row_bytes));
+    }
+    if (from->sampler != NULL)
+        from->sampler->next_row += block->rows;
+    return BC_OK;
+}
+
+static bc_status new_pages(bc_context *context, bc_pool *pool, bc_format format, size_t dim,
+                           size_t block_rows, pages *page) {
+    const size_t count = PAGES_A_THREAD * (size_t)context->threads;
+    *page =
+        (pages){.separator = (char)(format == BC_FORMAT_NPY   ? 0
+                                    : format == BC_FORMAT_TSV ? '\t'
+                                                              : ','),
+                .rows = BC_TILE_ROWS * bc_max(1, bc_divide_up(block_rows, BC_TILE_ROWS * count)),
+                .row_bytes = format == BC_FORMAT_NPY ? dim : 2 * dim};
+    page->free = bc_pool_take(pool, bc_divide_up(block_rows, page->rows), page_spacing(page));
+    page->waiting = bc_pool_take(pool, bc_divide_up(block_rows, page->rows), page_spacing(page));
+    return bc_pool_check(context, pool);
 }
 
 static bc_status write_lines(bc_context *context, const source *from, bc_bits *block,
@@ -78,20 +122,15 @@ static bc_status write_lines(bc_context *context, const source *from, bc_bits *b
 
 static bc_status write_all(bc_context *context, const bc_rows_file *file, const source *from,
                            bc_output *output) {
-    static const char separators[] = {
-        [BC_FORMAT_CSV] = ',', [BC_FORMAT_TSV] = '\t', [BC_FORMAT_NPY] = 0};
     const size_t dim = from->bits.dim;
     const size_t block_rows = bc_min(bc_sampler_block_rows(context, dim), from->count);
     const bool is_grid =
         file->format != BC_FORMAT_LONG && file->starts.start == NULL && dim <= BC_MAX_DIM;
     BC_SCRATCH(pool);
-    pages page;
+    pages page = {0};
     bc_lines lines = {.file = file, .output = output, .starts = file->starts};
-    bc_grid_init(&page.grid, separators[file->format]);
-    page.row_bytes = is_grid ? dim * page.grid.width : 0;
-    page.rows = BC_TILE_ROWS * bc_divide_up(block_rows, BC_TILE_ROWS * (size_t)context->threads);
-    page.text = bc_pool_take(&pool, (size_t)context->threads, page_spacing(&page));
-    BC_TRY(bc_pool_check(context, &pool));
+    if (is_grid)
+        BC_TRY(new_pages(context, &pool, file->format, dim, block_rows, &page));
     BC_TRY(file->format == BC_FORMAT_NPY
                ? write_npy_header(context, output, from->count, dim)
                : bc_output_write(context, output, file->header, strlen(file->header)));
@@ -103,7 +142,7 @@ static bc_status write_all(bc_context *context, const bc_rows_file *file, const 
         done += block.rows;
         BC_TRY(bc_progress(context, BC_EVENT_DRAWN, (double)done, (double)from->count));
     }
-    return BC_OK;
+    return write_waiting(context, &page, output);
 }
 
 static bc_status write_file(bc_context *context, const bc_rows_file *file, const source *from) {

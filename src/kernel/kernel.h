@@ -5,6 +5,7 @@
 #include "base/alias.h"
 #include "base/bits.h"
 #include "base/random.h"
+#include "kernel/classes.h"
 #include "kernel/patterns.h"
 
 /* Variables are drawn three at a time: three earlier bits index a table of eight sums, which is
@@ -157,7 +158,7 @@ typedef struct {
     size_t stride, depth;
 } bc_panel;
 
-enum { BC_PRODUCTS_UNIT = 16 };
+enum { BC_PRODUCTS_UNIT = 16, BC_SPELLING_SLACK = 64 };
 
 typedef struct {
     void (*draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
@@ -172,9 +173,15 @@ typedef struct {
                     double *out);
     /* For each variable, the sum of the values where it is marked; and then the sum of them all. */
     void (*sum_marked)(const bc_pattern_run *run, const bc_marked_sum *sum, double *out);
-    /* The chance of the less likely outcome. */
-    void (*logistic_tails)(const double *predictor, size_t count, double *out);
-    bc_probe_sums (*probe_logistic)(const bc_probe *probe);
+    /* These take any link but the uniform. The first gives the chance of a 1 where the predictor is
+       negative, and elsewhere of a 0. */
+    void (*link_tails)(bc_noise link, const double *predictor, size_t count, double *out);
+    void (*link_densities)(bc_noise link, const double *predictor, size_t count, double *out);
+    bc_probe_sums (*probe)(bc_noise link, const bc_probe *probe);
+    const bc_class_loops *classes;
+    /* A tile of at most BC_MAX_DIM variables, row by row: as digits between separators, or as bytes
+       if the separator is 0. It may write BC_SPELLING_SLACK past the end. */
+    void (*spell_tile)(const bc_bits *tile, char separator, char *text);
     /* bc_random_uniform, `count` times. */
     void (*uniforms)(bc_random *random, size_t count, double *out);
     /* bc_add_scaled */

@@ -73,17 +73,24 @@ static uint64_t count_common(const uint64_t *a, const uint64_t *b, size_t words)
 }
 
 void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out) {
-    const vword zero = {0};
-    for (size_t first = 0; first < count; first += LANES) {
+    enum { ABREAST = 2, AT_ONCE = ABREAST * LANES };
+    const bc_key key = random->key;
+    for (size_t first = 0; first < count; first += AT_ONCE) {
         const uint64_t position = random->position + first;
-        const vword low = lane_numbers() + (uint32_t)position;
-        const vword carry = (vword)(low < (uint32_t)position);
-        vword x[4] = {low, (uint32_t)(position >> 32) - carry, zero, zero};
+        vword x[ABREAST][4] = {0};
+        double last[AT_ONCE];
+        double *to = first + AT_ONCE <= count ? out + first : last;
         UNROLLED
-        for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++)
-            BC_THREEFRY_ROUND(x, &random->key, round);
-        for (size_t lane = 0; lane < bc_min(LANES, count - first); lane++)
-            out[first + lane] = bc_uniform_from((uint64_t)x[1][lane] << 32 | x[0][lane]);
+        for (uint32_t v = 0; v < ABREAST; v++) {
+            x[v][0] = lane_numbers() + v * LANES + (uint32_t)position;
+            x[v][1] = (uint32_t)(position >> 32) - (vword)(x[v][0] < (uint32_t)position);
+        }
+        scramble(x, ABREAST, &key);
+        UNROLLED
+        for (size_t v = 0; v < ABREAST; v++)
+            store_uniforms(x[v][0], x[v][1], to + v * LANES);
+        if (to == last)
+            memcpy(out + first, last, (count - first) * sizeof *out);
     }
     random->position += count;
 }
@@ -94,20 +101,19 @@ static void add_scaled(double *y, double factor, const double *x, size_t count) 
 
 /* Four rows of sums, two registers wide. */
 VECTOR_INLINE void add_product_tile(const bc_panel *panel, size_t a, size_t b, double *sums) {
-    typedef double doubles __attribute__((vector_size(LANES * 4)));
-    doubles tile[8];
+    half_doubles tile[8];
     UNROLLED
     for (size_t k = 0; k < 8; k++)
-        tile[k] = ((const doubles *)(sums + (a + k / 2) * panel->stride + b))[k % 2];
+        tile[k] = ((const half_doubles *)(sums + (a + k / 2) * panel->stride + b))[k % 2];
     for (size_t t = 0; t < panel->depth; t++) {
         const double *row = panel->rows + t * panel->stride;
         UNROLLED
         for (size_t k = 0; k < 8; k++)
-            tile[k] += row[a + k / 2] * ((const doubles *)(row + b))[k % 2];
+            tile[k] += row[a + k / 2] * ((const half_doubles *)(row + b))[k % 2];
     }
     UNROLLED
     for (size_t k = 0; k < 8; k++)
-        ((doubles *)(sums + (a + k / 2) * panel->stride + b))[k % 2] = tile[k];
+        ((half_doubles *)(sums + (a + k / 2) * panel->stride + b))[k % 2] = tile[k];
 }
 
 static void add_products(const bc_panel *panel, size_t top, size_t left, size_t right,
@@ -128,8 +134,11 @@ const bc_kernel KERNEL_NAME(bc_kernel) = {
     .draw_copula = KERNEL_NAME(bc_draw_copula),
     .predict = KERNEL_NAME(bc_predict),
     .sum_marked = KERNEL_NAME(bc_sum_marked),
-    .logistic_tails = KERNEL_NAME(bc_logistic_tails),
-    .probe_logistic = KERNEL_NAME(bc_probe_logistic),
+    .link_tails = KERNEL_NAME(bc_link_tails),
+    .link_densities = KERNEL_NAME(bc_link_densities),
+    .probe = KERNEL_NAME(bc_probe_row),
+    .classes = &KERNEL_NAME(bc_class_loops),
+    .spell_tile = KERNEL_NAME(bc_spell_tile),
     .uniforms = KERNEL_NAME(bc_uniforms),
     .add_scaled = add_scaled,
     .add_products = add_products,

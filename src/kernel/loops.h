@@ -23,6 +23,25 @@ typedef struct {
 void KERNEL_NAME(bc_sum_far_groups)(const bc_chain_block *block, size_t count,
                                     const uint8_t *places, far_sums *out);
 
+/* The generator's rounds, on `count` vectors of counters. Each round waits for the one before, so
+   the vectors go through them together. */
+VECTOR_INLINE void scramble(vword x[][4], size_t count, const bc_key *key) {
+    UNROLLED
+    for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++) {
+        UNROLLED
+        for (size_t v = 0; v < count; v++)
+            BC_THREEFRY_ROUND(x[v], key, round);
+    }
+}
+
+/* bc_uniform_from, in each lane. Its 52 bits become those of a number from 1 to 2. */
+VECTOR_INLINE void store_uniforms(vword low, vword high, double *out) {
+    typedef uint64_t wide __attribute__((vector_size(LANES * 8)));
+    const wide bits = __builtin_convertvector(high, wide) << 20 |
+                      __builtin_convertvector(low >> 12, wide) | UINT64_C(0x3FF) << 52;
+    *(vdouble *)out = (vdouble)bits - (1 - 0x1p-53);
+}
+
 /* The noise of a group's members, for each vector of rows in turn. */
 void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group,
                                 vfloat out[TILE_VECTORS * BC_GROUP]);
@@ -38,7 +57,11 @@ void KERNEL_NAME(bc_draw_copula)(const bc_copula *copula, const bc_tile *tile);
 void KERNEL_NAME(bc_predict)(const bc_pattern_run *run, const bc_word_table *tables,
                              float intercept, double *out);
 void KERNEL_NAME(bc_sum_marked)(const bc_pattern_run *run, const bc_marked_sum *sum, double *out);
-void KERNEL_NAME(bc_logistic_tails)(const double *predictor, size_t count, double *out);
-bc_probe_sums KERNEL_NAME(bc_probe_logistic)(const bc_probe *probe);
+void KERNEL_NAME(bc_link_tails)(bc_noise link, const double *predictor, size_t count, double *out);
+void KERNEL_NAME(bc_link_densities)(bc_noise link, const double *predictor, size_t count,
+                                    double *out);
+bc_probe_sums KERNEL_NAME(bc_probe_row)(bc_noise link, const bc_probe *probe);
+void KERNEL_NAME(bc_spell_tile)(const bc_bits *tile, char separator, char *text);
+extern const bc_class_loops KERNEL_NAME(bc_class_loops);
 
 #endif

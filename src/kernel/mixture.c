@@ -22,13 +22,16 @@ typedef union {
 
 static void choose_classes(const bc_alias *classes, const bc_tile *tile,
                            uint32_t chosen[BC_TILE_ROWS]) {
+    const int32_t size = (int32_t)classes->size;
+    const double *keep = classes->keep;
+    const uint32_t *other = classes->other;
     double uniform[BC_TILE_ROWS];
     KERNEL_NAME(bc_uniforms)(&(bc_random){tile->key, tile->first_row}, BC_TILE_ROWS, uniform);
     for (size_t row = 0; row < BC_TILE_ROWS; row++) {
-        const size_t first = bc_below_from(uniform[row], classes->size);
-        const double rest = uniform[row] * (double)classes->size - (double)first;
-        const uint32_t stands = rest < classes->keep[first] ? UINT32_MAX : 0;
-        chosen[row] = (stands & (uint32_t)first) | (~stands & classes->other[first]);
+        const double scaled = uniform[row] * size;
+        const int32_t first = (int32_t)scaled < size ? (int32_t)scaled : size - 1;
+        const uint32_t stands = scaled - first < keep[first] ? UINT32_MAX : 0;
+        chosen[row] = (stands & (uint32_t)first) | (~stands & other[first]);
     }
 }
 
@@ -43,12 +46,7 @@ VECTOR_INLINE void random_bytes(const bc_tile *tile, size_t place, tile_bytes *o
         x[v][2] = zero + (uint32_t)place;
         x[v][3] = zero + USE_LEADING;
     }
-    UNROLLED
-    for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++) {
-        UNROLLED
-        for (int v = 0; v < COUNTER_VECTORS; v++)
-            BC_THREEFRY_ROUND(x[v], &key, round);
-    }
+    scramble(x, COUNTER_VECTORS, &key);
     UNROLLED
     for (int v = 0; v < COUNTER_VECTORS; v++) {
         UNROLLED
@@ -57,35 +55,83 @@ VECTOR_INLINE void random_bytes(const bc_tile *tile, size_t place, tile_bytes *o
     }
 }
 
-static bool wins_tie(const bc_mixture *mixture, const bc_tile *tile, size_t row, size_t class,
-                     size_t place) {
-    const double scaled = 256 * bc_mixture_bound(mixture, class, place);
-    const double rest = scaled - (double)bc_leading_byte(scaled);
-    const uint64_t position = tile->first_row + row;
-    uint32_t x[4] = {(uint32_t)position, (uint32_t)(position >> 32),
-                     (uint32_t)mixture->first[place], USE_TIE};
-    bc_threefry(x, &tile->key);
-    return bc_uniform_from((uint64_t)x[1] << 32 | x[0]) < rest;
-}
+enum { MOST_TIES = 256 };
 
-/* Marks the rows whose random number is below the bound of their class at this place. */
-VECTOR_INLINE void mark_below(const bc_mixture *mixture, const bc_tile *tile,
-                              const uint32_t *chosen, size_t place, const tile_bytes *random,
-                              const tile_bytes *leading, uint64_t below[BC_TILE_WORDS]) {
-    uint64_t tied[BC_TILE_WORDS];
-    uint32_t words_with_ties = 0;
+/* Words that have ties. Settling many together takes no guess at a branch. */
+typedef struct {
+    uint64_t rows[MOST_TIES];
+    uint32_t word[MOST_TIES]; /* counted through the places */
+    size_t count;
+} tie_list;
+
+/* Marks the rows whose random byte is below the leading byte of their class, and lists the ties. */
+VECTOR_INLINE void mark_below(const tile_bytes *random, const tile_bytes *leading, size_t place,
+                              uint64_t *column, tie_list *ties) {
+    size_t count = ties->count;
     UNROLLED
     for (uint32_t word = 0; word < BC_TILE_WORDS; word++) {
-        compare_bytes(random->byte + 64 * word, leading->byte + 64 * word, &below[word],
-                      &tied[word]);
-        words_with_ties |= (uint32_t)(tied[word] != 0) << word;
+        uint64_t below = 0;
+        uint64_t tied = 0;
+        compare_bytes(random->byte + 64 * word, leading->byte + 64 * word, &below, &tied);
+        column[word] = below;
+        ties->rows[count] = tied;
+        ties->word[count] = (uint32_t)place * BC_TILE_WORDS + word;
+        count += tied != 0;
     }
-    while (words_with_ties != 0) {
-        const size_t word = (size_t)__builtin_ctz(words_with_ties);
-        const size_t row = 64 * word + (size_t)__builtin_ctzll(tied[word]);
-        below[word] |= (uint64_t)wins_tie(mixture, tile, row, chosen[row], place) << row % 64;
-        tied[word] &= tied[word] - 1;
-        words_with_ties &= ~((uint32_t)(tied[word] == 0) << word);
+    ties->count = count;
+}
+
+/* Settles the first tie of up to LANES words from `first`. A word with more goes back at `kept`. */
+static size_t settle_some(const bc_mixture *mixture, const bc_tile *tile, const uint32_t *chosen,
+                          tie_list *ties, size_t first, size_t kept) {
+    const size_t count = bc_min(LANES, ties->count - first);
+    uint32_t rows[LANES] = {0};
+    uint32_t groups[LANES] = {0};
+    double uniform[LANES];
+    for (size_t k = 0; k < count; k++) {
+        const uint32_t word = ties->word[first + k];
+        rows[k] = word % BC_TILE_WORDS * 64 + (uint32_t)__builtin_ctzll(ties->rows[first + k]);
+        groups[k] = (uint32_t)mixture->first[word / BC_TILE_WORDS];
+    }
+    vword x[1][4] = {0};
+    memcpy(&x[0][0], rows, sizeof rows);
+    memcpy(&x[0][2], groups, sizeof groups);
+    x[0][0] += (uint32_t)tile->first_row;
+    x[0][1] += (uint32_t)(tile->first_row >> 32);
+    x[0][3] += USE_TIE;
+    scramble(x, 1, &tile->key);
+    store_uniforms(x[0][0], x[0][1], uniform);
+    for (size_t k = 0; k < count; k++) {
+        const size_t place = ties->word[first + k] / BC_TILE_WORDS;
+        const double scaled = 256 * bc_mixture_bound(mixture, chosen[rows[k]], place);
+        const uint64_t wins = uniform[k] < scaled - (double)bc_leading_byte(scaled);
+        bc_bits_column(&tile->out, mixture->column[place])[rows[k] / 64] |= wins << rows[k] % 64;
+        ties->rows[kept] = ties->rows[first + k] & (ties->rows[first + k] - 1);
+        ties->word[kept] = ties->word[first + k];
+        kept += ties->rows[kept] != 0;
+    }
+    return kept;
+}
+
+static void settle_ties(const bc_mixture *mixture, const bc_tile *tile, const uint32_t *chosen,
+                        size_t may_wait, tie_list *ties) {
+    while (ties->count > may_wait) {
+        size_t kept = 0;
+        for (size_t first = 0; first < ties->count; first += LANES)
+            kept = settle_some(mixture, tile, chosen, ties, first, kept);
+        ties->count = kept;
+    }
+}
+
+/* A member keeps only the rows that are below its own bound and not below the one before. */
+static void part_groups(const bc_mixture *mixture, const bc_bits *out) {
+    for (size_t place = mixture->dim - 1; place > 0; place--) {
+        if (mixture->first[place] == place)
+            continue;
+        uint64_t *column = bc_bits_column(out, mixture->column[place]);
+        const uint64_t *before = bc_bits_column(out, mixture->column[place - 1]);
+        for (size_t word = 0; word < BC_TILE_WORDS; word++)
+            column[word] &= ~before[word];
     }
 }
 
@@ -93,23 +139,19 @@ void KERNEL_NAME(bc_draw_mixture)(const bc_mixture *mixture, const bc_tile *tile
     uint32_t chosen[BC_TILE_ROWS];
     tile_bytes leading[BC_MIXTURE_BLOCK];
     tile_bytes random = {0};
-    uint64_t taken[BC_TILE_WORDS] = {0}; /* the rows that earlier members of the group have */
+    tie_list ties;
+    ties.count = 0;
     choose_classes(&mixture->classes, tile, chosen);
     for (size_t place = 0; place < mixture->dim; place++) {
         if (place % BC_MIXTURE_BLOCK == 0)
             gather_columns(mixture->leading + place * mixture->classes.size, chosen, BC_TILE_ROWS,
                            (int8_t *)leading);
-        if (mixture->first[place] == place) {
+        if (mixture->first[place] == place)
             random_bytes(tile, place, &random);
-            memset(taken, 0, sizeof taken);
-        }
-        uint64_t below[BC_TILE_WORDS];
-        mark_below(mixture, tile, chosen, place, &random, &leading[place % BC_MIXTURE_BLOCK],
-                   below);
-        uint64_t *column = bc_bits_column(&tile->out, mixture->column[place]);
-        for (size_t word = 0; word < BC_TILE_WORDS; word++) {
-            column[word] = below[word] & ~taken[word];
-            taken[word] = below[word];
-        }
+        settle_ties(mixture, tile, chosen, MOST_TIES - BC_TILE_WORDS, &ties);
+        mark_below(&random, &leading[place % BC_MIXTURE_BLOCK], place,
+                   bc_bits_column(&tile->out, mixture->column[place]), &ties);
     }
+    settle_ties(mixture, tile, chosen, 0, &ties);
+    part_groups(mixture, &tile->out);
 }

@@ -11,8 +11,7 @@ typedef struct {
     vint lower;  /* the number is `tail` where set, and 1 - tail elsewhere */
 } vuniform;
 
-/* The uniforms of one group of variables, for a strip of rows from `row`. A round of the generator
-   waits for the one before, so the strip's vectors go through the rounds together. */
+/* The uniforms of one group of variables, for a strip of rows from `row`. */
 VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
                                   vuniform out[STRIP * BC_GROUP]) {
     const vword zero = {0};
@@ -24,12 +23,7 @@ VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
         x[v][2] = zero + (uint32_t)group;
         x[v][3] = zero;
     }
-    UNROLLED
-    for (uint32_t round = 0; round < BC_THREEFRY_ROUNDS; round++) {
-        UNROLLED
-        for (int v = 0; v < STRIP; v++)
-            BC_THREEFRY_ROUND(x[v], key, round);
-    }
+    scramble(x, STRIP, key);
     UNROLLED
     for (int n = 0; n < STRIP * BC_GROUP; n++) {
         const vword *words = x[n / BC_GROUP];

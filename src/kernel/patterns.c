@@ -1,11 +1,12 @@
 /* The inner loops of an estimated fit: one pattern a lane. */
 #include "base/numbers.h"
-#include "kernel/loops.h"
+#include "kernel/links.h"
 
 enum {
     PARTS = BC_PATTERN_LANES / LANES,
     ABREAST = 8,  /* variables summed at once */
     CHUNK = 4096, /* patterns summed before the floats are added to a double */
+    PROBED = 512, /* at once */
 };
 
 typedef struct {
@@ -86,14 +87,14 @@ static double take_values(const bc_marked_sum *sum, size_t first, size_t count, 
 
 static void sum_abreast(const chunk *some, const bc_marked_sum *sum, size_t first,
                         lane_sums out[ABREAST]) {
-    const vword lowest = (vword){0} + (1U << first % BC_WORD_VARIABLES);
+    const size_t above = BC_WORD_VARIABLES - ABREAST - first % BC_WORD_VARIABLES;
     for (size_t part = 0; part < PARTS; part++) {
         vfloat total[ABREAST] = {0};
         for (size_t v = part; v < some->vectors; v += PARTS) {
-            const vword word = marks(some, sum, first, v);
+            const vword word = marks(some, sum, first, v) << above;
             UNROLLED
             for (int k = 0; k < ABREAST; k++)
-                total[k] = add_where_set(total[k], some->value[v], word, lowest << k);
+                total[k] = add_where_bit(total[k], some->value[v], word, ABREAST - 1 - k);
         }
         UNROLLED
         for (int k = 0; k < ABREAST; k++)
@@ -118,54 +119,63 @@ void KERNEL_NAME(bc_sum_marked)(const bc_pattern_run *run, const bc_marked_sum *
     }
 }
 
-/* With x = k log 2 + r, this is 2^k times Taylor's series in r. It is cut off at |x| = 60. */
-VECTOR_INLINE vfloat exponential(vfloat x) {
-    const float rounder = 0x1.8p23F; /* added to a small number, it leaves a whole one */
-    x = lesser(greater(x, splat(-60)), splat(60));
-    const vfloat shifted = x * 1.44269504F + rounder;
-    const vfloat k = shifted - rounder;
-    const vfloat r = (x - k * 0.693359375F) + k * 2.12194440e-4F;
-    const vfloat high = 1.0F / 24 + r * (1.0F / 120 + r * (1.0F / 720));
-    const vfloat series = 1.0F + r * (1.0F + r * (1.0F / 2 + r * (1.0F / 6 + r * high)));
-    return (vfloat)((vword)series + ((vword)shifted << 23));
-}
-
-VECTOR_INLINE vfloat logistic(vfloat predictor) {
-    return 1.0F / (1.0F + exponential(-predictor));
-}
-
-void KERNEL_NAME(bc_logistic_tails)(const double *predictor, size_t count, double *out) {
+void KERNEL_NAME(bc_link_tails)(bc_noise link, const double *predictor, size_t count, double *out) {
     for (size_t n = 0; n < count; n += LANES) {
         const vfloat x = narrow(predictor + n);
-        widen(logistic(lesser(x, -x)), out + n);
+        const vint negative = __builtin_convertvector(*(const vdouble *)(predictor + n) < 0, vint);
+        widen(link_chance(link, x, choose(negative, splat(1), splat(-1))), out + n);
     }
 }
 
-static void probe_chunk(const bc_probe *probe, size_t first, size_t count, bc_probe_sums *sums) {
+void KERNEL_NAME(bc_link_densities)(bc_noise link, const double *predictor, size_t count,
+                                    double *out) {
+    for (size_t n = 0; n < count; n += LANES)
+        widen(link_density(link, narrow(predictor + n)), out + n);
+}
+
+/* A vector's steps each wait for the last, so the chances get a loop of their own, in which the
+   processor can overlap many. */
+VECTOR_INLINE void find_chances(bc_noise link, const vfloat *predictor, size_t vectors, float sign,
+                                vfloat *chance) {
+    for (size_t v = 0; v < vectors; v++)
+        chance[v] = link_chance(link, predictor[v], splat(sign));
+}
+
+static void probe_chunk(bc_noise link, const bc_probe *probe, size_t first, size_t count,
+                        bc_probe_sums *sums) {
     const float sign = probe->mean <= 0.5 ? 1 : -1;
     const float rare_mean = (float)fmin(probe->mean, 1 - probe->mean);
     const float unit = sign / (float)probe->sd;
     const float step = (float)probe->step;
+    const size_t vectors = padded(count) / LANES;
+    vfloat change[PROBED / LANES], predictor[PROBED / LANES], chance[PROBED / LANES];
+    for (size_t v = 0; v < vectors; v++) {
+        change[v] = narrow(probe->change + first + v * LANES);
+        predictor[v] = narrow(probe->predictor + first + v * LANES) + step * change[v];
+    }
+    find_chances(link, predictor, vectors, sign, chance);
     lane_sums slope = {0};
     lane_sums hinge = {0};
-    for (size_t v = 0; v < padded(count) / LANES; v++) {
-        const size_t n = first + v * LANES;
-        const vfloat weight = narrow_up_to(probe->weight + first, v * LANES, count);
-        const vfloat change = narrow(probe->change + n);
-        const vfloat toward_rare = sign * (narrow(probe->predictor + n) + step * change);
-        const vfloat value = weight * (logistic(toward_rare) - rare_mean) * unit;
-        widen(value, probe->value + n);
-        slope.part[v % PARTS] += value * change;
-        hinge.part[v % PARTS] +=
-            weight * (greater(toward_rare, splat(0)) - toward_rare * rare_mean);
+    const double *weights = probe->weight + first;
+    double *values = probe->value + first;
+    for (size_t start = 0; start < vectors; start += PARTS) {
+        UNROLLED
+        for (size_t part = 0, v = start; part < PARTS; part++, v++) {
+            const vfloat weight = narrow_up_to(weights, v * LANES, count);
+            const vfloat toward_rare = sign * predictor[v];
+            const vfloat value = weight * (chance[v] - rare_mean) * unit;
+            widen(value, values + v * LANES);
+            slope.part[part] += value * change[v];
+            hinge.part[part] += weight * (greater(toward_rare, splat(0)) - toward_rare * rare_mean);
+        }
     }
     sums->slope += add_lanes(&slope);
     sums->hinge += add_lanes(&hinge);
 }
 
-bc_probe_sums KERNEL_NAME(bc_probe_logistic)(const bc_probe *probe) {
+bc_probe_sums KERNEL_NAME(bc_probe_row)(bc_noise link, const bc_probe *probe) {
     bc_probe_sums sums = {0, 0};
-    for (size_t first = 0; first < probe->count; first += CHUNK)
-        probe_chunk(probe, first, bc_min(CHUNK, probe->count - first), &sums);
+    for (size_t first = 0; first < probe->count; first += PROBED)
+        probe_chunk(link, probe, first, bc_min(PROBED, probe->count - first), &sums);
     return sums;
 }

@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #if defined(BC_KERNEL_AVX512)
 #include <immintrin.h>
@@ -25,6 +26,12 @@ typedef float vfloat __attribute__((vector_size(LANES * 4)));
 typedef int32_t vint __attribute__((vector_size(LANES * 4))); /* also masks: -1 true, 0 false */
 typedef uint32_t vword __attribute__((vector_size(LANES * 4)));
 typedef double vdouble __attribute__((vector_size(LANES * 8), aligned(8)));
+
+/* One register of doubles. */
+enum { HALF_LANES = LANES / 2 };
+typedef double half_doubles __attribute__((vector_size(LANES * 4), aligned(8)));
+typedef int64_t half_masks __attribute__((vector_size(LANES * 4)));
+
 typedef float eight_floats __attribute__((vector_size(32)));
 
 VECTOR_INLINE vfloat splat(float x) {
@@ -76,6 +83,15 @@ VECTOR_INLINE vfloat add_where_set(vfloat sum, vfloat value, vword word, vword b
 #endif
 }
 
+/* The same for a constant bit, counted down from the top. */
+VECTOR_INLINE vfloat add_where_bit(vfloat sum, vfloat value, vword word, int from_top) {
+#if defined(BC_KERNEL_AVX2)
+    return sum + _mm256_blendv_ps(_mm256_setzero_ps(), value, (__m256)(word << from_top));
+#else
+    return add_where_set(sum, value, word, (vword){0} + (0x80000000U >> from_top));
+#endif
+}
+
 VECTOR_INLINE vfloat lesser(vfloat a, vfloat b) {
 #if defined(BC_KERNEL_AVX512)
     return _mm512_min_ps(a, b);
@@ -93,6 +109,18 @@ VECTOR_INLINE vfloat greater(vfloat a, vfloat b) {
     return _mm256_max_ps(a, b);
 #else
     return choose(a > b, a, b);
+#endif
+}
+
+VECTOR_INLINE half_doubles clip_to_unit(half_doubles x) {
+#if defined(BC_KERNEL_AVX512)
+    return _mm512_min_pd(_mm512_max_pd(x, _mm512_setzero_pd()), _mm512_set1_pd(1));
+#elif defined(BC_KERNEL_AVX2)
+    return _mm256_min_pd(_mm256_max_pd(x, _mm256_setzero_pd()), _mm256_set1_pd(1));
+#else
+    const half_masks floored = (half_masks)x & (half_masks)(x > 0);
+    const half_masks below = (half_masks)(x < 1);
+    return (half_doubles)((floored & below) | ((half_masks)(half_doubles){1, 1} & ~below));
 #endif
 }
 
@@ -154,6 +182,40 @@ VECTOR_INLINE void transpose_eight(const float *from, size_t from_stride, float 
 #else
     for (size_t k = 0; k < 64; k++)
         to[k / 8 * to_stride + k % 8] = from[k % 8 * from_stride + k / 8];
+#endif
+}
+
+enum { SPELLED_BYTES = LANES < 8 ? 8 : 32 };
+
+/* Spells the bits of a 64-bit word from `first`, each in `width` bytes: as 0 or 1, or as a digit
+   and a separator. */
+VECTOR_INLINE void spell_bits(const char *word, size_t first, size_t width, char separator,
+                              char *text) {
+    uint64_t bits = 0;
+    memcpy(&bits, word, sizeof bits);
+#if defined(BC_KERNEL_AVX512) || defined(BC_KERNEL_AVX2)
+    const int64_t each = 0x0101010101010101;
+    const __m256i sources = width == 1 ? _mm256_setr_epi64x(0, each, 2 * each, 3 * each)
+                                       : _mm256_setr_epi64x(0, 0, each, each);
+    const __m256i wanted =
+        width == 1 ? _mm256_set1_epi64x((int64_t)0x8040201008040201)
+                   : _mm256_setr_epi16(1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128);
+    const __m256i spread =
+        _mm256_shuffle_epi8(_mm256_set1_epi64x((int64_t)bits),
+                            _mm256_add_epi8(sources, _mm256_set1_epi8((char)(first / 8))));
+    const __m256i ones = _mm256_min_epu8(spread & wanted, _mm256_set1_epi8(1));
+    const __m256i zeros = _mm256_set1_epi16((short)(width == 1 ? 0 : separator << 8 | '0'));
+    _mm256_storeu_si256((__m256i *)text, ones | zeros);
+#else
+    /* The product puts a copy of the bits in each byte or pair, which then keeps its own. */
+    const uint64_t each = width == 1 ? 0x0101010101010101U : 0x0001000100010001U;
+    const uint64_t wanted = width == 1 ? 0x8040201008040201U : 0x0008000400020001U;
+    const uint64_t kept = (bits >> first & 255) * each & wanted;
+    const uint64_t zeros = width == 1 ? 0 : each * (uint64_t)(separator << 8 | '0');
+    const uint64_t spelled = ((kept + 127 * each) >> 7 & each) | zeros;
+    UNROLLED
+    for (int k = 0; k < 8; k++)
+        text[k] = (char)(spelled >> 8 * k);
 #endif
 }
 

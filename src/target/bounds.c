@@ -9,7 +9,14 @@ bc_range bc_pair_bounds(const bc_moments *moments, size_t i, size_t j) {
         return (bc_range){0, 0};
     const double a = sqrt(moments->mean[i] / (1 - moments->mean[i]));
     const double b = sqrt(moments->mean[j] / (1 - moments->mean[j]));
-    return (bc_range){-fmin(a * b, 1 / (a * b)), fmin(a / b, b / a)};
+    return (bc_range){-(a * b < 1 ? a * b : 1 / (a * b)), a < b ? a / b : b / a};
+}
+
+/* Neither bound on a covariance is nearer to 0 than the product of the rarer values' chances. */
+static bool is_well_inside(const bc_moments *moments, size_t i, size_t j) {
+    const double rare_i = 0.5 - fabs(0.5 - moments->mean[i]);
+    const double rare_j = 0.5 - fabs(0.5 - moments->mean[j]);
+    return fabs(bc_moments_covariance(moments, i, j)) < 0.9 * rare_i * rare_j - 1e-15;
 }
 
 double bc_pair_reach(const bc_moments *moments, size_t i, size_t j) {
@@ -19,7 +26,8 @@ double bc_pair_reach(const bc_moments *moments, size_t i, size_t j) {
 }
 
 bool bc_implies(const bc_moments *moments, size_t j, bool given, size_t i, bool then) {
-    if (bc_moments_constant(moments, i) || bc_moments_constant(moments, j))
+    if (bc_moments_constant(moments, i) || bc_moments_constant(moments, j) ||
+        is_well_inside(moments, i, j))
         return false;
     const bc_range range = bc_pair_bounds(moments, i, j);
     const double bound = given == then ? range.high : range.low;
@@ -41,10 +49,14 @@ static double snapped(double corr, bc_range range) {
 
 bc_status bc_snap_to_bounds(bc_context *context, bc_moments *moments) {
     BC_TRY_EACH(context, i, moments->dim, moments->dim * BC_COST_MATH) {
-        for (size_t j = 0; j < i; j++)
-            bc_moments_set_corr(
-                moments, i, j,
-                snapped(bc_moments_corr(moments, i, j), bc_pair_bounds(moments, i, j)));
+        for (size_t j = 0; j < i; j++) {
+            if (is_well_inside(moments, i, j))
+                continue;
+            const double corr = bc_moments_corr(moments, i, j);
+            const double moved = snapped(corr, bc_pair_bounds(moments, i, j));
+            if (moved != corr)
+                bc_moments_set_corr(moments, i, j, moved);
+        }
     }
     return BC_OK;
 }
@@ -55,6 +67,8 @@ bc_status bc_count_out_of_bounds(bc_context *context, const bc_moments *moments,
     double furthest = 0;
     BC_TRY_EACH(context, i, moments->dim, moments->dim * BC_COST_MATH) {
         for (size_t j = 0; j < i; j++) {
+            if (is_well_inside(moments, i, j))
+                continue;
             const bc_range range = bc_pair_bounds(moments, i, j);
             const double corr = bc_moments_corr(moments, i, j);
             const double excess = fmax(range.low - corr, corr - range.high);

@@ -53,20 +53,38 @@ static bool serves(const bc_tetrachoric *series, size_t i, size_t j, double late
            series->moments->sd[i] >= LEAST_SD && series->moments->sd[j] >= LEAST_SD;
 }
 
+/* Four terms at a time, so that each need not wait for the last one's power. */
 static double add_up(const bc_tetrachoric *series, size_t i, size_t j, double latent,
                      double *slope) {
+    typedef double two __attribute__((vector_size(16)));
+    const two *a = (const two *)(series->terms + i * TERMS);
+    const two *b = (const two *)(series->terms + j * TERMS);
+    const double square = latent * latent;
+    two power[2] = {{1, latent}, {square, square * latent}};
+    two order = {1, 2};
+    two sum = {0};
+    two rate = {0};
+    for (size_t n = 0; n < TERMS / 2 && power[0][0] > ACCURACY; n += 2, order += 4) {
+        const two first = a[n] * b[n] * power[0];
+        const two second = a[n + 1] * b[n + 1] * power[1];
+        sum += first + second;
+        rate += first * order + second * (order + 2);
+        power[0] *= square * square;
+        power[1] *= square * square;
+    }
+    *slope = rate[0] + rate[1];
+    return (sum[0] + sum[1]) * latent;
+}
+
+/* The first three terms of the inverse series; or 0, if those do not fall off. */
+static double first_guess(const bc_tetrachoric *series, size_t i, size_t j, double corr) {
     const double *a = series->terms + i * TERMS;
     const double *b = series->terms + j * TERMS;
-    double sum = 0;
-    double power = 1;
-    *slope = 0;
-    for (size_t n = 0; n < TERMS && fabs(power) > ACCURACY; n++) {
-        const double term = a[n] * b[n] * power;
-        sum += term;
-        *slope += term * (double)(n + 1);
-        power *= latent;
-    }
-    return sum * latent;
+    const double inverse = 1 / (a[0] * b[0]);
+    const double x = corr * inverse;
+    const double second = a[1] * b[1] * inverse * x;
+    const double third = 2 * second * second - a[2] * b[2] * inverse * x * x;
+    return fabs(x) < 0.6 && fabs(second) + fabs(third) < 0.4 ? x * (1 - second + third) : 0;
 }
 
 bool bc_tetrachoric_corr(const bc_tetrachoric *series, size_t i, size_t j, double latent,
@@ -78,10 +96,10 @@ bool bc_tetrachoric_corr(const bc_tetrachoric *series, size_t i, size_t j, doubl
     return true;
 }
 
-/* Newton's method from 0. A step that would leave the series' range is cut short. */
+/* Newton's method. A step that would leave the series' range is cut short. */
 double bc_tetrachoric_latent(const bc_tetrachoric *series, size_t i, size_t j) {
     const double wanted = bc_moments_corr(series->moments, i, j);
-    double latent = 0;
+    double latent = serves(series, i, j, 0) ? first_guess(series, i, j, wanted) : 0;
     for (int step = 0; step < MOST_STEPS && serves(series, i, j, latent); step++) {
         double slope = 0;
         const double excess = add_up(series, i, j, latent, &slope) - wanted;

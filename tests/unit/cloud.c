@@ -112,17 +112,31 @@ static void rounded_sums_agree_with_precise_ones_on_every_path(void **state) {
     }
 }
 
-static void the_vector_logistic_has_single_precision(void **state) {
+/* A float's rounding of the exponent, which is at most 60, counts too for the last two. */
+static void the_vector_links_have_single_precision(void **state) {
     (void)state;
     const bc_context context = test_context();
+    const struct {
+        const char *family;
+        double low, high, error;
+    } links[] = {{"logistic", -60, 60, 5e-7}, {"probit", -10, 10, 5e-6}, {"cloglog", -56, 4, 2e-5}};
     double predictor[BC_PATTERN_LANES];
     double tail[BC_PATTERN_LANES];
-    for (int step = -240; step < 240; step++) {
-        for (int k = 0; k < BC_PATTERN_LANES; k++)
-            predictor[k] = step / 4.0 + k / 64.0;
-        bc_kernel_of(&context)->logistic_tails(predictor, BC_PATTERN_LANES, tail);
-        for (int k = 0; k < BC_PATTERN_LANES; k++)
-            assert_near(tail[k] * (1 + exp(fabs(predictor[k]))), 1, 5e-7);
+    double density[BC_PATTERN_LANES];
+    for (size_t n = 0; n < 3; n++) {
+        const bc_link *link = bc_family_find(links[n].family)->variant;
+        for (int step = 4 * (int)links[n].low; step < 4 * links[n].high; step++) {
+            for (int k = 0; k < BC_PATTERN_LANES; k++)
+                predictor[k] = step / 4.0 + k / 64.0;
+            bc_kernel_of(&context)->link_tails(link->noise, predictor, BC_PATTERN_LANES, tail);
+            bc_kernel_of(&context)->link_densities(link->noise, predictor, BC_PATTERN_LANES,
+                                                   density);
+            for (int k = 0; k < BC_PATTERN_LANES; k++) {
+                assert_near(tail[k] / link->probability(predictor[k], predictor[k] < 0), 1,
+                            links[n].error);
+                assert_near(density[k] / link->density(predictor[k]), 1, links[n].error);
+            }
+        }
     }
 }
 
@@ -143,7 +157,7 @@ int run_cloud_tests(void) {
         cmocka_unit_test(an_exact_cloud_has_the_chains_moments),
         cmocka_unit_test(thinning_is_unbiased),
         cmocka_unit_test(rounded_sums_agree_with_precise_ones_on_every_path),
-        cmocka_unit_test(the_vector_logistic_has_single_precision),
+        cmocka_unit_test(the_vector_links_have_single_precision),
         cmocka_unit_test(uniforms_in_bulk_are_those_drawn_singly),
     };
     return cmocka_run_group_tests_name("cloud", tests, NULL, NULL);

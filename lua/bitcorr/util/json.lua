@@ -27,7 +27,7 @@ end
 ---@return boolean
 local function has_only_scalars(list)
     for _, item in ipairs(#list > 16 and type(list[1]) == "number" and {} or list) do
-        if type(item) == "table" then
+        if type(item) == "table" or type(item) == "function" then
             return false
         end
     end
@@ -49,13 +49,15 @@ local function is_flat(value, indent)
 end
 
 --- Adds text, and lists of scalars that are still to be spelled.
----@param pieces (string|table)[]
+---@param pieces (string|table|function)[]
 ---@param value any
 ---@param indent string
----@return (string|table)[] pieces
+---@return (string|table|function)[] pieces
 local function add(pieces, value, indent)
     local keys = keys_of[value]
-    if type(value) ~= "table" or value == json.null then
+    if type(value) == "function" then
+        pieces[#pieces + 1] = value
+    elseif type(value) ~= "table" or value == json.null then
         pieces[#pieces + 1] = value == json.null and "null" or core.encode_json(value)
     elseif rawlen(value) ~= #value then
         -- The core reads lists raw, and this one makes its entries on demand.
@@ -86,7 +88,7 @@ function json.encode(value)
     return table.concat(pieces) .. "\n"
 end
 
---- The same, to a file.
+--- The same, to a file. A function stands for the list of scalars that it returns, when its turn comes.
 ---@param path string
 ---@param value any
 function json.write(path, value)

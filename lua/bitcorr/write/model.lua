@@ -11,7 +11,11 @@ local model_file = {}
 ---@param raw userdata
 ---@return table
 local function moments_object(raw)
-    return json.object({ mean = raw:means(), corr = raw:triangle() }, { "mean", "corr" })
+    local means, rows = raw:means(), {}
+    for i = 1, #means do
+        rows[i] = function() return raw:row(i) end
+    end
+    return json.object({ mean = means, corr = rows }, { "mean", "corr" })
 end
 
 --- The report as `fit --json` prints it and a model file holds it.

@@ -52,21 +52,23 @@ double bc_descent_cost(size_t dim, size_t classes) {
     return (3 * size + 1500) * size * (double)classes + 2000 * size * size + 1e6;
 }
 
+static bc_class_row row_of(const bc_descent *descent, size_t i) {
+    return (bc_class_row){descent->count, descent->root, descent->inverse_root,
+                          descent->target->moments.mean[i], descent->scale[i]};
+}
+
 static void standardise(const bc_descent *descent, const double *probability, size_t i) {
     const size_t first = i * descent->count;
-    const double mean = descent->target->moments.mean[i];
-    const double inverse = 1 / descent->scale[i];
-    if (descent->precise != NULL) {
-#pragma omp simd
-        for (size_t k = 0; k < descent->count; k++)
-            descent->precise[first + k] =
-                (probability[first + k] - mean) * inverse * descent->root[k];
+    const bc_class_row row = row_of(descent, i);
+    if (descent->precise == NULL) {
+        descent->projection.loops->standardise(&row, probability + first,
+                                               descent->standard + first);
         return;
     }
+    const double inverse = 1 / row.scale;
 #pragma omp simd
-    for (size_t k = 0; k < descent->count; k++)
-        descent->standard[first + k] =
-            (float)((probability[first + k] - mean) * inverse * descent->root[k]);
+    for (size_t k = 0; k < row.count; k++)
+        descent->precise[first + k] = (probability[first + k] - row.mean) * inverse * row.root[k];
 }
 
 static void clear_own_group(const bc_descent *descent, size_t i, float *matrix) {
@@ -86,10 +88,9 @@ static void subtract_target(const bc_descent *descent, size_t i, float *residual
     clear_own_group(descent, i, residuals);
 }
 
-static bc_status find_residuals(bc_context *context, const bc_descent *descent,
-                                const double *probability, float *residuals) {
+/* Of the probabilities that were standardised last. */
+static bc_status find_residuals(bc_context *context, const bc_descent *descent, float *residuals) {
     const size_t dim = descent->dim;
-    EACH_VARIABLE(context, descent, i, descent->count, standardise(descent, probability, i))
     if (descent->precise != NULL)
         BC_TRY(bc_row_products(context, descent->precise, dim, descent->count, descent->products));
     else
@@ -147,7 +148,8 @@ static bc_status start_afresh(bc_context *context, bc_descent *descent, bool pre
         descent->products = BC_NEW(descent->pool, double, descent->dim * descent->dim);
         BC_TRY(bc_pool_check(context, descent->pool));
     }
-    BC_TRY(find_residuals(context, descent, descent->now, descent->residual));
+    EACH_VARIABLE(context, descent, i, descent->count, standardise(descent, descent->now, i))
+    BC_TRY(find_residuals(context, descent, descent->residual));
     BC_TRY(find_loss(context, descent, descent->residual, &descent->loss));
     return review(context, descent);
 }
@@ -179,24 +181,23 @@ bc_status bc_descent_soften(bc_context *context, bc_descent *descent) {
 
 static void look_ahead(const bc_descent *descent, double momentum, size_t i) {
     const size_t first = i * descent->count;
-    const double mean = descent->target->moments.mean[i];
-    const double inverse = 1 / descent->scale[i];
-#pragma omp simd
-    for (size_t k = 0; k < descent->count; k++) {
-        const double now = descent->now[first + k];
-        const double ahead = now + momentum * (now - descent->other[first + k]);
-        descent->other[first + k] = ahead;
-        descent->standard[first + k] = (float)((ahead - mean) * inverse * descent->root[k]);
-    }
+    const bc_class_row row = row_of(descent, i);
+    descent->projection.loops->look_ahead(&row, descent->now + first, momentum,
+                                          descent->other + first, descent->standard + first);
 }
 
-static void move(const bc_descent *descent, size_t i) {
-    const size_t first = i * descent->count;
-    const double length = descent->rate * descent->scale[i];
-#pragma omp simd
-    for (size_t k = 0; k < descent->count; k++)
-        descent->other[first + k] -=
-            length * descent->inverse_root[k] * (double)descent->gradient[first + k];
+/* Moves a group against its gradient, projects it and standardises it, while it is in the cache. */
+static void advance_group(const bc_descent *descent, size_t g) {
+    const bc_exclusive *group = &descent->target->groups[g];
+    const size_t count = descent->count;
+    for (size_t i = group->first; i < group->first + group->count; i++) {
+        const bc_class_row row = row_of(descent, i);
+        descent->projection.loops->move(&row, descent->gradient + i * count, descent->rate,
+                                        descent->other + i * count);
+    }
+    bc_project_one(&descent->projection, g, descent->other);
+    for (size_t i = group->first; i < group->first + group->count; i++)
+        standardise(descent, descent->other, i);
 }
 
 /* Leaves the next probabilities, and their residuals, as the other ones. */
@@ -212,9 +213,8 @@ static bc_status propose(bc_context *context, const bc_descent *descent, double 
         bc_multiply(context, &(bc_product){dim, count, dim, .left = {descent->weighed, dim, false},
                                            .right = {descent->standard, count, false},
                                            .out = descent->gradient}));
-    EACH_VARIABLE(context, descent, i, count, move(descent, i))
-    BC_TRY(bc_project(context, &descent->projection, descent->other));
-    return find_residuals(context, descent, descent->other, descent->other_residual);
+    BC_EACH_GROUP(context, &descent->projection, g, advance_group(descent, g))
+    return find_residuals(context, descent, descent->other_residual);
 }
 
 static void accept(bc_descent *descent, double loss) {

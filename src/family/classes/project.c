@@ -3,31 +3,11 @@
    the classes, with bisection as its safeguard. */
 #include "family/classes/project.h"
 
+#include <omp.h>
+
 #include "base/linear.h"
-#include "base/pace.h"
-#include "base/share.h"
 
 enum { MOST_PASSES = 200, LEAST_SHARED_VALUES = 1 << 13 };
-
-typedef struct {
-    double mean, slope;
-} shifted;
-
-static shifted try_shift(const bc_projection *projection, const double *values, double shift) {
-    const double *weight = projection->weight;
-    double mean = 0;
-    double slope = 0;
-#pragma omp simd reduction(+ : mean, slope)
-    for (size_t k = 0; k < projection->count; k++) {
-        const double moved = values[k] + shift;
-        const double floored = moved > 0 ? moved : 0;
-        const double clipped = floored < 1 ? floored : 1;
-        const double inside = clipped == moved ? 1 : 0;
-        mean += weight[k] * clipped;
-        slope += weight[k] * inside;
-    }
-    return (shifted){mean, slope};
-}
 
 static double find_shift(const bc_projection *projection, const double *values, double mean,
                          double shift) {
@@ -36,7 +16,8 @@ static double find_shift(const bc_projection *projection, const double *values, 
     double high = INFINITY;
     double stride = 1e-3;
     for (int pass = 0; pass < MOST_PASSES; pass++) {
-        const shifted found = try_shift(projection, values, shift);
+        const bc_shifted found =
+            projection->loops->try_shift(values, projection->weight, projection->count, shift);
         const double excess = found.mean - mean;
         if (fabs(excess) <= enough)
             break;
@@ -54,35 +35,22 @@ static double find_shift(const bc_projection *projection, const double *values, 
 static void project_lone(const bc_projection *projection, size_t i, double *values) {
     const double shift =
         find_shift(projection, values, projection->target->moments.mean[i], projection->shift[i]);
-#pragma omp simd
-    for (size_t k = 0; k < projection->count; k++) {
-        const double floored = values[k] + shift > 0 ? values[k] + shift : 0;
-        values[k] = floored < 1 ? floored : 1;
-    }
+    projection->loops->shift(values, projection->count, shift);
     projection->shift[i] = shift;
 }
 
-static void project_share(const bc_projection *projection, bc_batch batch, size_t worker,
-                          double *probability) {
-    for (size_t g = batch.first + worker; g < batch.end; g += (size_t)projection->team) {
-        const bc_exclusive *group = &projection->target->groups[g];
-        double *rows = probability + group->first * projection->count;
-        if (group->count == 1)
-            project_lone(projection, group->first, rows);
-        else
-            bc_project_group(projection, group, rows,
-                             projection->scratch + worker * projection->room);
-    }
+void bc_project_one(const bc_projection *projection, size_t g, double *probability) {
+    const bc_exclusive *group = &projection->target->groups[g];
+    double *rows = probability + group->first * projection->count;
+    if (group->count == 1)
+        project_lone(projection, group->first, rows);
+    else
+        bc_project_group(projection, group, rows,
+                         projection->scratch + (size_t)omp_get_thread_num() * projection->room);
 }
 
 bc_status bc_project(bc_context *context, const bc_projection *projection, double *probability) {
-    const bc_class_target *target = projection->target;
-    const size_t values = target->moments.dim * projection->count;
-    BC_TRY_BATCHES(context, batch, target->group_count,
-                   values / target->group_count * BC_COST_MATH) {
-        BC_SHARE(projection->team, worker, 0, (size_t)projection->team,
-                 project_share(projection, batch, worker, probability));
-    }
+    BC_EACH_GROUP(context, projection, g, bc_project_one(projection, g, probability))
     return BC_OK;
 }
 
@@ -96,6 +64,7 @@ bc_status bc_projection_new(bc_context *context, bc_pool *pool, const bc_class_t
     const size_t team = dim * classes->count < LEAST_SHARED_VALUES ? 1 : callers;
     const size_t room = largest > 1 ? bc_group_scratch_size(largest, classes->count) : 0;
     *projection = (bc_projection){.target = target,
+                                  .loops = bc_kernel_of(context)->classes,
                                   .count = classes->count,
                                   .weight = classes->weight,
                                   .stiffness = BC_NEW(pool, double, dim),

@@ -2,10 +2,13 @@
 #ifndef BC_FAMILY_CLASSES_PROJECT_H
 #define BC_FAMILY_CLASSES_PROJECT_H
 
+#include "base/pace.h"
+#include "base/share.h"
 #include "family/classes/fitting.h"
 
 typedef struct {
     const bc_class_target *target;
+    const bc_class_loops *loops;
     size_t count;
     const double *weight;
     double *stiffness; /* by variable: its scale, squared */
@@ -20,6 +23,17 @@ bc_status bc_projection_new(bc_context *context, bc_pool *pool, const bc_class_t
 
 /* `probability` is by variable, then class. */
 bc_status bc_project(bc_context *context, const bc_projection *projection, double *probability);
+
+/* Runs the statement for each group `g`, on the projection's team. */
+#define BC_EACH_GROUP(context, projection, g, statement)                                           \
+    BC_TRY_BATCHES(context, batch, (projection)->target->group_count,                              \
+                   (projection)->target->moments.dim *(projection)->count /                        \
+                       (projection)->target->group_count * BC_COST_MATH) {                         \
+        BC_SHARE((projection)->team, g, batch.first, batch.end, statement);                        \
+    }
+
+/* The same for one group, within BC_EACH_GROUP. */
+void bc_project_one(const bc_projection *projection, size_t g, double *probability);
 
 /* One group of two or more, whose rows start at `probability`. */
 void bc_project_group(const bc_projection *projection, const bc_exclusive *group,

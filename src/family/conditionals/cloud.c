@@ -86,9 +86,9 @@ static double child_leverage(const bc_cloud *cloud, size_t child) {
 static size_t weigh_children(const bc_context *context, const bc_cloud *cloud, const bc_link *link,
                              const double *predictor, bc_slice slice) {
     double *tail = cloud->spare.weight;
-    if (bc_cloud_has_loops_for(cloud, link))
-        bc_kernel_of(context)->logistic_tails(predictor + slice.first, slice.end - slice.first,
-                                              tail + slice.first);
+    if (bc_cloud_is_rounded(cloud))
+        bc_kernel_of(context)->link_tails(link->noise, predictor + slice.first,
+                                          slice.end - slice.first, tail + slice.first);
     else
         for (size_t n = slice.first; n < slice.end; n++)
             tail[n] = link->probability(predictor[n], predictor[n] < 0);

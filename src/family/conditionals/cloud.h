@@ -42,7 +42,7 @@ typedef struct {
     bc_random random;
 } bc_cloud;
 
-/* Thinning adds far more noise than single precision does. */
+/* Thinning adds far more noise than single precision does, so the vector loops can then serve. */
 static inline bool bc_cloud_is_rounded(const bc_cloud *cloud) {
     return cloud->may_round && !cloud->exact;
 }
@@ -98,11 +98,6 @@ void bc_cloud_make_plain(bc_cloud *cloud);
 
 /* Makes a new cloud these rows of data, with equal weights. Its budget holds them all. */
 bc_status bc_cloud_take_rows(bc_context *context, bc_cloud *cloud, const bc_bits *rows);
-
-/* Whether the vector loops can stand in for the link's own functions. */
-static inline bool bc_cloud_has_loops_for(const bc_cloud *cloud, const bc_link *link) {
-    return bc_cloud_is_rounded(cloud) && link->noise == BC_NOISE_LOGISTIC;
-}
 
 /* Adds a variable whose linear predictor is given for each pattern, and thins if need be. */
 bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *link,

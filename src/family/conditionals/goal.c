@@ -60,12 +60,17 @@ static void impose(bc_row *row, const bc_moments *target, const double *weights,
 bc_status bc_goal_honour_bounds(bc_row *row, const bc_moments *target) {
     const size_t i = row->size - 1;
     double *weights = row->direction;
-    if (!row->cloud->exact)
-        BC_TRY(bc_cloud_totals(row->context, row->cloud, row->cloud->patterns.weight, weights));
+    bool needs_weights = !row->cloud->exact;
     for (size_t j = 0; j < i; j++) {
-        for (int cell = 0; cell < 4; cell++)
-            if (bc_implies(target, j, cell / 2, i, cell % 2))
-                impose(row, target, weights, j, cell / 2, cell % 2);
+        for (int cell = 0; cell < 4; cell++) {
+            if (!bc_implies(target, j, cell / 2, i, cell % 2))
+                continue;
+            if (needs_weights)
+                BC_TRY(bc_cloud_totals(row->context, row->cloud, row->cloud->patterns.weight,
+                                       weights));
+            needs_weights = false;
+            impose(row, target, weights, j, cell / 2, cell % 2);
+        }
         /* A copy of a variable, or its opposite, is settled by that variable alone. */
         if (fabs(bc_moments_corr(target, i, j)) >= 1 - BC_BOUND_SLACK)
             break;

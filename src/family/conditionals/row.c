@@ -67,8 +67,8 @@ static bc_probe_sums probe_slice(const bc_row *row, double step, bc_slice slice)
                          .step = step,
                          .mean = row->mean,
                          .sd = row->sd};
-    return bc_cloud_has_loops_for(row->cloud, row->link)
-               ? bc_kernel_of(row->context)->probe_logistic(&at)
+    return bc_cloud_is_rounded(row->cloud)
+               ? bc_kernel_of(row->context)->probe(row->link->noise, &at)
                : probe_any_link(row->link, &at);
 }
 
@@ -100,7 +100,28 @@ static bc_status update_gradient(bc_row *row) {
     return BC_OK;
 }
 
+static void set_predictors(const bc_row *row, bc_slice slice) {
+    const double intercept = row->theta[row->size - 1];
+    for (size_t n = slice.first; n < slice.end; n++)
+        row->predictor[n] = intercept;
+}
+
+/* Every pattern then has the mean for its probability, so nothing is attained, and nothing is
+   proved out of reach. */
+static void evaluate_independent(bc_row *row) {
+    BC_EACH_SLICE(row->context, row->cloud, k, set_predictors(row, bc_cloud_slice(row->cloud, k)));
+    row->hinge = INFINITY;
+    for (size_t j = 0; j < row->size; j++)
+        row->gradient[j] = row->residual[j] = -row->goal[j];
+}
+
 bc_status bc_row_evaluate(bc_row *row) {
+    const size_t last = row->size - 1;
+    if (bc_cloud_is_rounded(row->cloud) && bc_largest_magnitude(row->theta, last) == 0 &&
+        row->theta[last] == row->link->quantile(row->mean)) {
+        evaluate_independent(row);
+        return BC_OK;
+    }
     BC_TRY(bc_cloud_predict(row->context, row->cloud, row->theta, row->predictor));
     double slope = 0;
     BC_TRY(probe(row, 0, &slope));
@@ -176,12 +197,12 @@ static void weigh_by_density(const bc_row *row, bc_slice slice) {
     const double *weight = row->cloud->patterns.weight;
     const double unit = 1 / row->sd;
     double *value = row->value;
-    if (bc_cloud_has_loops_for(row->cloud, row->link)) {
+    if (bc_cloud_is_rounded(row->cloud)) {
         bc_kernel_of(row->context)
-            ->logistic_tails(row->predictor + slice.first, slice.end - slice.first,
-                             value + slice.first);
+            ->link_densities(row->link->noise, row->predictor + slice.first,
+                             slice.end - slice.first, value + slice.first);
         for (size_t n = slice.first; n < slice.end; n++)
-            value[n] *= (1 - value[n]) * weight[n] * unit;
+            value[n] *= weight[n] * unit;
     } else {
         for (size_t n = slice.first; n < slice.end; n++)
             value[n] = row->link->density(row->predictor[n]) * weight[n] * unit;

@@ -13,20 +13,21 @@ static const double ROUNDING = 1e-9;
 
 enum { FIRST_TESTED_SIZE = 16 };
 
-/* Whether the first `size` variables' latent matrix has no eigenvalue that is really negative. */
-static bc_status is_valid_so_far(bc_context *context, const double *latent, size_t dim, size_t size,
-                                 bool *valid) {
+/* Whether the first `size` variables' latent matrix has no eigenvalue below -`slack`. */
+static bc_status is_valid(bc_context *context, const double *latent, size_t dim, size_t size,
+                          double slack, bool *valid) {
     BC_SCRATCH(pool);
     double *corner = BC_NEW(&pool, double, size *size);
     BC_TRY(bc_pool_check(context, &pool));
     BC_TRY_EACH(context, i, size, size * BC_COST_PASS) {
         memcpy(corner + i * size, latent + i * dim, i * sizeof *corner);
-        corner[i * size + i] = 1 + ROUNDING;
+        corner[i * size + i] = 1 + slack;
     }
     return bc_paced_cholesky(context, corner, size, valid);
 }
 
-/* An impatient fit looks at the corner that it has, whenever that has grown by half. */
+/* An impatient fit looks at the corner that it has, whenever that has grown by half, for as long as
+   that costs little beside the whole. It fills in the lower triangle. */
 static bc_status solve_pairs(bc_context *context, const bc_moments *target, bool impatient,
                              double *latent, bc_fit_log *log) {
     const size_t dim = target->dim;
@@ -37,12 +38,12 @@ static bc_status solve_pairs(bc_context *context, const bc_moments *target, bool
     bool valid = true;
     for (size_t i = 0; i < dim && valid; i++) {
         latent[i * dim + i] = 1;
-#pragma omp parallel for schedule(dynamic, 8) num_threads(context->threads) if (i > 32)
+#pragma omp parallel for schedule(static) num_threads(context->threads) if (i > 32)
         for (size_t j = 0; j < i; j++)
-            latent[i * dim + j] = latent[j * dim + i] = bc_tetrachoric_latent(&series, i, j);
+            latent[i * dim + j] = bc_tetrachoric_latent(&series, i, j);
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)i + 1, (double)dim));
-        if (impatient && i + 1 == bc_min(next_test, dim)) {
-            BC_TRY(is_valid_so_far(context, latent, dim, i + 1, &valid));
+        if (impatient && i + 1 == next_test && next_test <= dim / 2) {
+            BC_TRY(is_valid(context, latent, dim, i + 1, ROUNDING, &valid));
             next_test += next_test / 2;
         }
     }
@@ -50,22 +51,30 @@ static bc_status solve_pairs(bc_context *context, const bc_moments *target, bool
     return BC_OK;
 }
 
-/* 0 if the matrix is positive definite, which is much cheaper to tell. */
 static bc_status negative_eigenvalue(bc_context *context, const double *latent, size_t dim,
                                      double *least) {
     BC_SCRATCH(pool);
     double *copy = BC_NEW(&pool, double, dim *dim);
     double *values = BC_NEW(&pool, double, dim);
     BC_TRY(bc_pool_check(context, &pool));
-    bool definite = false;
     BC_TRY(bc_paced_copy(context, copy, latent, dim * dim));
-    BC_TRY(bc_paced_cholesky(context, copy, dim, &definite));
-    if (!definite) {
-        BC_TRY(bc_paced_copy(context, copy, latent, dim * dim));
-        BC_TRY(bc_eigen(context, copy, dim, 0, values));
-    }
+    BC_TRY(bc_eigen(context, copy, dim, 0, values));
     *least = fmin(values[0], 0);
     return BC_OK;
+}
+
+/* Leaves 0 if the matrix is positive definite, which is much cheaper to tell. */
+static bc_status examine(bc_context *context, double *latent, size_t dim, bool impatient,
+                         double *least, bc_fit_log *log) {
+    bool valid = false;
+    BC_TRY(is_valid(context, latent, dim, dim, 0, &valid));
+    if (valid)
+        return BC_OK;
+    if (impatient)
+        BC_TRY(is_valid(context, latent, dim, dim, ROUNDING, &valid));
+    log->abandoned = impatient && !valid;
+    BC_TRY(bc_mirror_lower(context, latent, dim));
+    return log->abandoned ? BC_OK : negative_eigenvalue(context, latent, dim, least);
 }
 
 static void log_repair(bc_fit_log *log, double least) {
@@ -85,11 +94,12 @@ bc_status bc_gaussian_fit(bc_context *context, const bc_moments *target,
     double least = 0;
     BC_TRY(bc_pool_check(context, &pool));
     BC_TRY(solve_pairs(context, target, options->impatient, latent, log));
+    if (!log->abandoned)
+        BC_TRY(examine(context, latent, dim, options->impatient, &least, log));
     if (log->abandoned) {
         bc_log_reason(log, "no normals have the latent correlations that the pairs need");
         return BC_OK;
     }
-    BC_TRY(negative_eigenvalue(context, latent, dim, &least));
     if (least < -ROUNDING)
         log_repair(log, least);
     if (least < -ROUNDING && options->repair == BC_REPAIR_NEAREST) {

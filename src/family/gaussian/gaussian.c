@@ -1,6 +1,7 @@
 /* Drawing from a Gaussian copula, and its moments. */
 #include "family/gaussian/gaussian.h"
 
+#include "base/linear.h"
 #include "base/normal.h"
 #include "base/pace.h"
 #include "family/gaussian/factor.h"
@@ -41,13 +42,14 @@ static void draw(const bc_model *model, const bc_kernel *kernel, const bc_tile *
     kernel->draw_copula(model->prepared, tile);
 }
 
+/* At least below the diagonal. */
 static void set_pair(const bc_model *model, const bc_tetrachoric *series, size_t i, size_t j,
                      bc_moments *result) {
     const double *threshold = model->parameter[BC_GAUSSIAN_THRESHOLDS];
     const double latent = bc_gaussian_latent(model, i, j);
     double corr = 0;
     if (bc_tetrachoric_corr(series, i, j, latent, &corr))
-        bc_moments_set_corr(result, i, j, corr);
+        result->corr[i * model->dim + j] = corr;
     else
         bc_moments_set_covariance(result, i, j,
                                   bc_bivariate_covariance(threshold[i], threshold[j], latent));
@@ -68,7 +70,7 @@ static bc_status moments(bc_context *context, const bc_model *model, bc_moments 
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)i + 1, (double)model->dim));
     }
     *computed = true;
-    return BC_OK;
+    return bc_mirror_lower(context, result->corr, model->dim);
 }
 
 const bc_family bc_family_gaussian = {
