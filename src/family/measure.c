@@ -11,6 +11,12 @@
 static const double RISK = 1e-3;
 enum { MOST_LOOKS = 16, FINE_LOOKS = 5, LEAST_FINE_DIM = 32 };
 
+/* Any one pair can make a false miss, so that allowance grows with their number. But to be falsely
+   met, a pair that is truly out must itself look this many standard errors better than it is,
+   however many others pass (Berger's intersection-union test). Over all looks, that is half the
+   risk. */
+static const double ALLOWED_TO_MEET = 4.01;
+
 /* In values drawn: what a sharper figure is worth, and what an outcome is worth. */
 static const double POLISH_BUDGET = 0x1p27;
 static const double BUDGET = 0x1p33;
@@ -57,11 +63,12 @@ bc_outcome bc_judge(double error, double margin, double tolerance) {
 }
 
 static void judge_error(bc_measurement *result, bc_worst_error *worst, bc_worst_error error) {
+    const double reach = error.size + ALLOWED_TO_MEET * error.standard_error;
+    const double allowed = error.size > result->tolerance ? result->allowance : ALLOWED_TO_MEET;
     const bc_outcome outcome =
-        bc_judge(error.size, result->allowance * error.standard_error, result->tolerance);
+        bc_judge(error.size, allowed * error.standard_error, result->tolerance);
     if (outcome == BC_MISSED || result->outcome == BC_MET)
         result->outcome = outcome;
-    const double reach = error.size + result->allowance * error.standard_error;
     result->reach = reach > result->reach ? reach : result->reach;
     if (!(error.standard_error > worst->standard_error))
         error.standard_error = worst->standard_error;

@@ -19,8 +19,8 @@ typedef struct {
     bc_worst_error corr;
     bc_worst_error mean; /* in standard deviations */
     uint64_t rows;       /* drawn for an estimate */
-    double allowance;    /* the number of standard errors allowed for in the outcome */
-    double reach;        /* the largest that any error could be, with that allowance */
+    double allowance;    /* the standard errors within which all the estimates lie */
+    double reach;        /* of the error that is furthest from being met, with its noise */
     bc_moments achieved;
 } bc_measurement;
 

@@ -36,14 +36,13 @@ VECTOR_INLINE void sum_earlier_groups(const bc_group *group, const float *start,
 VECTOR_INLINE void add_within(const bc_group *group, int k, vint one, vfloat predictor[BC_GROUP]) {
     UNROLLED
     for (int later = k + 1; later < BC_GROUP; later++)
-        predictor[later] += choose(one, splat(group->within[later][k]), splat(0));
+        predictor[later] += (vfloat)(one & (vint)splat(group->within[later][k]));
 }
 
-/* Settles the group's members in turn, for the LANES rows from `row` of the tile. `coarse` is NULL
+/* Settles the group's members in turn, for the LANES rows from `row` of a strip. `coarse` is NULL
    unless the group has a coarse part. */
 VECTOR_INLINE vint decide(const bc_group *group, vfloat predictor[BC_GROUP], vfloat *coarse,
-                          const vfloat noise[BC_GROUP], size_t row,
-                          uint64_t words[BC_GROUP][BC_TILE_WORDS]) {
+                          const vfloat noise[BC_GROUP], size_t row, uint64_t ones[BC_GROUP]) {
     vint pattern = {0};
     UNROLLED
     for (int k = 0; k < BC_GROUP; k++) {
@@ -52,7 +51,7 @@ VECTOR_INLINE vint decide(const bc_group *group, vfloat predictor[BC_GROUP], vfl
         if (coarse != NULL)
             add_within(group->coarse, k, one, coarse);
         pattern |= one & (1 << k);
-        words[k][row / 64] |= mask_bits(one) << (row % 64);
+        ones[k] |= mask_bits(one) << row;
     }
     return pattern;
 }
@@ -79,15 +78,19 @@ VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, const 
         const float *start = &kept->far->by_variable[in_block * BC_GROUP][strip * STRIP_ROWS];
         vfloat predictor[STRIP][BC_GROUP];
         vfloat coarse[STRIP][BC_GROUP];
+        uint64_t ones[BC_GROUP] = {0};
         if (split)
             sum_earlier_groups(group->coarse, NULL, earlier, 0, parents, coarse);
         sum_earlier_groups(group, has_far ? start : NULL, earlier, has_far ? index - in_block : 0,
                            parents, predictor);
         UNROLLED
         for (size_t v = 0; v < STRIP; v++)
-            patterns[index].pattern[v] = decide(group, predictor[v], split ? coarse[v] : NULL,
-                                                noise + (strip * STRIP + v) * BC_GROUP,
-                                                strip * STRIP_ROWS + v * LANES, words);
+            patterns[index].pattern[v] =
+                decide(group, predictor[v], split ? coarse[v] : NULL,
+                       noise + (strip * STRIP + v) * BC_GROUP, v * LANES, ones);
+        UNROLLED
+        for (size_t k = 0; k < BC_GROUP; k++)
+            words[k][strip * STRIP_ROWS / 64] |= ones[k] << strip * STRIP_ROWS % 64;
         if (USES_FAR_TABLES)
             note_places(&patterns[index],
                         kept->places + index * FAR_PLACES_STRIDE + strip * STRIP_ROWS);

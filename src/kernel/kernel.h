@@ -55,6 +55,7 @@ typedef struct {
 
 typedef struct {
     _Alignas(32) float intercepts[BC_BLOCK_VARIABLES];
+    size_t variables;
     const bc_far_table *tables; /* NULL if it has no far groups, or a coarse part */
 } bc_chain_block;
 

@@ -83,15 +83,6 @@ VECTOR_INLINE vfloat add_where_set(vfloat sum, vfloat value, vword word, vword b
 #endif
 }
 
-/* The same for a constant bit, counted down from the top. */
-VECTOR_INLINE vfloat add_where_bit(vfloat sum, vfloat value, vword word, int from_top) {
-#if defined(BC_KERNEL_AVX2)
-    return sum + _mm256_blendv_ps(_mm256_setzero_ps(), value, (__m256)(word << from_top));
-#else
-    return add_where_set(sum, value, word, (vword){0} + (0x80000000U >> from_top));
-#endif
-}
-
 VECTOR_INLINE vfloat lesser(vfloat a, vfloat b) {
 #if defined(BC_KERNEL_AVX512)
     return _mm512_min_ps(a, b);

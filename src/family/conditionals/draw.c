@@ -104,6 +104,7 @@ static bc_status fill_block(bc_context *context, bc_pool *pool, const bc_group *
             for (size_t pattern = 0; pattern < BC_GROUP_PATTERNS; pattern++)
                 tables[g].sum[pattern][k] =
                     groups[first + k / BC_GROUP].tables[g].sum[k % BC_GROUP][pattern];
+    block->variables = count * BC_GROUP;
     block->tables = tables;
     return BC_OK;
 }

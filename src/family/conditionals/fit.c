@@ -70,7 +70,7 @@ static void set_accuracy(fitter *fit) {
     const double tolerance = given > 0 ? fmin(given, usual) : usual;
     const bool rounded = bc_cloud_is_rounded(&fit->cloud);
     fit->newton.enough = fmax(tolerance / 10, rounded ? 2e-5 : 1e-13);
-    fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 5e-3), rounded ? 2e-6 : 1e-15);
+    fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 2e-2), rounded ? 2e-6 : 1e-15);
 }
 
 static bc_status fit_constant(fitter *fit) {

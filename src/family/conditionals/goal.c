@@ -1,9 +1,16 @@
 #include "family/conditionals/goal.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/numbers.h"
 #include "target/bounds.h"
+
+/* Beyond these, the predictor is too far from normal, or too wide for seven points of Gauss and
+   Hermite. The spread is in units of the link's own. */
+static const double LEAST_NORMAL_SD = 0.15;
+static const double WIDEST_SPREAD = 0.7;
+enum { NORMAL_PASSES = 12 };
 
 static void weigh_values(const bc_row *row, bc_slice slice) {
     for (size_t n = slice.first; n < slice.end; n++)
@@ -40,6 +47,43 @@ bc_status bc_goal_set(bc_row *row, const bc_known *known, const double *corr,
 void bc_goal_start_independent(bc_row *row) {
     memset(row->theta, 0, row->size * sizeof *row->theta);
     row->theta[row->size - 1] = row->link->quantile(row->mean);
+    row->density = row->link->density(row->theta[row->size - 1]);
+}
+
+/* The means of a link's probability and density, for a normal predictor. */
+static void average_link(const bc_link *link, double centre, double spread, double *mean,
+                         double *density) {
+    static const double nodes[] = {0, 1.1544053947, 2.3667594107, 3.7504397177};
+    static const double weights[] = {0.4571428571, 0.2401231786, 0.0307571240, 0.0005482689};
+    *mean = *density = 0;
+    for (int k = -3; k <= 3; k++) {
+        const double predictor = centre + copysign(nodes[abs(k)], k) * spread;
+        *mean += weights[abs(k)] * link->probability(predictor, true);
+        *density += weights[abs(k)] * link->density(predictor);
+    }
+}
+
+/* By Stein's lemma, the slopes are then the linear regression's over the mean density. */
+bool bc_goal_start_normal(bc_row *row, const bc_known *known) {
+    const size_t last = row->size - 1;
+    memcpy(row->theta, row->goal, last * sizeof *row->theta);
+    bc_known_solve(known, row->theta);
+    const double explained = bc_dot(row->theta, row->goal, last);
+    double centre = row->link->quantile(row->mean);
+    double density = row->link->density(centre);
+    for (int pass = 0; pass < NORMAL_PASSES; pass++) {
+        const double spread = row->sd * sqrt(explained) / density;
+        double mean = 0;
+        if (!(spread * row->link->density(0) < WIDEST_SPREAD) || row->sd < LEAST_NORMAL_SD)
+            return false;
+        average_link(row->link, centre, spread, &mean, &density);
+        centre += (row->mean - mean) / density;
+    }
+    for (size_t j = 0; j < last; j++)
+        row->theta[j] *= row->sd / density;
+    row->theta[last] = centre;
+    row->density = density;
+    return true;
 }
 
 /* The indicator of x_j = given is share + slope·z_j. `weights` are the cloud's totals. */

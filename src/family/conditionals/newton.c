@@ -28,14 +28,14 @@ static double trust_radius(const bc_row *row) {
     return 8 + fmin(bc_row_largest_coefficient(row, row->theta), 256);
 }
 
-/* x ← H⁻¹ x, for the last Hessian, or for the one at independence. */
+/* x ← H⁻¹ x, for the last Hessian, or for a guess from the known correlations. */
 static void precondition(const bc_newton *newton, double *x) {
     const bc_row *row = newton->row;
     if (newton->has_factor) {
         bc_cholesky_solve(newton->factor, row->size, row->size, x);
         return;
     }
-    const double curvature = row->link->density(row->link->quantile(row->mean)) / row->sd;
+    const double curvature = row->density / row->sd;
     bc_known_solve(newton->known, x);
     for (size_t j = 0; j < row->size; j++)
         x[j] /= curvature + row->penalty[j];

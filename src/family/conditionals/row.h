@@ -14,6 +14,7 @@ typedef struct {
     const bc_link *link;
     const bc_cloud *cloud;
     double mean, sd;
+    double density; /* the link's, on average at the start */
     size_t size; /* of each vector below: a slope for each earlier variable, then the intercept */
     double *goal;
     double *penalty; /* the function gains penalty_j θ_j² / 2 */
