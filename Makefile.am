@@ -9,7 +9,7 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -ffp-contract=off $(OPENMP_CFLAGS)
 # The vector loops: one source, compiled once an instruction set.
 kernel_sources = \
     src/kernel/chain.c src/kernel/copula.c src/kernel/far.c \
-    src/kernel/classes.c src/kernel/classes.h src/kernel/grid.c src/kernel/links.h src/kernel/long.c src/kernel/loops.c \
+    src/kernel/children.c src/kernel/classes.c src/kernel/classes.h src/kernel/grid.c src/kernel/links.h src/kernel/long.c src/kernel/loops.c \
     src/kernel/loops.h src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h \
     src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h
 kernels = libportable.la

@@ -1,5 +1,8 @@
-/* Draws a conditionals model: one row a lane, one group of variables at a time. */
-#include "kernel/loops.h"
+/* Draws a conditionals model: one row a lane, one group of variables at a time. Logistic noise is
+   first taken roughly, which settles nearly every value as the true noise would. A strip with a
+   close call is decided again by the true noise, so the rows are the same as if it were always
+   used. */
+#include "kernel/noise.h"
 
 /* One group's values in each row of a strip, as numbers below BC_GROUP_PATTERNS. */
 typedef struct {
@@ -42,11 +45,14 @@ VECTOR_INLINE void add_within(const bc_group *group, int k, vint one, vfloat pre
 /* Settles the group's members in turn, for the LANES rows from `row` of a strip. `coarse` is NULL
    unless the group has a coarse part. */
 VECTOR_INLINE vint decide(const bc_group *group, vfloat predictor[BC_GROUP], vfloat *coarse,
-                          const vfloat noise[BC_GROUP], size_t row, uint64_t ones[BC_GROUP]) {
+                          const vfloat noise[BC_GROUP], size_t row, vfloat *closest,
+                          uint64_t ones[BC_GROUP]) {
     vint pattern = {0};
     UNROLLED
     for (int k = 0; k < BC_GROUP; k++) {
-        const vint one = noise[k] < (coarse != NULL ? coarse[k] + predictor[k] : predictor[k]);
+        const vfloat whole = coarse != NULL ? coarse[k] + predictor[k] : predictor[k];
+        const vint one = noise[k] < whole;
+        *closest = lesser(*closest, (vfloat)((vint)(noise[k] - whole) & INT32_MAX));
         add_within(group, k, one, predictor);
         if (coarse != NULL)
             add_within(group->coarse, k, one, coarse);
@@ -64,36 +70,60 @@ VECTOR_INLINE void note_places(const strip_patterns *drawn, uint8_t *places) {
     store_bytes(place, places);
 }
 
-VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, const memory *kept,
-                              size_t index, bool split, bool has_far) {
+/* Returns whether some value was a close call. */
+VECTOR_INLINE bool draw_strip(const bc_chain *chain, const memory *kept, size_t index, size_t strip,
+                              bool split, bool has_far, const vfloat *noise,
+                              uint64_t ones[BC_GROUP]) {
     const bc_group *group = &chain->groups[index];
     const size_t parents = index - group->first_parent;
     const size_t in_block = index % BC_BLOCK_GROUPS;
+    strip_patterns *patterns = kept->patterns + strip * chain->group_count;
+    const strip_patterns *earlier = patterns + group->first_parent;
+    const float *start = &kept->far->by_variable[in_block * BC_GROUP][strip * STRIP_ROWS];
+    vfloat predictor[STRIP][BC_GROUP];
+    vfloat coarse[STRIP][BC_GROUP];
+    vfloat closest = splat(1);
+    if (split)
+        sum_earlier_groups(group->coarse, NULL, earlier, 0, parents, coarse);
+    sum_earlier_groups(group, has_far ? start : NULL, earlier, has_far ? index - in_block : 0,
+                       parents, predictor);
+    ones[0] = ones[1] = ones[2] = 0;
+    UNROLLED
+    for (size_t v = 0; v < STRIP; v++)
+        patterns[index].pattern[v] = decide(group, predictor[v], split ? coarse[v] : NULL,
+                                            noise + v * BC_GROUP, v * LANES, &closest, ones);
+    if (USES_FAR_TABLES)
+        note_places(&patterns[index],
+                    kept->places + index * FAR_PLACES_STRIDE + strip * STRIP_ROWS);
+    return mask_bits(closest < ROUGH_ERROR) != 0;
+}
+
+static void refine_strip(const bc_tile *tile, size_t index, size_t strip, vfloat *noise) {
+    vuniform uniform[STRIP * BC_GROUP];
+    group_uniforms(&tile->key, tile->first_row + strip * STRIP_ROWS, index, uniform);
+    for (size_t k = 0; k < STRIP * BC_GROUP; k++)
+        noise[k] = logistic_noise(uniform[k]);
+}
+
+VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, const memory *kept,
+                              size_t index, bool split, bool has_far) {
+    const bc_group *group = &chain->groups[index];
     uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
     vfloat noise[TILE_VECTORS * BC_GROUP];
-    KERNEL_NAME(bc_draw_noise)(chain->noise, tile, index, noise);
+    const bool is_rough = chain->noise == BC_NOISE_LOGISTIC &&
+                          KERNEL_NAME(bc_draw_rough_logistic)(tile, index, noise);
+    if (!is_rough)
+        KERNEL_NAME(bc_draw_noise)(chain->noise, tile, index, noise);
     for (size_t strip = 0; strip < STRIPS; strip++) {
-        strip_patterns *patterns = kept->patterns + strip * chain->group_count;
-        const strip_patterns *earlier = patterns + group->first_parent;
-        const float *start = &kept->far->by_variable[in_block * BC_GROUP][strip * STRIP_ROWS];
-        vfloat predictor[STRIP][BC_GROUP];
-        vfloat coarse[STRIP][BC_GROUP];
-        uint64_t ones[BC_GROUP] = {0};
-        if (split)
-            sum_earlier_groups(group->coarse, NULL, earlier, 0, parents, coarse);
-        sum_earlier_groups(group, has_far ? start : NULL, earlier, has_far ? index - in_block : 0,
-                           parents, predictor);
-        UNROLLED
-        for (size_t v = 0; v < STRIP; v++)
-            patterns[index].pattern[v] =
-                decide(group, predictor[v], split ? coarse[v] : NULL,
-                       noise + (strip * STRIP + v) * BC_GROUP, v * LANES, ones);
+        vfloat *own = noise + strip * STRIP * BC_GROUP;
+        uint64_t ones[BC_GROUP];
+        for (bool may_refine = is_rough;
+             draw_strip(chain, kept, index, strip, split, has_far, own, ones) && may_refine;
+             may_refine = false)
+            refine_strip(tile, index, strip, own);
         UNROLLED
         for (size_t k = 0; k < BC_GROUP; k++)
             words[k][strip * STRIP_ROWS / 64] |= ones[k] << strip * STRIP_ROWS % 64;
-        if (USES_FAR_TABLES)
-            note_places(&patterns[index],
-                        kept->places + index * FAR_PLACES_STRIDE + strip * STRIP_ROWS);
     }
     for (size_t k = 0; k < group->members; k++)
         for (size_t w = 0; w < BC_TILE_WORDS; w++)

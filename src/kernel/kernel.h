@@ -179,6 +179,12 @@ typedef struct {
     void (*link_tails)(bc_noise link, const double *predictor, size_t count, double *out);
     void (*link_densities)(bc_noise link, const double *predictor, size_t count, double *out);
     bc_probe_sums (*probe)(bc_noise link, const bc_probe *probe);
+    /* Sets their weights and importances, and returns how many are not negligible. */
+    size_t (*weigh_children)(const bc_parents *parents, const bc_children *children, size_t first,
+                             size_t end);
+    /* Sets the rest, to keep each with the chance min(1, importance / threshold). */
+    void (*plan_children)(const bc_children *children, const double *predictor, float threshold,
+                          size_t first, size_t end);
     const bc_class_loops *classes;
     /* A tile of at most BC_MAX_DIM variables, row by row: as digits between separators, or as bytes
        if the separator is 0. It may write BC_SPELLING_SLACK past the end. */

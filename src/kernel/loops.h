@@ -46,6 +46,12 @@ VECTOR_INLINE void store_uniforms(vword low, vword high, double *out) {
 void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group,
                                 vfloat out[TILE_VECTORS * BC_GROUP]);
 
+/* The same for logistic noise, to within ROUGH_ERROR. False if some value lies too far out for
+ * that. */
+bool KERNEL_NAME(bc_draw_rough_logistic)(const bc_tile *tile, size_t group,
+                                         vfloat out[TILE_VECTORS * BC_GROUP]);
+#define ROUGH_ERROR 6e-4F
+
 void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out);
 void KERNEL_NAME(bc_draw_mixture)(const bc_mixture *mixture, const bc_tile *tile);
 void KERNEL_NAME(bc_draw_chain)(const bc_chain *chain, const bc_tile *tile);
@@ -61,6 +67,10 @@ void KERNEL_NAME(bc_link_tails)(bc_noise link, const double *predictor, size_t c
 void KERNEL_NAME(bc_link_densities)(bc_noise link, const double *predictor, size_t count,
                                     double *out);
 bc_probe_sums KERNEL_NAME(bc_probe_row)(bc_noise link, const bc_probe *probe);
+size_t KERNEL_NAME(bc_weigh_children)(const bc_parents *parents, const bc_children *children,
+                                      size_t first, size_t end);
+void KERNEL_NAME(bc_plan_children)(const bc_children *children, const double *predictor,
+                                   float threshold, size_t first, size_t end);
 void KERNEL_NAME(bc_spell_tile)(const bc_bits *tile, char separator, char *text);
 extern const bc_class_loops KERNEL_NAME(bc_class_loops);
 

@@ -68,3 +68,36 @@ void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group
         group_uniforms(&key, tile->first_row + v * LANES, group, uniform + v * BC_GROUP);
     fill[kind](uniform, out);
 }
+
+/* A float's bits, read as a whole number, are its logarithm but for a hump within each octave. This
+   cubic is the hump's minimax fit, with an error of 4.5e-4. */
+VECTOR_INLINE vfloat rough_logarithm(vfloat x) {
+    const vfloat m = (vfloat)(((vint)x & 0x007FFFFF) | 0x3F800000);
+    const vfloat rest = to_float((vint)x) * (0x1p-23F * 0.69314718F) + -88.8293176F;
+    return rest + m * (1.41948083F + m * (-0.729102989F + m * 0.109689746F));
+}
+
+/* It leaves out a uniform's last ten bits. From LEAST_WORD on, they move the noise by less than
+   6.2e-5, and rounding adds 2e-5. */
+bool KERNEL_NAME(bc_draw_rough_logistic)(const bc_tile *tile, size_t group,
+                                         vfloat out[TILE_VECTORS * BC_GROUP]) {
+    enum { LEAST_WORD = 1 << 14 };
+    const bc_key key = tile->key;
+    vfloat least = splat(LEAST_WORD);
+    for (size_t v = 0; v < TILE_VECTORS; v += STRIP) {
+        vword x[STRIP][4];
+        group_words(&key, tile->first_row + v * LANES, group, x);
+        UNROLLED
+        for (size_t n = 0; n < STRIP * BC_GROUP; n++) {
+            const vword word = x[n / BC_GROUP][n % BC_GROUP];
+            const vfloat tail = to_float((vint)(word & INT32_MAX));
+            least = lesser(least, tail);
+            out[v * BC_GROUP + n] = (vfloat)((vword)((0x1p32F - tail) / tail) | (word & 1U << 31));
+        }
+    }
+    for (size_t k = 0; k < COUNT; k++) {
+        const vint sign = (vint)out[k] & INT32_MIN;
+        out[k] = (vfloat)((vint)rough_logarithm((vfloat)((vint)out[k] ^ sign)) ^ sign);
+    }
+    return mask_bits(least < (float)LEAST_WORD) == 0;
+}

@@ -11,11 +11,9 @@ typedef struct {
     vint lower;  /* the number is `tail` where set, and 1 - tail elsewhere */
 } vuniform;
 
-/* The uniforms of one group of variables, for a strip of rows from `row`. */
-VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
-                                  vuniform out[STRIP * BC_GROUP]) {
+/* The random words of one group of variables, for a strip of rows from `row`. */
+VECTOR_INLINE void group_words(const bc_key *key, uint64_t row, size_t group, vword x[STRIP][4]) {
     const vword zero = {0};
-    vword x[STRIP][4];
     UNROLLED
     for (uint32_t v = 0; v < STRIP; v++) {
         x[v][0] = lane_numbers() + (uint32_t)row + v * LANES;
@@ -24,6 +22,12 @@ VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
         x[v][3] = zero;
     }
     scramble(x, STRIP, key);
+}
+
+VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
+                                  vuniform out[STRIP * BC_GROUP]) {
+    vword x[STRIP][4];
+    group_words(key, row, group, x);
     UNROLLED
     for (int n = 0; n < STRIP * BC_GROUP; n++) {
         const vword *words = x[n / BC_GROUP];

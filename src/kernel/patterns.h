@@ -45,4 +45,24 @@ typedef struct {
     double slope, hinge;
 } bc_probe_sums;
 
+/* Patterns that are about to gain a variable. */
+typedef struct {
+    const double *weight, *leverage, *predictor;
+    const double *tail;       /* the chance of a 1 where the predictor is negative, else of a 0 */
+    double added_leverage[2]; /* by the new value */
+    double negligible;
+} bc_parents;
+
+/* Chances are counted in whole units, so that thinning needs no branch. */
+enum { BC_CERTAIN = 1 << 30, BC_STRATA = 128, BC_STRATA_PER_UNIT = 6 };
+
+/* Each pattern's two children, by their new value, and how they are to be thinned. */
+typedef struct {
+    double *weight[2];
+    float *importance[2]; /* a child's share in the noise of a correlation */
+    uint32_t *expected;   /* the number kept */
+    uint32_t *one;        /* the chance that an only child is the 1 */
+    uint32_t *stratum;    /* of like predictors */
+} bc_children;
+
 #endif

@@ -6,18 +6,6 @@
 #include "base/numbers.h"
 #include "base/pace.h"
 
-enum { STRATA = 128, STRATA_PER_UNIT = 6 };
-
-/* Chances are counted in whole units, so that thinning needs no branch. */
-enum { CHANCE_BITS = 30, CERTAIN = 1 << CHANCE_BITS };
-
-/* How a pattern's two children are to be thinned. */
-typedef struct bc_brood {
-    uint32_t expected; /* the number kept */
-    uint32_t one;      /* the chance that an only child is the 1 */
-    uint32_t stratum;  /* of like predictors */
-} brood;
-
 bc_coding bc_standard_coding(double mean) {
     if (mean <= 0 || mean >= 1)
         return (bc_coding){{0, 0}};
@@ -29,6 +17,14 @@ static bc_patterns new_patterns(bc_pool *pool, size_t stride, size_t words) {
     return (bc_patterns){.words = bc_pool_take(pool, stride, words * sizeof(uint32_t)),
                          .weight = BC_NEW(pool, double, stride),
                          .leverage = BC_NEW(pool, double, stride)};
+}
+
+static bc_children new_children(bc_pool *pool, size_t stride) {
+    return (bc_children){.weight = {BC_NEW(pool, double, stride), BC_NEW(pool, double, stride)},
+                         .importance = {BC_NEW(pool, float, stride), BC_NEW(pool, float, stride)},
+                         .expected = BC_NEW(pool, uint32_t, stride),
+                         .one = BC_NEW(pool, uint32_t, stride),
+                         .stratum = BC_NEW(pool, uint32_t, stride)};
 }
 
 bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t budget,
@@ -44,10 +40,8 @@ bc_status bc_cloud_new(bc_context *context, bc_pool *pool, size_t dim, size_t bu
                         .coding = BC_NEW(pool, bc_coding, dim),
                         .patterns = new_patterns(pool, stride, words),
                         .spare = new_patterns(pool, stride, words),
-                        .children = {.weight = BC_NEW(pool, double, 2 * stride),
-                                     .importance = BC_NEW(pool, float, 2 * stride),
-                                     .kept = BC_NEW(pool, uint32_t, stride + 2),
-                                     .broods = BC_NEW(pool, brood, stride)},
+                        .children = new_children(pool, stride),
+                        .kept = BC_NEW(pool, uint32_t, stride + 2),
                         .tables = BC_NEW(pool, double, tables),
                         .random = bc_random_start(0, BC_STREAM_CLOUD)};
     BC_TRY(bc_pool_check(context, pool));
@@ -81,8 +75,8 @@ static double child_leverage(const bc_cloud *cloud, size_t child) {
            bc_square(cloud->coding[cloud->variables].value[child % 2]);
 }
 
-/* A child's importance is its share in the noise of a correlation: light patterns with rare values
-   matter. Returns the number of children that are not negligible. */
+/* Light patterns with rare values matter, so a child's importance is its weight times its leverage.
+   Returns the number of children that are not negligible. */
 static size_t weigh_children(const bc_context *context, const bc_cloud *cloud, const bc_link *link,
                              const double *predictor, bc_slice slice) {
     double *tail = cloud->spare.weight;
@@ -92,20 +86,15 @@ static size_t weigh_children(const bc_context *context, const bc_cloud *cloud, c
     else
         for (size_t n = slice.first; n < slice.end; n++)
             tail[n] = link->probability(predictor[n], predictor[n] < 0);
-    size_t count = 0;
-    for (size_t n = slice.first; n < slice.end; n++) {
-        const size_t rare = 2 * n + (predictor[n] < 0);
-        const double chance[2] = {tail[n], 1 - tail[n]};
-        for (size_t k = 0; k < 2; k++) {
-            const double weight = cloud->patterns.weight[n] * chance[k];
-            const bool counts = weight > cloud->negligible;
-            cloud->children.weight[rare ^ k] = counts ? weight : 0;
-            cloud->children.importance[rare ^ k] =
-                counts ? (float)(weight * child_leverage(cloud, rare ^ k)) : 0;
-            count += counts;
-        }
-    }
-    return count;
+    const double *code = cloud->coding[cloud->variables].value;
+    const bc_parents parents = {cloud->patterns.weight,
+                                cloud->patterns.leverage,
+                                predictor,
+                                tail,
+                                {bc_square(code[0]), bc_square(code[1])},
+                                cloud->negligible};
+    return bc_kernel_of(context)->weigh_children(&parents, &cloud->children, slice.first,
+                                                 slice.end);
 }
 
 typedef struct {
@@ -113,27 +102,31 @@ typedef struct {
     double rest;    /* the importance of the others */
 } split;
 
-static split split_children(const bc_cloud *cloud, bc_slice slice, float threshold) {
+static void split_some(const float *importance, bc_slice slice, float threshold, split *result) {
     typedef float four __attribute__((vector_size(16), aligned(4)));
     typedef int32_t four_flags __attribute__((vector_size(16)));
-    const float *importance = cloud->children.importance;
-    split result = {0, 0};
-    size_t child = 2 * slice.first;
-    while (child + 4 <= 2 * slice.end) {
+    size_t n = slice.first;
+    while (n + 4 <= slice.end) {
         four rest = {0};
         four_flags certain = {0};
-        for (const size_t end = bc_min(child + 256, 2 * slice.end); child + 4 <= end; child += 4) {
-            const four scores = *(const four *)(importance + child);
+        for (const size_t end = bc_min(n + 256, slice.end); n + 4 <= end; n += 4) {
+            const four scores = *(const four *)(importance + n);
             certain -= scores >= threshold;
             rest += (four)((four_flags)scores & (scores < threshold));
         }
-        result.certain += (size_t)(certain[0] + certain[1] + certain[2] + certain[3]);
-        result.rest += (double)(rest[0] + rest[1] + rest[2] + rest[3]);
+        result->certain += (size_t)(certain[0] + certain[1] + certain[2] + certain[3]);
+        result->rest += (double)(rest[0] + rest[1] + rest[2] + rest[3]);
     }
-    for (; child < 2 * slice.end; child++) {
-        result.certain += importance[child] >= threshold;
-        result.rest += importance[child] >= threshold ? 0 : (double)importance[child];
+    for (; n < slice.end; n++) {
+        result->certain += importance[n] >= threshold;
+        result->rest += importance[n] >= threshold ? 0 : (double)importance[n];
     }
+}
+
+static split split_children(const bc_cloud *cloud, bc_slice slice, float threshold) {
+    split result = {0, 0};
+    for (size_t k = 0; k < 2; k++)
+        split_some(cloud->children.importance[k], slice, threshold, &result);
     return result;
 }
 
@@ -160,52 +153,37 @@ static bc_status thinning_threshold(bc_context *context, const bc_cloud *cloud, 
     return BC_OK;
 }
 
-static uint32_t least(uint32_t a, uint32_t b) {
-    return a < b ? a : b;
-}
-
-static void plan_broods(const bc_cloud *cloud, const double *predictor, double threshold,
-                        bc_slice slice) {
-    const double scale = CERTAIN / threshold;
-    for (size_t n = slice.first; n < slice.end; n++) {
-        uint32_t chance[2];
-        for (size_t k = 0; k < 2; k++) {
-            const double score = (double)cloud->children.importance[2 * n + k];
-            chance[k] = (uint32_t)((score < threshold ? score : threshold) * scale + 0.5);
-        }
-        const uint32_t sum = chance[0] + chance[1];
-        /* The chances of keeping the 1 alone, and of keeping just one. */
-        const double one_alone = least(chance[1], CERTAIN - chance[0]);
-        const double just_one = least(sum, 2U * CERTAIN - sum) + 0x1p-60;
-        const double stratum =
-            bc_clamp(predictor[n] * STRATA_PER_UNIT + STRATA / 2.0, 0, STRATA - 1);
-        cloud->children.broods[n] =
-            (brood){sum, (uint32_t)(one_alone / just_one * CERTAIN), (uint32_t)stratum};
-    }
+static void plan_children(const bc_context *context, const bc_cloud *cloud, const double *predictor,
+                          double threshold, bc_slice slice) {
+    bc_kernel_of(context)->plan_children(&cloud->children, predictor, (float)threshold, slice.first,
+                                         slice.end);
 }
 
 /* Systematic sampling: a whole number whose mean is `expected`, and which over a run of calls adds
    up to what is expected, give or take one. */
 static uint32_t spend(uint32_t *credit, uint32_t expected) {
     const uint32_t sum = *credit + expected;
-    *credit = sum % CERTAIN;
-    return sum / CERTAIN;
+    *credit = sum % BC_CERTAIN;
+    return sum / BC_CERTAIN;
 }
 
 /* Keeps each child with its chance, in two stages that each add little noise: how many children a
    pattern keeps, balanced along the cloud; then which, balanced among like predictors. */
 static size_t choose_children(bc_cloud *cloud) {
-    uint32_t count_credit = (uint32_t)bc_random_below(&cloud->random, CERTAIN);
-    uint32_t choice_credit[STRATA];
-    for (size_t k = 0; k < STRATA; k++)
-        choice_credit[k] = (uint32_t)bc_random_below(&cloud->random, CERTAIN);
+    uint32_t count_credit = (uint32_t)bc_random_below(&cloud->random, BC_CERTAIN);
+    uint32_t choice_credit[BC_STRATA];
+    for (size_t k = 0; k < BC_STRATA; k++)
+        choice_credit[k] = (uint32_t)bc_random_below(&cloud->random, BC_CERTAIN);
     const bc_children children = cloud->children;
+    const size_t size = cloud->size;
+    const size_t budget = cloud->budget;
+    uint32_t *list = cloud->kept;
     size_t kept = 0;
-    for (uint32_t n = 0; n < cloud->size && kept < cloud->budget; n++) {
-        const brood plan = children.broods[n];
-        const uint32_t count = spend(&count_credit, plan.expected);
-        children.kept[kept] = 2 * n + spend(&choice_credit[plan.stratum], count % 2 * plan.one);
-        children.kept[kept + 1] = 2 * n + 1;
+    for (uint32_t n = 0; n < size && kept < budget; n++) {
+        const uint32_t count = spend(&count_credit, children.expected[n]);
+        list[kept] =
+            2 * n + spend(&choice_credit[children.stratum[n]], count % 2 * children.one[n]);
+        list[kept + 1] = 2 * n + 1;
         kept += count;
     }
     return bc_min(kept, cloud->budget);
@@ -214,18 +192,18 @@ static size_t choose_children(bc_cloud *cloud) {
 static size_t choose_every_child(const bc_cloud *cloud) {
     size_t kept = 0;
     for (uint32_t child = 0; child < 2 * cloud->size; child++) {
-        cloud->children.kept[kept] = child;
-        kept += cloud->children.weight[child] > 0;
+        cloud->kept[kept] = child;
+        kept += cloud->children.weight[child % 2][child / 2] > 0;
     }
     return kept;
 }
 
 /* A child that was kept by chance weighs that much more, which brings it up to the threshold. */
 static void adopt_children(const bc_cloud *cloud, double threshold, bc_slice slice) {
-    const uint32_t *kept = cloud->children.kept;
+    const uint32_t *kept = cloud->kept;
     for (size_t n = slice.first; n < slice.end; n++) {
         const double leverage = child_leverage(cloud, kept[n]);
-        const double weight = cloud->children.weight[kept[n]];
+        const double weight = cloud->children.weight[kept[n] % 2][kept[n] / 2];
         const double lightest = threshold / leverage;
         cloud->spare.weight[n] = weight > lightest ? weight : lightest;
         cloud->spare.leverage[n] = leverage;
@@ -270,8 +248,9 @@ bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *l
     BC_TRY(bc_pace(context, cloud->size * BC_COST_MATH));
     if (count > cloud->budget) {
         BC_TRY(thinning_threshold(context, cloud, &threshold));
-        BC_EACH_SLICE(context, cloud, k,
-                      plan_broods(cloud, predictor, threshold, bc_cloud_slice(cloud, k)));
+        BC_EACH_SLICE(
+            context, cloud, k,
+            plan_children(context, cloud, predictor, threshold, bc_cloud_slice(cloud, k)));
         cloud->exact = false;
     }
     cloud->size = count > cloud->budget ? choose_children(cloud) : choose_every_child(cloud);

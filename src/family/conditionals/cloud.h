@@ -19,14 +19,6 @@ typedef struct {
     double *leverage; /* 1 + the pattern's squared length under the coding */
 } bc_patterns;
 
-/* Workspace for adding a variable. Child 2n + 1 is pattern n with a 1, and 2n with a 0. */
-typedef struct {
-    double *weight;
-    float *importance;
-    uint32_t *kept;
-    struct bc_brood *broods; /* one a pattern */
-} bc_children;
-
 typedef struct {
     size_t size, budget;
     size_t stride;    /* the length of an array with an entry a pattern: the budget, padded */
@@ -37,8 +29,9 @@ typedef struct {
     bool may_round;    /* once thinned, it may be summed in single precision */
     bc_coding *coding; /* the owner sets each variable's before adding it */
     bc_patterns patterns, spare;
-    bc_children children;
-    void *tables; /* workspace for the sums */
+    bc_children children; /* workspace for adding a variable */
+    uint32_t *kept;       /* children: 2n + 1 is pattern n with a 1, and 2n with a 0 */
+    void *tables;         /* workspace for the sums */
     bc_random random;
 } bc_cloud;
 
