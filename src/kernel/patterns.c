@@ -73,77 +73,30 @@ VECTOR_INLINE vword marks(const chunk *some, const bc_marked_sum *sum, size_t va
 /* Returns the values' total. */
 static double take_values(const bc_marked_sum *sum, size_t first, size_t count, chunk *some) {
     lane_sums total = {0};
-    const vword bit = (vword){0} + (1U << sum->among % BC_WORD_VARIABLES);
     some->vectors = padded(count) / LANES;
     for (size_t v = 0; v < some->vectors; v++) {
         vfloat value = narrow_up_to(sum->value + first, v * LANES, count);
         if (sum->among != BC_EVERY_PATTERN)
-            value = add_where_set(splat(0), value, marks(some, sum, sum->among, v), bit);
+            value =
+                add_where_set(splat(0), value,
+                              marks(some, sum, sum->among, v) >> sum->among % BC_WORD_VARIABLES, 0);
         some->value[v] = value;
         total.part[v % PARTS] += value;
     }
     return add_lanes(&total);
 }
 
-#if defined(BC_KERNEL_AVX2)
-#define MASK(byte, bit) -((byte) >> (bit)&1)
-#define MASKS_1(b)                                                                                 \
-    {                                                                                              \
-        MASK(b, 0), MASK(b, 1), MASK(b, 2), MASK(b, 3), MASK(b, 4), MASK(b, 5), MASK(b, 6),        \
-            MASK(b, 7)                                                                             \
-    }
-#define MASKS_4(b) MASKS_1(b), MASKS_1((b) + 1), MASKS_1((b) + 2), MASKS_1((b) + 3)
-#define MASKS_16(b) MASKS_4(b), MASKS_4((b) + 4), MASKS_4((b) + 8), MASKS_4((b) + 12)
-#define MASKS_64(b) MASKS_16(b), MASKS_16((b) + 16), MASKS_16((b) + 32), MASKS_16((b) + 48)
-static const vint MASKS[256] = {MASKS_64(0), MASKS_64(64), MASKS_64(128), MASKS_64(192)};
-
-/* AVX2 takes three steps to make a mask, so here the lanes are variables, and a pattern's byte
-   looks its mask up. Each sum still has the same terms in the same order. */
-static void add_word(const chunk *some, const bc_marked_sum *sum, size_t first, size_t count,
-                     double *out) {
-    enum { BYTES = 4, RUN = 128 };
-    const float *values = (const float *)some->value;
-    vfloat sums[BC_PATTERN_LANES][BYTES] = {0};
-    vword marked[RUN];
-    for (size_t start = 0; start < some->vectors; start += RUN, values += RUN * LANES) {
-        const size_t vectors = bc_min(RUN, some->vectors - start);
-        for (size_t v = 0; v < vectors; v++)
-            marked[v] = marks(some, sum, first, start + v);
-        for (size_t lane = 0; lane < BC_PATTERN_LANES; lane += 2) {
-            vfloat total[2 * BYTES];
-            memcpy(total, sums[lane], sizeof total);
-            for (size_t n = lane; n < vectors * LANES; n += BC_PATTERN_LANES) {
-                const uint8_t *bytes = (const uint8_t *)marked + BYTES * n;
-                UNROLLED
-                for (size_t k = 0; k < 2 * BYTES; k++)
-                    total[k] += (vfloat)(MASKS[bytes[k]] & (vint)splat(values[n + k / BYTES]));
-            }
-            memcpy(sums[lane], total, sizeof total);
-        }
-    }
-    for (size_t byte = 0; byte < BYTES; byte++) {
-        vfloat quarter[4] = {0};
-        for (size_t lane = 0; lane < BC_PATTERN_LANES; lane++)
-            quarter[lane % 4] += sums[lane][byte];
-        const vfloat all = (quarter[0] + quarter[1]) + (quarter[2] + quarter[3]);
-        for (size_t k = 0; k < 8 && 8 * byte + k < count; k++)
-            out[8 * byte + k] += (double)all[k];
-    }
-}
-#endif
-
 /* Adds the sums of at most ABREAST variables from `first`. */
 static void add_abreast(const chunk *some, const bc_marked_sum *sum, size_t first, size_t count,
                         double *out) {
-    const vword lowest = (vword){0} + (1U << first % BC_WORD_VARIABLES);
     lane_sums sums[ABREAST];
     for (size_t part = 0; part < PARTS; part++) {
         vfloat total[ABREAST] = {0};
         for (size_t v = part; v < some->vectors; v += PARTS) {
-            const vword word = marks(some, sum, first, v);
+            const vword word = marks(some, sum, first, v) >> first % BC_WORD_VARIABLES;
             UNROLLED
             for (int k = 0; k < ABREAST; k++)
-                total[k] = add_where_set(total[k], some->value[v], word, lowest << k);
+                total[k] = add_where_set(total[k], some->value[v], word, k);
         }
         UNROLLED
         for (int k = 0; k < ABREAST; k++)
@@ -161,12 +114,7 @@ void KERNEL_NAME(bc_sum_marked)(const bc_pattern_run *run, const bc_marked_sum *
     for (size_t first = 0; first < run->count; first += CHUNK) {
         some.words = run->words + first;
         out[run->variables] += take_values(sum, first, bc_min(CHUNK, run->count - first), &some);
-        size_t j = 0;
-#if defined(BC_KERNEL_AVX2)
-        for (; j + 2 * ABREAST < run->variables; j += BC_WORD_VARIABLES)
-            add_word(&some, sum, j, run->variables - j, out + j);
-#endif
-        for (; j < run->variables; j += ABREAST)
+        for (size_t j = 0; j < run->variables; j += ABREAST)
             add_abreast(&some, sum, j, run->variables - j, out + j);
     }
 }

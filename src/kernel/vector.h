@@ -74,10 +74,13 @@ VECTOR_INLINE vfloat look_up(const float table[8], vint index) {
 #endif
 }
 
-/* sum + value in the lanes whose word has the bit, and sum in the others. */
-VECTOR_INLINE vfloat add_where_set(vfloat sum, vfloat value, vword word, vword bit) {
+/* sum + value in the lanes whose word has a bit, and sum in the others. It is not the top bit. */
+VECTOR_INLINE vfloat add_where_set(vfloat sum, vfloat value, vword word, int place) {
+    const vword bit = (vword){0} + (1U << place);
 #if defined(BC_KERNEL_AVX512)
     return _mm512_mask_add_ps(sum, _mm512_test_epi32_mask((__m512i)word, (__m512i)bit), sum, value);
+#elif defined(BC_KERNEL_AVX2)
+    return sum + (vfloat)_mm256_sign_epi32((__m256i)value, (__m256i)(word & bit));
 #else
     return sum + (vfloat)(((word & bit) == bit) & (vint)value);
 #endif
