@@ -1,6 +1,7 @@
 /* The first variables' own terms go in a table that fits the cache. Each pattern of the others
    adds a linear function to that table, and a linear function is the sum of two tables of half as
-   many variables, so a pattern costs one addition and one comparison. */
+   many variables, so a pattern costs one addition and one comparison. Most rows of the table are
+   passed over, since their least terms together cannot beat the best so far. */
 #include "base/least.h"
 
 #include "base/pace.h"
@@ -12,6 +13,7 @@ typedef struct {
     const double *triangle;
     size_t dim, low_dim, first_dim; /* all the variables, those in the table, and its first half */
     double table[1 << LOW_DIM];
+    double row_least[1 << HALF_DIM]; /* of the table, by its second half */
 } enumeration;
 
 static void fill_sums(const double *slopes, size_t dim, double start, double *sums) {
@@ -35,6 +37,13 @@ static double fix_others(const enumeration *job, size_t others, double *slopes) 
     return value;
 }
 
+static double least_of(const double *values, size_t count) {
+    double least = values[0];
+    for (size_t k = 1; k < count; k++)
+        least = values[k] < least ? values[k] : least;
+    return least;
+}
+
 static void scan(const enumeration *job, size_t others, bc_least *least) {
     double slopes[LOW_DIM] = {0};
     double first[1 << HALF_DIM];
@@ -43,8 +52,11 @@ static void scan(const enumeration *job, size_t others, bc_least *least) {
     const double value = fix_others(job, others, slopes);
     fill_sums(slopes, job->first_dim, 0, first);
     fill_sums(slopes + job->first_dim, job->low_dim - job->first_dim, value, second);
+    const double first_least = least_of(first, width);
     for (size_t b = 0; b < (size_t)1 << (job->low_dim - job->first_dim); b++) {
         const double *row = job->table + b * width;
+        if (job->row_least[b] + first_least + second[b] >= least->value)
+            continue;
         double lowest = INFINITY;
 #pragma omp simd reduction(min : lowest)
         for (size_t a = 0; a < width; a++)
@@ -63,6 +75,8 @@ bc_status bc_least_quadratic(bc_context *context, const double *triangle, size_t
                        .first_dim = bc_min(dim, HALF_DIM)};
     *least = (bc_least){0};
     BC_TRY(bc_quadratic_table(context, triangle, job.low_dim, job.table));
+    for (size_t b = 0; b < (size_t)1 << (job.low_dim - job.first_dim); b++)
+        job.row_least[b] = least_of(job.table + (b << job.first_dim), (size_t)1 << job.first_dim);
     BC_TRY_EACH(context, high, (size_t)1 << (dim - job.low_dim), 1 << LOW_DIM) {
         scan(&job, high << job.low_dim, least);
     }

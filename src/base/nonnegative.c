@@ -10,6 +10,9 @@
 /* A column with no more of its length outside the others' span is a mix of them. */
 static const double LEAST_SINE = 1e-13;
 
+/* A shorter one is too much what rounding left. */
+static const double LEAST_CLEAN_RESIDUAL = 1e-2;
+
 bc_status bc_nonnegative_new(bc_context *context, bc_pool *pool, size_t length,
                              bc_nonnegative *problem) {
     *problem = (bc_nonnegative){.length = length,
@@ -24,17 +27,21 @@ bc_status bc_nonnegative_new(bc_context *context, bc_pool *pool, size_t length,
     return BC_OK;
 }
 
-/* Takes the span of the columns out of the vector, and adds what it took to `parts`, or NULL. */
+/* Takes the span of the columns out of the vector, and adds what it took to `parts`, or NULL. Where
+   much cancels, it must be done twice. A band of the basis at a time stays in the cache. */
 static void remove_span(const bc_nonnegative *problem, double *vector, double *parts) {
-    const int count = (int)problem->count;
+    enum { BAND = 8 };
     const int length = (int)problem->length;
-    for (int pass = 0; pass < 2 && count > 0; pass++) {
-        cblas_dgemv(CblasRowMajor, CblasNoTrans, count, length, 1, problem->basis, length, vector,
-                    1, 0, problem->solution, 1);
-        cblas_dgemv(CblasRowMajor, CblasTrans, count, length, -1, problem->basis, length,
-                    problem->solution, 1, 1, vector, 1);
+    for (size_t first = 0; first < problem->count; first += BAND) {
+        const size_t count = bc_min(BAND, problem->count - first);
+        const double *band = problem->basis + first * problem->length;
+        double along[BAND] = {0};
+        cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)count, length, 1, band, length, vector, 1, 1,
+                    along, 1);
+        cblas_dgemv(CblasRowMajor, CblasTrans, (int)count, length, -1, band, length, along, 1, 1,
+                    vector, 1);
         if (parts != NULL)
-            bc_add_scaled(parts, 1, problem->solution, problem->count);
+            bc_add_scaled(parts + first, 1, along, count);
     }
 }
 
@@ -44,6 +51,7 @@ static bool append(bc_nonnegative *problem, const double *column, size_t label) 
     double *parts = problem->triangle + problem->count * length;
     memcpy(vector, column, length * sizeof *vector);
     memset(parts, 0, length * sizeof *parts);
+    remove_span(problem, vector, parts);
     remove_span(problem, vector, parts);
     const double norm = cblas_dnrm2((int)length, vector, 1);
     /* The new column's weight has the sign of its first entry here. */
@@ -106,6 +114,11 @@ bool bc_nonnegative_offer(bc_nonnegative *problem, const double *column, size_t 
         drop(problem, gone);
     memset(problem->residual, 0, problem->length * sizeof(double));
     problem->residual[0] = 1;
-    remove_span(problem, problem->residual, NULL);
+    cblas_dgemv(CblasRowMajor, CblasTrans, (int)problem->count, (int)problem->length, -1,
+                problem->basis, (int)problem->length, problem->basis, (int)problem->length, 1,
+                problem->residual, 1);
+    /* Its first entry is its squared length. */
+    if (problem->residual[0] < LEAST_CLEAN_RESIDUAL * LEAST_CLEAN_RESIDUAL)
+        remove_span(problem, problem->residual, NULL);
     return true;
 }

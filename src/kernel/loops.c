@@ -96,7 +96,12 @@ void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out) {
 }
 
 static void add_scaled(double *y, double factor, const double *x, size_t count) {
-    bc_add_scaled(y, factor, x, count);
+    size_t k = 0;
+#pragma GCC unroll 4
+    for (; k + HALF_LANES <= count; k += HALF_LANES)
+        *(half_doubles *)(y + k) += factor * *(const half_doubles *)(x + k);
+    for (; k < count; k++)
+        y[k] += factor * x[k];
 }
 
 /* Four rows of sums, two registers wide. */

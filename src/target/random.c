@@ -76,37 +76,51 @@ static bc_status choose_variable(bc_context *context, sweeper *sweep, const bc_m
     return BC_OK;
 }
 
-/* The slack is a parabola in the entry, and positive between its roots. */
-static void redraw(sweeper *sweep, size_t k, double uniform) {
-    const double *inverse = sweep->inverse + k * sweep->size;
-    const double width = 1 / inverse[k];
+/* The slack is a parabola in the entry, and positive between its roots. Returns the entry's change.
+   `product` is its own. */
+static double redraw(sweeper *sweep, size_t k, double product, double uniform) {
+    const double diagonal = sweep->inverse[k * sweep->size + k];
+    const double width = 1 / diagonal;
     const double old = sweep->column[k];
-    const double gap = sweep->product[k] * width;
+    const double gap = product * width;
     const double peak = old - gap;
-    const double height = sweep->slack + sweep->product[k] * gap;
+    const double height = sweep->slack + product * gap;
     const double reach = sqrt(fabs(height * width));
     const bc_range bounds = sweep->bounds[k];
     const double low = peak - reach > bounds.low ? peak - reach : bounds.low;
     const double high = peak + reach < bounds.high ? peak + reach : bounds.high;
     if (!(height > 0 && low < high))
-        return;
+        return 0;
     const double share = 0.5 + sweep->difficulty * (uniform - 0.5);
-    sweep->column[k] = (1 - share) * low + share * high;
-    sweep->slack = height - inverse[k] * bc_square(sweep->column[k] - peak);
-    sweep->kernel->add_scaled(sweep->product, sweep->column[k] - old, inverse, sweep->size);
+    const double drawn = (1 - share) * low + share * high;
+    sweep->column[k] = drawn;
+    sweep->slack = height - diagonal * bc_square(drawn - peak);
+    return drawn - old;
 }
 
-/* In a fresh random order, shuffled as it goes. */
-static void sweep_once(sweeper *sweep) {
-    const double *uniform = sweep->uniforms;
-    sweep->kernel->uniforms(&sweep->random, 2 * sweep->size, sweep->uniforms);
-    for (size_t left = sweep->size; left > 0; left--, uniform += 2) {
-        const size_t place = bc_below_from(uniform[0], left);
-        const size_t k = sweep->turn[place];
-        sweep->turn[place] = sweep->turn[left - 1];
-        sweep->turn[left - 1] = k;
-        redraw(sweep, k, uniform[1]);
+/* In a fresh random order, which is shuffled from its end. Each entry waits for the one before, so
+   its own product is worked out ahead of the others'. */
+static void sweep_once(sweeper *shared) {
+    sweeper sweep = *shared;
+    size_t *turn = sweep.turn;
+    sweep.kernel->uniforms(&shared->random, 2 * sweep.size, sweep.uniforms);
+    for (size_t left = sweep.size; left > 0; left--) {
+        const size_t place = bc_below_from(sweep.uniforms[2 * (sweep.size - left)], left);
+        const size_t k = turn[place];
+        turn[place] = turn[left - 1];
+        turn[left - 1] = k;
     }
+    double product = sweep.product[turn[sweep.size - 1]];
+    for (size_t left = sweep.size; left > 0; left--) {
+        const size_t k = turn[left - 1];
+        const size_t next = turn[left > 1 ? left - 2 : 0];
+        const double *inverse = sweep.inverse + k * sweep.size;
+        const double change =
+            redraw(&sweep, k, product, sweep.uniforms[2 * (sweep.size - left) + 1]);
+        product = sweep.product[next] + change * inverse[next];
+        sweep.kernel->add_scaled(sweep.product, change, inverse, sweep.size);
+    }
+    shared->slack = sweep.slack;
 }
 
 static bc_status redraw_variable(bc_context *context, const bc_random_recipe *recipe, size_t done,

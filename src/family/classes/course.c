@@ -18,6 +18,8 @@ enum { SHORTEST_WINDOW = 12, PATIENT_WINDOW = 64 };
 static const double STALLED = 0.8;
 static const double SETTLED = 1 - 2e-4;
 
+enum { CALM_STEPS = 250 };
+
 /* With only so many steps left to pay for, progress is judged on the last few. */
 enum { SHORT_OF_STEPS = 30, RECENT_STEPS = 3 };
 
@@ -127,10 +129,20 @@ static bc_status polish(bc_context *context, runner *run) {
     return BC_OK;
 }
 
+static bool is_settling(runner *run) {
+    return run->descent.worst > MARGIN * run->course->tolerance && may_go_on(run) &&
+           is_falling(run, run->descent.loss, SETTLED);
+}
+
+/* Coasting leaves the steepest directions swinging, so the last steps do without it. */
 static bc_status settle(bc_context *context, runner *run) {
-    while (run->descent.worst > MARGIN * run->course->tolerance && may_go_on(run) &&
-           is_falling(run, run->descent.loss, SETTLED))
+    const double steps = fmin((double)run->course->most_steps, run->course->budget / run->cost);
+    while (is_settling(run)) {
+        const bool coasts = (double)run->steps < steps - CALM_STEPS;
+        run->descent.run = run->descent.coasts && !coasts ? 0 : run->descent.run;
+        run->descent.coasts = coasts;
         BC_TRY(take_step(context, run));
+    }
     return keep_present(context, run);
 }
 

@@ -1,7 +1,7 @@
 /* Accelerated projected gradient (Beck and Teboulle) for latent classes. With U the standardised
    probabilities and W the weights, the residuals are UᵀWU - T outside the groups, and the gradient
    is U times the weighed residuals. Momentum is applied to the residuals too, so they are only ever
-   computed for valid classes. A step that raises the loss is undone, and the momentum dropped.
+   computed for valid classes. A step that raises the loss is undone, and the momentum cut.
 
    Least squares would leave a few pairs far out. So what lies beyond a band is counted
    again, with a fading memory, much as in an augmented Lagrangian.
@@ -22,6 +22,11 @@ static const double MOST_RATE = 100;
 static const double GROWTH = 1.01;
 static const double BOLD_GROWTH = 1.1;
 static const double SHRINKAGE = 0.6;
+
+/* Towards the nearest target the loss has a long flat tail, and most of the momentum is worth
+   keeping after one step is undone. */
+static const double COASTING_SHRINKAGE = 0.7;
+static const double COASTING_RUN = 0.9;
 
 /* A few pairs can swing ever wider while the loss still falls. Their excess shows it sooner. */
 static const double SWING = 1.25;
@@ -230,6 +235,7 @@ static void accept(bc_descent *descent, double loss) {
     const bool bold = timid || (descent->taken == descent->run && descent->run > BOLD_RUN);
     descent->rate =
         fmin(descent->rate * (bold ? BOLD_GROWTH : GROWTH), MOST_RATE / descent->metric.curvature);
+    descent->was_undone = false;
     descent->run++;
     descent->taken++;
 }
@@ -249,8 +255,10 @@ bc_status bc_descent_step(bc_context *context, bc_descent *descent) {
             descent->rate *= CALMING;
         return BC_OK;
     }
-    descent->rate *= SHRINKAGE;
-    descent->run = 0;
+    const bool coasts = descent->coasts && !descent->was_undone;
+    descent->rate *= coasts ? COASTING_SHRINKAGE : SHRINKAGE;
+    descent->run = coasts ? (size_t)(COASTING_RUN * run) : 0;
+    descent->was_undone = true;
     return BC_OK;
 }
 

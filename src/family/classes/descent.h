@@ -22,10 +22,12 @@ typedef struct {
     bc_pool *pool;
     double rate;
     size_t taken, run; /* steps accepted: in all, and in a row */
+    bool was_undone;
 
     /* The caller sets these. */
     double band;  /* errors within it do not count as excess */
     bool presses; /* on the errors beyond the band */
+    bool coasts;  /* it keeps most of its momentum when one step is undone */
 
     /* Where the present probabilities stand. */
     double loss;

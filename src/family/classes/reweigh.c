@@ -37,6 +37,7 @@ typedef struct {
     double *column;
     double *quadratic; /* a triangle: a pattern's gain, but for a constant */
     double *cost;      /* its negative */
+    double goal[BC_MOST_REWEIGHED_DIM][BC_MOST_REWEIGHED_DIM]; /* the covariances, scaled */
     bc_random random;
 } reweigher;
 
@@ -59,14 +60,11 @@ static double fill_column(const reweigher *job, size_t label, double *column) {
     for (size_t i = 0; i < job->dim; i++) {
         double *row = column + 1 + bc_triangle(i);
         standard[i] = (probability_in(job, label, i) - moments->mean[i]) / job->scale[i];
-        for (size_t j = 0; j < i; j++) {
-            const double goal =
-                bc_moments_covariance(moments, i, j) / job->scale[i] / job->scale[j];
-            row[j] = are_grouped(job, i, j) ? 0 : standard[i] * standard[j] - goal;
-        }
+        for (size_t j = 0; j < i; j++)
+            row[j] = are_grouped(job, i, j) ? 0 : standard[i] * standard[j] - job->goal[i][j];
         row[i] = job->weight_of_means * standard[i];
     }
-    return cblas_dnrm2((int)job->length, column, 1);
+    return sqrt(cblas_ddot((int)job->length, column, 1, column, 1));
 }
 
 static void set_quadratic(const reweigher *job) {
@@ -134,7 +132,7 @@ static void consider(const reweigher *job, size_t pattern, double distance, cand
     const size_t label = job->classes->count + pattern;
     const double length = fill_column(job, label, job->column);
     const double cosine =
-        bc_dot(job->column, job->problem.residual, job->length) / length / distance;
+        cblas_ddot((int)job->length, job->column, 1, job->problem.residual, 1) / length / distance;
     if (cosine > best->cosine)
         *best = (candidate){label, cosine};
 }
@@ -212,8 +210,12 @@ static bc_status run(bc_context *context, bc_pool *pool, const bc_class_target *
                        .cost = BC_NEW(pool, double, length),
                        .random = bc_random_start(0, BC_STREAM_CLASSES)};
     BC_TRY(bc_nonnegative_new(context, pool, length, &job->problem));
-    for (size_t i = 0; i < dim; i++)
+    for (size_t i = 0; i < dim; i++) {
         job->scale[i] = bc_class_scale(target, nearest, i);
+        for (size_t j = 0; j < i; j++)
+            job->goal[i][j] =
+                bc_moments_covariance(&target->moments, i, j) / job->scale[i] / job->scale[j];
+    }
     BC_TRY_EACH(context, k, classes->count, length * BC_COST_PASS) {
         double *column = job->columns + k * length;
         cblas_dscal((int)length, 1 / fill_column(job, k, column), column, 1);

@@ -19,8 +19,10 @@ enum { FEWEST_STEPS = 12 };
 static const double BUDGET = 1e12;
 static const double BUDGET_FOR_DATA = 7e11;
 
-/* Growing goes on while it leaves at most this share of the error. */
+/* Growing goes on while it leaves at most this share of the error; or the second, near the
+ * tolerance. */
 static const double WORTH_GROWING = 0.8;
+static const double STANDSTILL = 0.97;
 
 /* Mixed with the data's rows, fitted classes keep this much of the tolerance as their error. They
    are left out if that gives them next to no weight. */
@@ -95,8 +97,11 @@ static bc_status try_count(bc_context *context, bc_class_search *search, size_t 
         BC_TRY(bc_classes_from_data(context, &pool, target, search->data, count, &classes));
     else
         BC_TRY(bc_classes_from_moments(context, &pool, target, count, &classes));
-    return enter(context, search, is_narrow(search) ? MOST_NARROW_STEPS : MOST_STEPS, &classes,
-                 &pool);
+    return enter(context, search,
+                 is_narrow(search)        ? MOST_NARROW_STEPS
+                 : search->course.nearest ? 2000
+                                          : MOST_STEPS,
+                 &classes, &pool);
 }
 
 static bc_status try_reweighing(bc_context *context, bc_class_search *search) {
@@ -141,7 +146,9 @@ static size_t next_count(const bc_class_search *search, size_t count) {
 /* Whether more than `count` classes might do, given the error before those were tried. Few classes
    cannot have correlations of full rank, however slowly they improve. */
 static bool is_promising(const bc_class_search *search, size_t count, double before) {
-    return search->best.error < fmax(WORTH_GROWING * before, 2 * search->course.tolerance) ||
+    const double error = search->best.error;
+    const bool is_moving = error < STANDSTILL * before || search->data != NULL;
+    return error < WORTH_GROWING * before || (error < 2 * search->course.tolerance && is_moving) ||
            count < 4 * dim_of(search);
 }
 
