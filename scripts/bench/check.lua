@@ -1,7 +1,7 @@
 -- The time of `check`, beside that of an exact logistic fit of 20 variables in the same run.
 local bc = require "bitcorr"
 local core = require "bitcorr.core"
-local text = require "bitcorr.util.text"
+local timing = require "timing"
 
 ---@param dim integer
 ---@return Target
@@ -30,4 +30,4 @@ for _, case in ipairs {
     local seconds = core.seconds() - start
     lines[#lines + 1] = { case[1], ("%.2f"):format(seconds), ("%.1f"):format(seconds / baseline) }
 end
-print(text.table(lines))
+print(timing.table(lines))

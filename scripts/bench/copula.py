@@ -1,4 +1,4 @@
-"""The fastest peer: a Gaussian copula in single precision, drawn in cache-sized blocks.
+"""The fastest peer: a Gaussian copula in single precision, drawn in blocks of 2,000 rows.
 
 Usage: copula.py MEANS.csv LATENT.csv ROWS. Prints the seconds that drawing the rows takes.
 """
@@ -9,14 +9,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-BLOCK_VALUES = 1 << 18
+BLOCK_ROWS = 2000
 
 
 def seconds_to_draw(means: np.ndarray, latent: np.ndarray, rows: int) -> float:
     factor = np.linalg.cholesky(latent).T.astype(np.float32)
     thresholds = np.array([NormalDist().inv_cdf(mean) for mean in means], dtype=np.float32)
     generator = np.random.default_rng(1)
-    block = np.empty((BLOCK_VALUES // len(means), len(means)), dtype=bool)
+    block = np.empty((BLOCK_ROWS, len(means)), dtype=bool)
     blocks = -(-rows // len(block))
     start = time.perf_counter()
     for _ in range(blocks):

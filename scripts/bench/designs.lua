@@ -41,22 +41,26 @@ end
 
 local BOOK, SERIES = "sample --latent 0.12 -n 50 --format npy --mean ",
     "sample --corr toeplitz:0.2,0,0.1 -n 50 --format npy --mean "
-local lines, floor = { { "work", "seconds", "ratio", "MiB" } }, nil
+local lines, floor = { { "Work", "Seconds", "Over the first", "MiB" } }, nil
 for _, job in ipairs {
-    { "write 1,000,000 rows of 100",
+    { "write 10⁶ rows of 100 independent variables as CSV",
         "sample --mean 0.3 --corr 0 --dim 100 --family product -n 1e6 -o rows.csv" },
-    { "read them", "convert --data rows.csv --to corr" },
+    { "start, fit 5 variables and draw ten rows", "sample --mean 0.3 --corr 0.2 --dim 5 -n 10" },
+    { "stream 10⁹ rows of 10", "sample --mean 0.3 --corr 0.2 --dim 10 -n 1e9 --format npy" },
+    { "read the first's rows, and give their correlations", "convert --data rows.csv --to corr" },
     { "1,000 clusters of 620, nested", "sample --design large.csv --corr nested:0.035,0.025" },
     { "100,000 clusters of 4, own means, 0.2", "sample --design small.csv --corr 0.2" },
     { "the same at -0.05", "sample --design small.csv --corr -0.05" },
     { "100 rows of 1,000,000, AR(1)", "sample --mean 0.3 --corr ar1:0.5 --dim 1e6 -n 100 --format npy" },
-    { "30,000 loans", BOOK .. "30000.csv" }, { "300,000 loans", BOOK .. "300000.csv" },
-    { "200,000 times, one mean", SERIES .. "0.3 --dim 2e5" }, { "2,000,000", SERIES .. "0.3 --dim 2e6" },
-    { "200,000 times, own means", SERIES .. "200000.csv" }, { "2,000,000", SERIES .. "2000000.csv" },
+    { "50 rows of 30,000 loans", BOOK .. "30000.csv" }, { "300,000 loans", BOOK .. "300000.csv" },
+    { "50 series of 200,000, with one mean", SERIES .. "0.3 --dim 2e5" },
+        { "2,000,000", SERIES .. "0.3 --dim 2e6" },
+    { "50 series of 200,000, with a mean for each time", SERIES .. "200000.csv" },
+        { "2,000,000", SERIES .. "2000000.csv" },
 } do
     local seconds, memory = cost(job[2])
     floor = floor or seconds
     lines[#lines + 1] = { job[1], text.fixed(seconds, 2), text.fixed(seconds / floor, 1),
         text.fixed(memory, 0) }
 end
-print(text.table(lines))
+print(timing.table(lines))

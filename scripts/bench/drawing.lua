@@ -3,7 +3,7 @@ local bc = require "bitcorr"
 local core = require "bitcorr.core"
 local session = require "bitcorr.workbench.session"
 local state = require "bitcorr.workbench.state"
-local text = require "bitcorr.util.text"
+local timing = require "timing"
 
 local spent = { drawing = 0, listening = 0 }
 
@@ -36,4 +36,4 @@ for _, dim in ipairs { 16, 100, 400 } do
     lines[#lines + 1] = { tostring(dim), tostring(fits), ("%.1f"):format(seconds),
         ("%.1f%%"):format(100 * spent.drawing / seconds), ("%.1f%%"):format(100 * spent.listening / seconds) }
 end
-core.write_text(arg[1], text.table(lines) .. "\n")
+core.write_text(arg[1], timing.table(lines) .. "\n")

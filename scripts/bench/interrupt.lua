@@ -3,7 +3,7 @@
 local bc = require "bitcorr"
 local core = require "bitcorr.core"
 local progress = require "bitcorr.util.progress"
-local text = require "bitcorr.util.text"
+local timing = require "timing"
 local work = require "bitcorr.util.work"
 
 local MOST_SECONDS = 6
@@ -91,4 +91,4 @@ for _, case in ipairs {
     lines[#lines + 1] = { case[1], ("%.3f"):format(gap), ("%.1f"):format(seconds) }
 end
 os.remove(path)
-print(text.table(lines))
+print(timing.table(lines))

@@ -1,5 +1,6 @@
 -- Timing commands and functions side by side.
 local core = require "bitcorr.core"
+local text = require "bitcorr.util.text"
 
 local timing = {}
 
@@ -58,6 +59,49 @@ function timing.cost(rounds, command)
         return timing.seconds(("env time -f %%M -o memory env %s >/dev/null"):format(command))
     end })[1]
     return seconds, timing.printed "cat memory" / 1024
+end
+
+--- The number that a baseline's script prints, on one thread. `run` names the Python.
+---@param script string
+---@param arguments string
+---@return number
+function timing.baseline(script, arguments)
+    return timing.printed(("OPENBLAS_NUM_THREADS=1 %s %s %s"):format(timing.interpreter(script),
+        timing.quote(arg[2] .. "/" .. script), arguments))
+end
+
+---@param script string
+---@return string
+function timing.interpreter(script)
+    return script:find "R$" and "Rscript" or assert(os.getenv "BENCH_PYTHON")
+end
+
+--- Seconds for a million rows of the target that `dense.prepare` left.
+---@param dim integer
+---@param script? string NumPy's by default
+---@return number
+function timing.copula(dim, script)
+    local rows = (script and 10000000 or 100000000) // dim
+    return timing.baseline(script or "copula.py", ("mean%d latent%d %d"):format(dim, dim, rows)) * 1e6 / rows
+end
+
+--- To three digits.
+---@param value number
+---@return string
+function timing.figure(value)
+    return value >= 1000 and text.count(math.floor(value + 0.5)) or text.number(value, 3)
+end
+
+--- As a table of the manual. The first line has the headings.
+---@param lines string[][]
+---@return string
+function timing.table(lines)
+    local rows = {}
+    for k, line in ipairs(lines) do
+        rows[k] = "| " .. table.concat(line, " | ") .. " |\n"
+            .. (k == 1 and ("|---"):rep(#line) .. "|\n" or "")
+    end
+    return table.concat(rows)
 end
 
 return timing

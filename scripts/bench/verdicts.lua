@@ -6,8 +6,9 @@ local core = require "bitcorr.core"
 local proofs = require "support.proofs"
 local rare_target = require "support.rare"
 local text = require "bitcorr.util.text"
+local timing = require "timing"
 
-local FIRST_SEED = math.tointeger(arg[3] or 1)
+local FIRST_SEED = math.tointeger(arg[3] or 7)
 local RARE_TARGETS = 10000
 local DIFFICULTIES = 8
 local TARGETS_A_DIFFICULTY = { [25] = 10, [50] = 5, [100] = 3 }
@@ -46,4 +47,4 @@ for _, dim in ipairs { 25, 50, 100 } do
         return bc.random { dim = dim, difficulty = (k % DIFFICULTIES + 1) / 10, seed = FIRST_SEED * 1000 + k }
     end)
 end
-print(text.table(lines))
+print(timing.table(lines))

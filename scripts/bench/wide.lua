@@ -31,4 +31,4 @@ for _, case in ipairs {
         text.number(report.max_corr_error, 2), report.copied and text.fixed(report.copied, 2) or "-",
         text.fixed(seconds, 1), text.fixed(baseline, 2), text.fixed(seconds / baseline, 1) }
 end
-print(text.table(lines))
+print(timing.table(lines))

@@ -48,7 +48,9 @@ build_needs=(
     )
     bench_needs=(
         'python3-numpy:numpy_python' 'time:env time true'
-        "r-cran-mvtnorm:Rscript -e 'library(mvtnorm)'"
+        'r-base-core:command -v Rscript' 'r-cran-mvtnorm:has_r_package mvtnorm'
+        'r-cran-jsonlite:has_r_package jsonlite' 'r-cran-processx:has_r_package processx'
+        'python3-pandas:has_python_module pandas' 'tmux:command -v tmux' 'lua-dkjson:has_lua_module dkjson'
     )
 }
 
@@ -85,10 +87,10 @@ find_ruff() {
     echo "$folder/bin/ruff"
 }
 
-# Prints a Python that has NumPy. The system's may not be first on the path.
+# Prints a Python that has NumPy. The system's, which apt serves, may not be first on the path.
 numpy_python() {
     local python
-    for python in python3 /usr/bin/python3; do
+    for python in /usr/bin/python3 python3; do
         if "$python" -c 'import numpy' 2>/dev/null; then
             echo "$python"
             return 0

@@ -52,6 +52,11 @@ local function names_of_square(file, records)
         end
         labels[k - 1] = names.from_cell(label)
     end
+    if labels[1] and square.may_be_values(header) then
+        file.account:assume("took the numbers on line %d and in column 1 as names (if they are values, "
+            .. "fill in "
+            .. "the first cell)", header.line)
+    end
     return labels[1] and labels
 end
 

@@ -8,7 +8,22 @@ local square = { asymmetry_allowed = 1e-9 }
 
 local LEAST_DIM, NOWHERE = 48, {}
 
----@param record Record
+--- Whether a header with an empty corner could as well be a row of values whose first is blank.
+---@param header Record as written
+---@return boolean
+function square.may_be_values(header)
+    local has_fraction = false
+    for k = 2, #header do
+        local number = core.number(header[k])
+        if not number then
+            return false
+        end
+        has_fraction = has_fraction or number % 1 ~= 0
+    end
+    return has_fraction and header.quoted == 0
+end
+
+---@param record Record as written
 ---@return boolean
 local function is_header(record)
     for _, field in ipairs(record[1] == "" and {} or record) do
@@ -16,7 +31,7 @@ local function is_header(record)
             return false
         end
     end
-    return true
+    return not square.may_be_values(record)
 end
 
 --- Nil unless there is one for each variable, and the rows' own labels are the same.

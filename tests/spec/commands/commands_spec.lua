@@ -71,7 +71,9 @@ describe("sample", function()
         local sums = {}
         for sum in succeed([[for way in portable:1 $(bitcorr -e 'print(kernel())'):2; do
             export BITCORR_KERNEL=${way%:*}
-            bitcorr sample --mean 0.3 --corr 0.1 --dim 23 -n 9999 --seed 1 -q --threads ${way#*:} | cksum
+            for family in logistic probit cloglog classes; do
+                bitcorr sample --mean 0.3 --corr 0.1 --dim 23 -n 9999 --seed 1 -q --threads ${way#*:} --family $family
+            done | cksum
             bitcorr random --dim 9 --difficulty 1 --seed 1 | cksum; done]]).out:gmatch "[^\n]+" do
             sums[#sums + 1] = sum
         end
