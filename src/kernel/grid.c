@@ -1,5 +1,5 @@
-/* Rows of bits as a grid of bytes, or of digits between separators. The bits are stored by column, so
-   they are first transposed, 64 by 64. */
+/* Rows of bits as a grid of bytes, or of digits between separators. The bits are stored by column,
+   so they are first transposed, 64 by 64. */
 #include <string.h>
 
 #include "base/numbers.h"
