@@ -137,9 +137,9 @@ static void push_report(lua_State *L, const bc_model *model, const bc_report *re
     bc_set_number(L, "seconds", report->seconds);
 }
 
-/* fit(moments, family, options, bits, weights): the model, its moments and the report; or nil and
-   its steps and reason, if an impatient fit gave up. The bits are the target's data, if it has any.
- */
+/* fit(moments, family, options, bits, weights): the model, its moments, the report, and perhaps the
+   numbers of ones in the rows that measured it; or nil and its steps and reason, if an impatient
+   fit gave up. The bits are the target's data, if it has any. */
 static int fit(lua_State *L) {
     const bc_moments *target = bc_check_moments(L, 1);
     const bc_family *family = bc_check_family(L, 2);
@@ -172,7 +172,10 @@ static int fit(lua_State *L) {
     achieved->moments = report.measurement.achieved;
     bc_object_weigh(L, model->pool);
     push_report(L, model, &report);
-    return 3;
+    if (!report.measurement.has_ones)
+        return 3;
+    bc_push_numbers(L, report.measurement.ones, model->dim + 1);
+    return 4;
 }
 
 /* judge(error, tolerance): the outcome of an exact error */

@@ -65,6 +65,7 @@ bc_status bc_fit(bc_context *context, const bc_moments *target, const bc_fit_opt
     const double start = bc_seconds();
     *report = (bc_report){.log.pool = report_pool};
     BC_TRY(bc_fit_check_size(context, model->family, target->dim));
+    report->measurement.ones = BC_NEW(report_pool, double, target->dim + 1);
     BC_TRY(bc_moments_new(context, report_pool, target->dim, &report->measurement.achieved));
     BC_TRY(fit_once(context, target, options, model, report));
     while (options->patterns == 0 && !options->plain && options->aim == NULL &&

@@ -136,11 +136,13 @@ static uint64_t next_rows(const bc_measurement *result, size_t looks) {
 }
 
 static bc_status tally_up_to(bc_context *context, bc_sampler *sampler, const bc_bits *room,
-                             uint64_t rows, bc_tally *tally) {
+                             uint64_t rows, bc_tally *tally, double *counts) {
     while (tally->rows < rows) {
         bc_bits block = bc_bits_part(room, 0, rows - tally->rows);
         BC_TRY(bc_sampler_fill(context, sampler, &block));
         BC_TRY(bc_tally_add(context, tally, &block));
+        if (counts != NULL)
+            BC_TRY(bc_bits_count_ones(context, &block, counts, NULL));
         BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)tally->rows, (double)rows));
     }
     return BC_OK;
@@ -158,22 +160,29 @@ static bc_status estimate(bc_context *context, const bc_model *model, const bc_m
     const double comparisons = 2.0 * MOST_LOOKS * (double)bc_triangle(model->dim);
     result->allowance = gsl_cdf_ugaussian_Qinv(RISK / comparisons);
     size_t looks = 0;
+    result->has_ones = result->ones != NULL && options.rows == 0;
+    if (result->has_ones)
+        BC_TRY(bc_paced_clear(context, result->ones, model->dim + 1));
     do {
         result->rows = options.rows > 0 ? options.rows
                        : looks == 0     ? FIRST_ROWS
                                         : next_rows(result, looks);
-        looks++;
-        BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally));
+        BC_TRY(tally_up_to(context, &sampler, &block, result->rows, &tally,
+                           looks++ == 0 && result->has_ones ? result->ones : NULL));
         BC_TRY(bc_tally_moments(context, &tally, &result->achieved));
         BC_TRY(judge(context, target, &tally, result));
     } while (options.rows == 0 && wants_more_rows(result, options.impatient));
+    for (size_t k = 0; result->has_ones && k <= model->dim; k++)
+        result->ones[k] /= (double)FIRST_ROWS;
     return BC_OK;
 }
 
 bc_status bc_measure(bc_context *context, const bc_model *model, const bc_moments *target,
                      bc_measure_options options, bc_measurement *result) {
-    *result = (bc_measurement){
-        .outcome = BC_UNDECIDED, .tolerance = options.tolerance, .achieved = result->achieved};
+    *result = (bc_measurement){.outcome = BC_UNDECIDED,
+                               .tolerance = options.tolerance,
+                               .achieved = result->achieved,
+                               .ones = result->ones};
     if (options.how != BC_ESTIMATE)
         BC_TRY(model->family->moments(context, model, &result->achieved, &result->exact));
     if (options.tolerance == 0)

@@ -22,6 +22,8 @@ typedef struct {
     double allowance;    /* the standard errors within which all the estimates lie */
     double reach;        /* of the error that is furthest from being met, with its noise */
     bc_moments achieved;
+    double *ones; /* the share of the first rows with each number of ones, from 0; or NULL */
+    bool has_ones;
 } bc_measurement;
 
 /* The one rule for whether an error is within the tolerance. `margin` is the noise allowed for. */

@@ -31,12 +31,20 @@ VECTOR_INLINE vfloat narrow_up_to(const double *numbers, size_t first, size_t co
     return choose(inside, narrow(numbers + first), splat(0));
 }
 
-VECTOR_INLINE vfloat word_sum(const bc_word_table *table, vword word) {
+VECTOR_INLINE vfloat word_sum(const bc_word_table *table, int count, vword word) {
     vfloat sum = look_up(table->sum[0], (vint)word);
     UNROLLED
-    for (int k = 1; k < BC_WORD_TABLES; k++)
+    for (int k = 1; k < count; k++)
         sum += look_up(table->sum[k], (vint)(word >> 3 * k));
     return sum;
+}
+
+/* By the first `count` of its tables. */
+VECTOR_INLINE void add_word(const bc_word_table *shared, int count, const vword *column,
+                            size_t vectors, vfloat *sums) {
+    const bc_word_table table = *shared;
+    for (size_t v = 0; v < vectors; v++)
+        sums[v] += word_sum(&table, count, column[v]);
 }
 
 void KERNEL_NAME(bc_predict)(const bc_pattern_run *run, const bc_word_table *tables,
@@ -48,10 +56,14 @@ void KERNEL_NAME(bc_predict)(const bc_pattern_run *run, const bc_word_table *tab
         for (size_t v = 0; v < vectors; v++)
             sums[v] = splat(intercept);
         for (size_t w = 0; w < words; w++) {
-            const bc_word_table table = tables[w];
             const vword *column = (const vword *)(run->words + w * run->stride + first);
-            for (size_t v = 0; v < vectors; v++)
-                sums[v] += word_sum(&table, column[v]);
+            const size_t left = run->variables - w * BC_WORD_VARIABLES;
+            if (left <= 3 * 4)
+                add_word(&tables[w], 4, column, vectors, sums);
+            else if (left <= 3 * 8)
+                add_word(&tables[w], 8, column, vectors, sums);
+            else
+                add_word(&tables[w], BC_WORD_TABLES, column, vectors, sums);
         }
         for (size_t v = 0; v < vectors; v++)
             widen(sums[v], out + first + v * LANES);

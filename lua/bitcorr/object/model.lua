@@ -26,6 +26,7 @@ local ROWS_FOR_MOMENTS = 1 << 21
 ---@field _uniform? Uniform
 ---@field _structured? Structured
 ---@field _ones? Ones as a comparison found it
+---@field _measured_ones? number[] the shares of no ones, of one and so on, among 2¹⁹ rows that measured it
 
 --- A parameter, by its key in a model file.
 ---@param self Model

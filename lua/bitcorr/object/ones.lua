@@ -101,6 +101,8 @@ local function wrap(weights, total, rows)
     return setmetatable(self, meta)
 end
 
+ones.wrap = wrap
+
 --- A sample's is that of its own rows.
 ---@param subject Model|Sample
 ---@param options {rows: integer?, seed: integer?} and those of `work.run`

@@ -31,7 +31,7 @@ function family.fit(wanted, name, options)
     local _ <close> = work.task()
     progress.emit { kind = "fitting", target = wanted, family = name }
     local paused = work.paused_seconds
-    local raw, achieved, measured = work.run(options, function(run)
+    local raw, achieved, measured, ones = work.run(options, function(run)
         run.by_likelihood = by_likelihood
         return core.fit(wanted._moments, name, run, wanted.data and wanted.data._bits, wanted.weights)
     end)
@@ -39,7 +39,7 @@ function family.fit(wanted, name, options)
         return nil, achieved
     end
     local fitted = model.wrap(raw, name, wanted.names)
-    fitted.target, fitted._achieved = wanted, achieved
+    fitted.target, fitted._achieved, fitted._measured_ones = wanted, achieved, ones
     measured.seconds = measured.seconds - (work.paused_seconds - paused)
     measured.method, measured.repair = options.method or "moments", options.repair or "nearest"
     fitted.report = report.of_fit(measured, wanted.names)

@@ -56,8 +56,8 @@ local function on_second_mode(fitted, options)
     if fitted.family ~= "logistic" or fitted.dim < LEAST_DIM or notes.quiet then
         return
     end
-    local counts = ones.of(fitted, check.merge(check.pick(options, { "threads", "on_progress" }),
-        { rows = ROWS }))
+    local counts = fitted._measured_ones and ones.wrap(fitted._measured_ones, 1, ROWS)
+        or ones.of(fitted, check.merge(check.pick(options, { "threads", "on_progress" }), { rows = ROWS }))
     local direction = counts:mean() < fitted.dim / 2 and 1 or -1
     local likeliest, chance = far_mode(counts, direction)
     if likeliest then

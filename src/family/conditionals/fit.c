@@ -70,7 +70,9 @@ static void set_accuracy(fitter *fit) {
     const double tolerance = given > 0 ? fmin(given, usual) : usual;
     const bool rounded = bc_cloud_is_rounded(&fit->cloud);
     fit->newton.enough = fmax(tolerance / 10, rounded ? 2e-5 : 1e-13);
-    fit->newton.aim = fmax(tolerance * (fit->cloud.exact ? 1e-4 : 2e-2), rounded ? 2e-6 : 1e-15);
+    /* An estimate's aim is far below the cloud's noise, and later rows allow for what is left. */
+    const double share = !fit->cloud.exact ? 4e-2 : fit->target.dim > EXACT_DIM ? 1e-2 : 1e-4;
+    fit->newton.aim = fmax(tolerance * share, rounded ? 2e-6 : 1e-15);
 }
 
 static bc_status fit_constant(fitter *fit) {

@@ -114,7 +114,10 @@ bc_status bc_homotopy_fit_row(bc_homotopy *homotopy) {
     bc_row *row = homotopy->newton->row;
     bc_solution_kind kind = BC_STALLED;
     BC_TRY(aim_at(homotopy, 1));
-    if (!bc_cloud_is_rounded(row->cloud) || !bc_goal_start_normal(row, homotopy->newton->known))
+    const bool is_costly =
+        bc_cloud_is_rounded(row->cloud) ||
+        (homotopy->target->dim > MOST_CHEAP_SIZE && row->cloud->size >= BC_CLOUD_SHARED_SIZE);
+    if (!is_costly || !bc_goal_start_normal(row, homotopy->newton->known))
         bc_goal_start_independent(row);
     BC_TRY(bc_goal_honour_bounds(row, homotopy->target));
     BC_TRY(attempt(homotopy, 1, 0, &kind));
