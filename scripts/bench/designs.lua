@@ -47,7 +47,7 @@ for _, job in ipairs {
         "sample --mean 0.3 --corr 0 --dim 100 --family product -n 1e6 -o rows.csv" },
     { "start, fit 5 variables and draw ten rows", "sample --mean 0.3 --corr 0.2 --dim 5 -n 10" },
     { "stream 10⁹ rows of 10", "sample --mean 0.3 --corr 0.2 --dim 10 -n 1e9 --format npy" },
-    { "read the first's rows, and give their correlations", "convert --data rows.csv --to corr" },
+    { "read the first line's rows, and give their correlations", "convert --data rows.csv --to corr" },
     { "1,000 clusters of 620, nested", "sample --design large.csv --corr nested:0.035,0.025" },
     { "100,000 clusters of 4, own means, 0.2", "sample --design small.csv --corr 0.2" },
     { "the same at -0.05", "sample --design small.csv --corr -0.05" },

@@ -31,7 +31,8 @@ for round, seed in ipairs(SEEDS) do
             collectgarbage()
             baseline = dim <= 1000 and timing.copula(dim) or JOBS[DEFAULT_OF_1000].seconds[round]
         end
-        local seconds, memory = timing.cost(1, ("%s %s 2>/dev/null"):format(BITCORR, job[3]))
+        local seconds, memory = timing.cost(dim == 100 and 3 or 1,
+            ("%s %s 2>/dev/null"):format(BITCORR, job[3]))
         os.remove "output"
         for key, value in pairs { seconds = seconds, memory = memory, baseline = baseline,
             ratio = seconds / baseline } do

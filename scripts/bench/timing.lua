@@ -56,6 +56,7 @@ end
 ---@return number, number
 function timing.cost(rounds, command)
     local seconds = timing.medians(rounds, { function()
+        os.remove "output" -- Replacing a file would also time the freeing of the old one.
         return timing.seconds(("env time -f %%M -o memory env %s >/dev/null"):format(command))
     end })[1]
     return seconds, timing.printed "cat memory" / 1024
@@ -98,7 +99,9 @@ end
 function timing.table(lines)
     local rows = {}
     for k, line in ipairs(lines) do
-        rows[k] = "| " .. table.concat(line, " | ") .. " |\n"
+        local cells = table.concat(line, " | ")
+        cells = k == 1 and cells:gsub("^%l", string.upper):gsub("| %l", string.upper) or cells
+        rows[k] = "| " .. cells .. " |\n"
             .. (k == 1 and ("|---"):rep(#line) .. "|\n" or "")
     end
     return table.concat(rows)
