@@ -32,7 +32,7 @@ end
 
 local ns = timing.medians(3, {
     numpy = function() return timing.copula(100) * 10 end,
-        wide_numpy = function() return timing.copula(1000) end,
+    wide_numpy = function() return timing.copula(1000) end,
     r = function() return timing.copula(100, "copula.R") * 10 end,
     bytes = function()
         local seconds = timing.seconds "dd if=/dev/zero of=output bs=500000 count=4000 2>/dev/null"
@@ -53,7 +53,7 @@ for _, line in ipairs {
     { "to a CSV file, on two threads", "csv", "Writing as many zeros", "bytes" },
     { "`logistic`, 100 variables", "logistic", "NumPy", "numpy" }, { "the same", "logistic", "R", "r" },
     { "on two threads", "two", "One thread", "logistic" },
-        { "on the portable path", "portable", "NumPy", "numpy" },
+    { "on the portable path", "portable", "NumPy", "numpy" },
     { "`gaussian`, 100 variables", "gaussian", "NumPy", "numpy" },
     { "`classes`, 1,000 variables", "wide_classes", "NumPy", "wide_numpy" },
     { "`logistic`, 1,000 variables", "wide_logistic", "NumPy", "wide_numpy" },

@@ -25,26 +25,18 @@ void bc_bits_trim(bc_bits *bits) {
     }
 }
 
-/* The counts of a tile's rows are held a binary digit to a word, and added with carries. */
-static size_t count_tile(const bc_bits *bits, size_t tile, size_t *ones) {
-    enum { MOST_DIGITS = 32 };
-    uint64_t digit[BC_TILE_WORDS][MOST_DIGITS] = {{0}};
-    for (size_t j = 0; j < bits->dim; j++) {
-        for (size_t word = 0; word < BC_TILE_WORDS; word++) {
-            uint64_t carry = bc_bits_column(bits, j)[tile * BC_TILE_WORDS + word];
-            for (uint64_t *place = digit[word]; carry != 0; place++) {
-                *place ^= carry;
-                carry &= ~*place;
-            }
-        }
+/* Each byte of a sum counts for one row, so it takes at most UINT8_MAX variables. */
+static void add_ones(const bc_bits *bits, size_t tile, size_t first, size_t end, size_t *ones) {
+    uint64_t sums[8][BC_TILE_WORDS] = {{0}};
+    for (size_t j = first; j < end; j++) {
+        const uint64_t *words = bc_bits_column(bits, j) + tile * BC_TILE_WORDS;
+        for (size_t bit = 0; bit < 8; bit++)
+            for (size_t word = 0; word < BC_TILE_WORDS; word++)
+                sums[bit][word] += words[word] >> bit & 0x0101010101010101U;
     }
-    const size_t rows = bc_min(BC_TILE_ROWS, bits->rows - tile * BC_TILE_ROWS);
-    for (size_t row = 0; row < rows; row++) {
-        ones[row] = 0;
-        for (size_t place = 0; bits->dim >> place != 0; place++)
-            ones[row] |= (size_t)(digit[row / 64][place] >> row % 64 & 1) << place;
-    }
-    return rows;
+    for (size_t byte = 0; byte < BC_TILE_ROWS / 8; byte++)
+        for (size_t bit = 0; bit < 8; bit++)
+            ones[8 * byte + bit] += sums[bit][byte / 8] >> byte % 8 * 8 & UINT8_MAX;
 }
 
 bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *counts,
@@ -53,8 +45,10 @@ bc_status bc_bits_count_ones(bc_context *context, const bc_bits *bits, double *c
     size_t fullest = 0;
     BC_TRY_EACH(context, tile, bc_divide_up(bits->rows, BC_TILE_ROWS),
                 (BC_TILE_WORDS * bits->dim + BC_TILE_ROWS) * BC_COST_PASS) {
-        size_t ones[BC_TILE_ROWS];
-        const size_t rows = count_tile(bits, tile, ones);
+        const size_t rows = bc_min(BC_TILE_ROWS, bits->rows - tile * BC_TILE_ROWS);
+        size_t ones[BC_TILE_ROWS] = {0};
+        for (size_t first = 0; first < bits->dim; first += UINT8_MAX)
+            add_ones(bits, tile, first, bc_min(first + UINT8_MAX, bits->dim), ones);
         for (size_t row = 0; row < rows; row++) {
             counts[ones[row]]++;
             fullest = ones[row] > most ? tile * BC_TILE_ROWS + row : fullest;

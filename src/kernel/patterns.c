@@ -134,8 +134,10 @@ void KERNEL_NAME(bc_sum_marked)(const bc_pattern_run *run, const bc_marked_sum *
 void KERNEL_NAME(bc_link_tails)(bc_noise link, const double *predictor, size_t count, double *out) {
     for (size_t n = 0; n < count; n += LANES) {
         const vfloat x = narrow(predictor + n);
-        const vint negative = __builtin_convertvector(*(const vdouble *)(predictor + n) < 0, vint);
-        widen(link_chance(link, x, choose(negative, splat(1), splat(-1))), out + n);
+        /* Magnified, so that the tiniest predictor keeps its side of 0 as a float. */
+        const vfloat side =
+            __builtin_convertvector(*(const vdouble *)(predictor + n) * 0x1p1000, vfloat);
+        widen(link_chance(link, x, choose(side < 0.0F, splat(1), splat(-1))), out + n);
     }
 }
 

@@ -46,8 +46,14 @@ VECTOR_INLINE vfloat narrow(const double *numbers) {
     return __builtin_convertvector(*(const vdouble *)numbers, vfloat);
 }
 
+/* Left to itself, gcc takes a vector of two registers through the stack. */
 VECTOR_INLINE void widen(vfloat x, double *numbers) {
+#if defined(BC_KERNEL_AVX2)
+    _mm256_storeu_pd(numbers, _mm256_cvtps_pd(_mm256_castps256_ps128(x)));
+    _mm256_storeu_pd(numbers + HALF_LANES, _mm256_cvtps_pd(_mm256_extractf128_ps(x, 1)));
+#else
     *(vdouble *)numbers = __builtin_convertvector(x, vdouble);
+#endif
 }
 
 VECTOR_INLINE vfloat choose(vint mask, vfloat yes, vfloat no) {

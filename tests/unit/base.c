@@ -53,6 +53,25 @@ static void a_tally_gives_the_correlations_of_multiples(void **state) {
     assert_near(bc_moments_corr(&moments, 1, 2), sqrt(2.0 / 5), 1e-15);
 }
 
+/* Row r has its first 7r % 601 variables set. Any 601 rows in a run have each count once, and
+   7 × 515 leaves 600. */
+static void ones_are_counted_past_what_a_byte_holds(void **state) {
+    (void)state;
+    enum { DIM = 600, COUNTS = DIM + 1 };
+    bc_context context = test_context();
+    BC_SCRATCH(pool);
+    bc_bits bits = bc_bits_new(&pool, 2 * (size_t)COUNTS, DIM);
+    for (size_t row = 0; row < bits.rows; row++)
+        for (size_t j = 0; j < 7 * row % COUNTS; j++)
+            bc_bits_set(&bits, row, j);
+    double counts[COUNTS] = {0};
+    size_t fullest = 0;
+    assert_ok(bc_bits_count_ones(&context, &bits, counts, &fullest));
+    for (size_t k = 0; k < COUNTS; k++)
+        assert_near(counts[k], 2, 0);
+    assert_int_equal(fullest, 515);
+}
+
 /* Over the subsets of x, the sum of 2^|s| is 3^|x|. Over its supersets, it is 2^|x| 3^(dim - |x|).
  */
 static void subset_sums_have_the_binomial_form(void **state) {
@@ -95,6 +114,7 @@ int run_base_tests(void) {
         cmocka_unit_test(a_pool_refuses_more_than_the_machine_has),
         cmocka_unit_test(eigenvalues_need_a_finite_lower_triangle),
         cmocka_unit_test(subset_sums_have_the_binomial_form),
+        cmocka_unit_test(ones_are_counted_past_what_a_byte_holds),
         cmocka_unit_test(a_tally_gives_the_correlations_of_multiples),
     };
     return cmocka_run_group_tests_name("base", tests, NULL, NULL);

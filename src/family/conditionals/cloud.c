@@ -153,10 +153,16 @@ static bc_status thinning_threshold(bc_context *context, const bc_cloud *cloud, 
     return BC_OK;
 }
 
-static void plan_children(const bc_context *context, const bc_cloud *cloud, const double *predictor,
-                          double threshold, bc_slice slice) {
+/* Returns how many children the slice expects to keep, in units of chance. */
+static uint64_t plan_children(const bc_context *context, const bc_cloud *cloud,
+                              const double *predictor, double threshold, bc_slice slice) {
     bc_kernel_of(context)->plan_children(&cloud->children, predictor, (float)threshold, slice.first,
                                          slice.end);
+    uint64_t total = 0;
+#pragma omp simd reduction(+ : total)
+    for (size_t n = slice.first; n < slice.end; n++)
+        total += cloud->children.expected[n];
+    return total;
 }
 
 /* Systematic sampling: a whole number whose mean is `expected`, and which over a run of calls adds
@@ -167,26 +173,53 @@ static uint32_t spend(uint32_t *credit, uint32_t expected) {
     return sum / BC_CERTAIN;
 }
 
+/* Where the systematic sampling starts. A choice starts from its slice's number plus its stratum's,
+   so that any two are independent. */
+typedef struct {
+    uint64_t count[BC_CLOUD_SLICES + 1]; /* the running total of the chances, before each slice */
+    uint32_t by_slice[BC_CLOUD_SLICES], by_stratum[BC_STRATA];
+} credits;
+
+static uint32_t random_credit(bc_cloud *cloud) {
+    return (uint32_t)bc_random_below(&cloud->random, BC_CERTAIN);
+}
+
 /* Keeps each child with its chance, in two stages that each add little noise: how many children a
-   pattern keeps, balanced along the cloud; then which, balanced among like predictors. */
-static size_t choose_children(bc_cloud *cloud) {
-    uint32_t count_credit = (uint32_t)bc_random_below(&cloud->random, BC_CERTAIN);
+   pattern keeps, balanced along the cloud; then which, balanced among a slice's like predictors. */
+static void choose_children(const bc_cloud *cloud, const credits *start, size_t slice) {
+    uint32_t count_credit = (uint32_t)(start->count[slice] % BC_CERTAIN);
     uint32_t choice_credit[BC_STRATA];
     for (size_t k = 0; k < BC_STRATA; k++)
-        choice_credit[k] = (uint32_t)bc_random_below(&cloud->random, BC_CERTAIN);
+        choice_credit[k] = (start->by_slice[slice] + start->by_stratum[k]) % BC_CERTAIN;
     const bc_children children = cloud->children;
-    const size_t size = cloud->size;
-    const size_t budget = cloud->budget;
+    const size_t end = bc_min((size_t)(start->count[slice + 1] / BC_CERTAIN), cloud->budget);
     uint32_t *list = cloud->kept;
-    size_t kept = 0;
-    for (uint32_t n = 0; n < size && kept < budget; n++) {
+    size_t kept = (size_t)(start->count[slice] / BC_CERTAIN);
+    for (uint32_t n = (uint32_t)bc_cloud_slice(cloud, slice).first; kept < end; n++) {
         const uint32_t count = spend(&count_credit, children.expected[n]);
+        list[kept + count / 2] = 2 * n + 1;
         list[kept] =
             2 * n + spend(&choice_credit[children.stratum[n]], count % 2 * children.one[n]);
-        list[kept + 1] = 2 * n + 1;
         kept += count;
     }
-    return bc_min(kept, cloud->budget);
+}
+
+/* Returns the number of children kept. */
+static size_t thin(const bc_context *context, bc_cloud *cloud, const double *predictor,
+                   double threshold) {
+    const size_t slices = bc_cloud_slices(cloud);
+    credits start = {.count = {random_credit(cloud)}};
+    BC_EACH_SLICE(context, cloud, k,
+                  start.count[k + 1] = plan_children(context, cloud, predictor, threshold,
+                                                     bc_cloud_slice(cloud, k)));
+    for (size_t k = 0; k < BC_STRATA; k++)
+        start.by_stratum[k] = random_credit(cloud);
+    for (size_t k = 0; k < slices; k++) {
+        start.count[k + 1] += start.count[k];
+        start.by_slice[k] = random_credit(cloud);
+    }
+    BC_EACH_SLICE(context, cloud, k, choose_children(cloud, &start, k));
+    return bc_min((size_t)(start.count[slices] / BC_CERTAIN), cloud->budget);
 }
 
 static size_t choose_every_child(const bc_cloud *cloud) {
@@ -248,12 +281,10 @@ bc_status bc_cloud_extend(bc_context *context, bc_cloud *cloud, const bc_link *l
     BC_TRY(bc_pace(context, cloud->size * BC_COST_MATH));
     if (count > cloud->budget) {
         BC_TRY(thinning_threshold(context, cloud, &threshold));
-        BC_EACH_SLICE(
-            context, cloud, k,
-            plan_children(context, cloud, predictor, threshold, bc_cloud_slice(cloud, k)));
         cloud->exact = false;
     }
-    cloud->size = count > cloud->budget ? choose_children(cloud) : choose_every_child(cloud);
+    cloud->size = count > cloud->budget ? thin(context, cloud, predictor, threshold)
+                                        : choose_every_child(cloud);
     BC_TRY_BATCHES(context, batch, bc_cloud_slices(cloud),
                    cloud->size / bc_cloud_slices(cloud) * (BC_COST_PASS + cloud->variables / 16)) {
         BC_SHARE(bc_cloud_threads(context, cloud), k, batch.first, batch.end,
