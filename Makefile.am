@@ -11,7 +11,8 @@ kernel_sources = \
     src/kernel/chain.c src/kernel/copula.c src/kernel/far.c \
     src/kernel/children.c src/kernel/classes.c src/kernel/classes.h src/kernel/grid.c src/kernel/links.h src/kernel/long.c src/kernel/loops.c \
     src/kernel/loops.h src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h \
-    src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h
+    src/kernel/patterns.c src/kernel/patterns.h src/kernel/urns.c src/kernel/vector.h \
+    src/kernel/words.c
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS
@@ -34,58 +35,59 @@ libnumerics_la_SOURCES = \
     src/base/pace.h src/base/pool.c src/base/pool.h src/base/process.c src/base/process.h \
     src/base/products.c src/base/products.h src/base/random.c src/base/random.h src/base/share.h \
     src/base/subsets.c src/base/subsets.h src/base/text.c src/base/text.h src/base/threefry.h \
-    src/derive/column.c src/derive/column.h src/derive/counts.c src/derive/counts.h \
-    src/derive/given.c src/derive/given.h src/design/chains.c src/design/chains.h \
-    src/design/design.c src/design/design.h src/design/draw.c src/design/effects.c \
-    src/design/effects.h src/design/normals.c src/design/normals.h src/design/regressions.c \
-    src/design/regressions.h src/design/structure.c src/design/structure.h \
-    src/family/classes/classes.c src/family/classes/classes.h src/family/classes/cone.c \
-    src/family/classes/cone.h src/family/classes/course.c src/family/classes/course.h \
-    src/family/classes/descent.c src/family/classes/descent.h src/family/classes/fit.c \
-    src/family/classes/fitting.c src/family/classes/fitting.h src/family/classes/groups.c \
-    src/family/classes/mass.c src/family/classes/metric.c src/family/classes/metric.h \
-    src/family/classes/prepare.c src/family/classes/project.c src/family/classes/project.h \
-    src/family/classes/project_group.c src/family/classes/reweigh.c src/family/classes/reweigh.h \
-    src/family/classes/rows.c src/family/classes/rows.h src/family/classes/search.c \
-    src/family/classes/search.h src/family/classes/start.h src/family/classes/start_data.c \
-    src/family/classes/start_moments.c src/family/classes/stretch.c src/family/classes/stretch.h \
-    src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
-    src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
-    src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
-    src/family/conditionals/draw.c src/family/conditionals/fit.c src/family/conditionals/goal.c \
-    src/family/conditionals/goal.h src/family/conditionals/homotopy.c \
-    src/family/conditionals/homotopy.h src/family/conditionals/known.c \
-    src/family/conditionals/known.h src/family/conditionals/likelihood.c \
-    src/family/conditionals/linear.c src/family/conditionals/link.h \
-    src/family/conditionals/logistic.c src/family/conditionals/moments.c \
-    src/family/conditionals/newton.c src/family/conditionals/newton.h \
-    src/family/conditionals/probit.c src/family/conditionals/rounded_sums.c \
-    src/family/conditionals/rounded_sums.h src/family/conditionals/row.c \
-    src/family/conditionals/row.h src/family/families.c src/family/family.h src/family/fit.c \
-    src/family/fit.h src/family/gaussian/factor.c src/family/gaussian/factor.h \
-    src/family/gaussian/fit.c src/family/gaussian/gaussian.c src/family/gaussian/gaussian.h \
-    src/family/gaussian/genz.c src/family/gaussian/ones.c src/family/log.c src/family/log.h \
-    src/family/long/banded.c src/family/long/factor.c src/family/long/factor.h \
-    src/family/long/factor_ones.c src/family/long/series.c src/family/long/series.h \
-    src/family/long/shocks.c src/family/mass.c src/family/mass.h src/family/measure.c \
-    src/family/measure.h src/family/model.c src/family/model.h src/family/ones.c src/family/ones.h \
-    src/family/product.c src/family/sample.c src/family/sample.h src/family/tabled/bahadur.c \
-    src/family/tabled/ising.c src/family/tabled/ising.h src/family/tabled/ising_fit.c \
-    src/family/tabled/maxent.c src/family/tabled/maxent.h src/family/tabled/table.c \
-    src/family/tabled/tabled.c src/family/tabled/tabled.h src/family/urn_ones.c src/family/urns.c \
-    src/family/urns.h src/io/binary.c src/io/binary.h src/io/buffer.c src/io/buffer.h \
-    src/io/clocks.c src/io/clocks.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h \
-    src/io/encoding.c src/io/encoding.h src/io/fields.c src/io/fields.h src/io/gzip.c \
-    src/io/gzip.h src/io/input.c src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c \
-    src/io/output.c src/io/output.h src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c \
-    src/io/table.h src/io/workbook/part.c src/io/workbook/part.h src/io/workbook/sheet.c \
-    src/io/workbook/sheet.h src/io/workbook/strings.c src/io/workbook/styles.c \
-    src/io/workbook/workbook.c src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c \
-    src/mcmc/diagnostics.h src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/brackets.h \
-    src/reach/certificate.c src/reach/certificate.h src/reach/gap.c src/reach/inner.c \
-    src/reach/master.c src/reach/master.h src/reach/outer.c src/reach/program.c \
-    src/reach/program.h src/reach/projection.c src/reach/refute.h src/reach/subsets.c \
-    src/reach/sums.c src/reach/sums.h src/reach/triples.c src/target/bounds.c src/target/bounds.h \
+    src/base/xoshiro.h src/derive/column.c src/derive/column.h src/derive/counts.c \
+    src/derive/counts.h src/derive/given.c src/derive/given.h src/design/chains.c \
+    src/design/chains.h src/design/design.c src/design/design.h src/design/draw.c \
+    src/design/effects.c src/design/effects.h src/design/normals.c src/design/normals.h \
+    src/design/regressions.c src/design/regressions.h src/design/structure.c \
+    src/design/structure.h src/family/classes/classes.c src/family/classes/classes.h \
+    src/family/classes/cone.c src/family/classes/cone.h src/family/classes/course.c \
+    src/family/classes/course.h src/family/classes/descent.c src/family/classes/descent.h \
+    src/family/classes/fit.c src/family/classes/fitting.c src/family/classes/fitting.h \
+    src/family/classes/groups.c src/family/classes/mass.c src/family/classes/metric.c \
+    src/family/classes/metric.h src/family/classes/prepare.c src/family/classes/project.c \
+    src/family/classes/project.h src/family/classes/project_group.c src/family/classes/reweigh.c \
+    src/family/classes/reweigh.h src/family/classes/rows.c src/family/classes/rows.h \
+    src/family/classes/search.c src/family/classes/search.h src/family/classes/start.h \
+    src/family/classes/start_data.c src/family/classes/start_moments.c \
+    src/family/classes/stretch.c src/family/classes/stretch.h src/family/conditionals/cloglog.c \
+    src/family/conditionals/cloud.c src/family/conditionals/cloud.h \
+    src/family/conditionals/cloud_sums.c src/family/conditionals/conditionals.c \
+    src/family/conditionals/conditionals.h src/family/conditionals/draw.c \
+    src/family/conditionals/fit.c src/family/conditionals/goal.c src/family/conditionals/goal.h \
+    src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
+    src/family/conditionals/known.c src/family/conditionals/known.h \
+    src/family/conditionals/likelihood.c src/family/conditionals/linear.c \
+    src/family/conditionals/link.h src/family/conditionals/logistic.c \
+    src/family/conditionals/moments.c src/family/conditionals/newton.c \
+    src/family/conditionals/newton.h src/family/conditionals/probit.c \
+    src/family/conditionals/rounded_sums.c src/family/conditionals/rounded_sums.h \
+    src/family/conditionals/row.c src/family/conditionals/row.h src/family/families.c \
+    src/family/family.h src/family/fit.c src/family/fit.h src/family/gaussian/factor.c \
+    src/family/gaussian/factor.h src/family/gaussian/fit.c src/family/gaussian/gaussian.c \
+    src/family/gaussian/gaussian.h src/family/gaussian/genz.c src/family/gaussian/ones.c \
+    src/family/log.c src/family/log.h src/family/long/banded.c src/family/long/factor.c \
+    src/family/long/factor.h src/family/long/factor_ones.c src/family/long/series.c \
+    src/family/long/series.h src/family/long/shocks.c src/family/mass.c src/family/mass.h \
+    src/family/measure.c src/family/measure.h src/family/model.c src/family/model.h \
+    src/family/ones.c src/family/ones.h src/family/product.c src/family/sample.c \
+    src/family/sample.h src/family/tabled/bahadur.c src/family/tabled/ising.c \
+    src/family/tabled/ising.h src/family/tabled/ising_fit.c src/family/tabled/maxent.c \
+    src/family/tabled/maxent.h src/family/tabled/table.c src/family/tabled/tabled.c \
+    src/family/tabled/tabled.h src/family/urn_ones.c src/family/urns.c src/family/urns.h \
+    src/io/binary.c src/io/binary.h src/io/buffer.c src/io/buffer.h src/io/clocks.c \
+    src/io/clocks.h src/io/copy.c src/io/copy.h src/io/data.c src/io/data.h src/io/encoding.c \
+    src/io/encoding.h src/io/fields.c src/io/fields.h src/io/gzip.c src/io/gzip.h src/io/input.c \
+    src/io/input.h src/io/lines.c src/io/lines.h src/io/npy.c src/io/output.c src/io/output.h \
+    src/io/readstat.c src/io/rows.c src/io/rows.h src/io/table.c src/io/table.h \
+    src/io/workbook/part.c src/io/workbook/part.h src/io/workbook/sheet.c src/io/workbook/sheet.h \
+    src/io/workbook/strings.c src/io/workbook/styles.c src/io/workbook/workbook.c \
+    src/kernel/dispatch.c src/kernel/kernel.h src/mcmc/diagnostics.c src/mcmc/diagnostics.h \
+    src/mcmc/metropolis.c src/mcmc/metropolis.h src/reach/brackets.h src/reach/certificate.c \
+    src/reach/certificate.h src/reach/gap.c src/reach/inner.c src/reach/master.c \
+    src/reach/master.h src/reach/outer.c src/reach/program.c src/reach/program.h \
+    src/reach/projection.c src/reach/refute.h src/reach/subsets.c src/reach/sums.c \
+    src/reach/sums.h src/reach/triples.c src/target/bounds.c src/target/bounds.h \
     src/target/distance.c src/target/distance.h src/target/distribution.c \
     src/target/distribution.h src/target/extreme.c src/target/extreme.h src/target/merit.c \
     src/target/merit.h src/target/moments.c src/target/moments.h src/target/nearest_corr.c \

@@ -156,6 +156,7 @@ static bc_status estimate(bc_context *context, const bc_model *model, const bc_m
     const bc_bits block = bc_bits_new(&pool, bc_tally_block_rows(model->dim), model->dim);
     BC_TRY(bc_sampler_new(context, &pool, model, bc_key_of(options.seed, BC_STREAM_MEASURE),
                           &sampler));
+    sampler.only_measures = true;
     BC_TRY(bc_tally_new(context, &pool, model->dim, &tally));
     const double comparisons = 2.0 * MOST_LOOKS * (double)bc_triangle(model->dim);
     result->allowance = gsl_cdf_ugaussian_Qinv(RISK / comparisons);

@@ -25,6 +25,7 @@ void bc_sampler_draw_tile(const bc_context *context, const bc_sampler *sampler, 
     const bc_model *model = sampler->model;
     const bc_tile tile = {.key = sampler->key,
                           .first_row = sampler->next_row + offset,
+                          .only_measures = sampler->only_measures,
                           .out = *rows,
                           .scratch = sampler->scratch +
                                      (size_t)omp_get_thread_num() * scratch_bytes(model)};

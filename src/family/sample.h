@@ -9,7 +9,8 @@ typedef struct {
     const bc_model *model;
     bc_key key;
     uint64_t next_row;
-    char *scratch; /* a share for each thread */
+    bool only_measures; /* see bc_tile */
+    char *scratch;      /* a share for each thread */
 } bc_sampler;
 
 bc_status bc_sampler_new(bc_context *context, bc_pool *pool, const bc_model *model, bc_key key,

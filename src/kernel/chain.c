@@ -98,11 +98,22 @@ VECTOR_INLINE bool draw_strip(const bc_chain *chain, const memory *kept, size_t 
     return mask_bits(closest < ROUGH_ERROR) != 0;
 }
 
-static void refine_strip(const bc_tile *tile, size_t index, size_t strip, vfloat *noise) {
-    vuniform uniform[STRIP * BC_GROUP];
-    group_uniforms(&tile->key, tile->first_row + strip * STRIP_ROWS, index, uniform);
+static void refine_strip(const tile_words *random, size_t strip, vfloat *noise) {
     for (size_t k = 0; k < STRIP * BC_GROUP; k++)
-        noise[k] = logistic_noise(uniform[k]);
+        noise[k] = logistic_noise(
+            member_uniform(random->word[strip * STRIP + k / BC_GROUP], k % BC_GROUP));
+}
+
+/* Returns whether the noise is rough. If so, `random` has what it was made from. */
+static bool draw_noise(const bc_chain *chain, const bc_tile *tile, size_t index, tile_words *random,
+                       vfloat *noise) {
+    if (chain->noise == BC_NOISE_LOGISTIC) {
+        KERNEL_NAME(bc_draw_words)(tile, index, random);
+        if (KERNEL_NAME(bc_rough_logistic)(random, noise))
+            return true;
+    }
+    KERNEL_NAME(bc_draw_noise)(chain->noise, tile, index, noise);
+    return false;
 }
 
 VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, const memory *kept,
@@ -110,17 +121,15 @@ VECTOR_INLINE void draw_group(const bc_chain *chain, const bc_tile *tile, const 
     const bc_group *group = &chain->groups[index];
     uint64_t words[BC_GROUP][BC_TILE_WORDS] = {{0}};
     vfloat noise[TILE_VECTORS * BC_GROUP];
-    const bool is_rough = chain->noise == BC_NOISE_LOGISTIC &&
-                          KERNEL_NAME(bc_draw_rough_logistic)(tile, index, noise);
-    if (!is_rough)
-        KERNEL_NAME(bc_draw_noise)(chain->noise, tile, index, noise);
+    tile_words random;
+    const bool is_rough = draw_noise(chain, tile, index, &random, noise);
     for (size_t strip = 0; strip < STRIPS; strip++) {
         vfloat *own = noise + strip * STRIP * BC_GROUP;
         uint64_t ones[BC_GROUP];
         for (bool may_refine = is_rough;
              draw_strip(chain, kept, index, strip, split, has_far, own, ones) && may_refine;
              may_refine = false)
-            refine_strip(tile, index, strip, own);
+            refine_strip(&random, strip, own);
         UNROLLED
         for (size_t k = 0; k < BC_GROUP; k++)
             words[k][strip * STRIP_ROWS / 64] |= ones[k] << strip * STRIP_ROWS % 64;

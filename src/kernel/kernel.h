@@ -22,6 +22,7 @@ typedef enum { BC_NOISE_LOGISTIC, BC_NOISE_NORMAL, BC_NOISE_GUMBEL, BC_NOISE_UNI
 typedef struct {
     bc_key key;
     uint64_t first_row; /* a multiple of BC_TILE_ROWS */
+    bool only_measures; /* no user sees these rows, so they may come from a quicker generator */
     bc_bits out;
     void *scratch; /* bc_tile_scratch_bytes, aligned to a cache line */
 } bc_tile;

@@ -46,10 +46,15 @@ VECTOR_INLINE void store_uniforms(vword low, vword high, double *out) {
 void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group,
                                 vfloat out[TILE_VECTORS * BC_GROUP]);
 
-/* The same for logistic noise, to within ROUGH_ERROR. False if some value lies too far out for
- * that. */
-bool KERNEL_NAME(bc_draw_rough_logistic)(const bc_tile *tile, size_t group,
-                                         vfloat out[TILE_VECTORS * BC_GROUP]);
+/* What that noise is made from: a word for each member, and a fourth that they share. */
+typedef struct {
+    vword word[TILE_VECTORS][4];
+} tile_words;
+
+void KERNEL_NAME(bc_draw_words)(const bc_tile *tile, size_t group, tile_words *out);
+
+/* Logistic noise to within ROUGH_ERROR. False if some value lies too far out for that. */
+bool KERNEL_NAME(bc_rough_logistic)(const tile_words *words, vfloat out[TILE_VECTORS * BC_GROUP]);
 #define ROUGH_ERROR 6e-4F
 
 void KERNEL_NAME(bc_uniforms)(bc_random *random, size_t count, double *out);

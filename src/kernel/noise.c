@@ -62,10 +62,14 @@ void KERNEL_NAME(bc_draw_noise)(bc_noise kind, const bc_tile *tile, size_t group
                                                                [BC_NOISE_NORMAL] = fill_normal,
                                                                [BC_NOISE_GUMBEL] = fill_gumbel,
                                                                [BC_NOISE_UNIFORM] = fill_uniform};
-    const bc_key key = tile->key;
+    tile_words words;
     vuniform uniform[COUNT];
-    for (size_t v = 0; v < TILE_VECTORS; v += STRIP)
-        group_uniforms(&key, tile->first_row + v * LANES, group, uniform + v * BC_GROUP);
+    KERNEL_NAME(bc_draw_words)(tile, group, &words);
+    for (size_t v = 0; v < TILE_VECTORS; v++) {
+        UNROLLED
+        for (size_t k = 0; k < BC_GROUP; k++)
+            uniform[v * BC_GROUP + k] = member_uniform(words.word[v], k);
+    }
     fill[kind](uniform, out);
 }
 
@@ -79,25 +83,23 @@ VECTOR_INLINE vfloat rough_logarithm(vfloat x) {
 
 /* It leaves out a uniform's last ten bits. From LEAST_WORD on, they move the noise by less than
    6.2e-5, and rounding adds 2e-5. */
-bool KERNEL_NAME(bc_draw_rough_logistic)(const bc_tile *tile, size_t group,
-                                         vfloat out[TILE_VECTORS * BC_GROUP]) {
+bool KERNEL_NAME(bc_rough_logistic)(const tile_words *words, vfloat out[TILE_VECTORS * BC_GROUP]) {
     enum { LEAST_WORD = 1 << 14 };
-    const bc_key key = tile->key;
     vfloat least = splat(LEAST_WORD);
-    for (size_t v = 0; v < TILE_VECTORS; v += STRIP) {
-        vword x[STRIP][4];
-        group_words(&key, tile->first_row + v * LANES, group, x);
+    for (size_t v = 0; v < TILE_VECTORS; v++) {
         UNROLLED
-        for (size_t n = 0; n < STRIP * BC_GROUP; n++) {
-            const vword word = x[n / BC_GROUP][n % BC_GROUP];
-            const vfloat tail = to_float((vint)(word & INT32_MAX));
+        for (size_t k = 0; k < BC_GROUP; k++) {
+            const vfloat tail = to_float((vint)(words->word[v][k] & INT32_MAX));
             least = lesser(least, tail);
-            out[v * BC_GROUP + n] = (vfloat)((vword)((0x1p32F - tail) / tail) | (word & 1U << 31));
+            out[v * BC_GROUP + k] = (0x1p32F - tail) / tail;
         }
     }
-    for (size_t k = 0; k < COUNT; k++) {
-        const vint sign = (vint)out[k] & INT32_MIN;
-        out[k] = (vfloat)((vint)rough_logarithm((vfloat)((vint)out[k] ^ sign)) ^ sign);
+    for (size_t v = 0; v < TILE_VECTORS; v++) {
+        UNROLLED
+        for (size_t k = 0; k < BC_GROUP; k++) {
+            const vfloat size = rough_logarithm(out[v * BC_GROUP + k]);
+            out[v * BC_GROUP + k] = (vfloat)((vword)size ^ (words->word[v][k] & 1U << 31));
+        }
     }
     return mask_bits(least < (float)LEAST_WORD) == 0;
 }

@@ -11,33 +11,34 @@ typedef struct {
     vint lower;  /* the number is `tail` where set, and 1 - tail elsewhere */
 } vuniform;
 
-/* The random words of one group of variables, for a strip of rows from `row`. */
-VECTOR_INLINE void group_words(const bc_key *key, uint64_t row, size_t group, vword x[STRIP][4]) {
+/* The random words of one group of variables, for `count` vectors of rows from `row`. */
+VECTOR_INLINE void group_words(const bc_key *key, uint64_t row, size_t group, size_t count,
+                               vword x[][4]) {
     const vword zero = {0};
     UNROLLED
-    for (uint32_t v = 0; v < STRIP; v++) {
+    for (uint32_t v = 0; v < count; v++) {
         x[v][0] = lane_numbers() + (uint32_t)row + v * LANES;
         x[v][1] = zero + (uint32_t)(row >> 32);
         x[v][2] = zero + (uint32_t)group;
         x[v][3] = zero;
     }
-    scramble(x, STRIP, key);
+    scramble(x, count, key);
+}
+
+VECTOR_INLINE vuniform member_uniform(const vword words[4], size_t member) {
+    /* The fourth word gives each variable ten more bits. */
+    const vfloat coarse = to_float((vint)(words[member] & 0x7FFFFFFFU));
+    const vfloat fine = to_float((vint)(words[3] >> (10 * member) & 1023U)) + 0.5F;
+    return (vuniform){coarse * 0x1p-32F + fine * 0x1p-42F, (vint)words[member] >> 31};
 }
 
 VECTOR_INLINE void group_uniforms(const bc_key *key, uint64_t row, size_t group,
                                   vuniform out[STRIP * BC_GROUP]) {
     vword x[STRIP][4];
-    group_words(key, row, group, x);
+    group_words(key, row, group, STRIP, x);
     UNROLLED
-    for (int n = 0; n < STRIP * BC_GROUP; n++) {
-        const vword *words = x[n / BC_GROUP];
-        const int k = n % BC_GROUP;
-        /* The fourth word gives each variable ten more bits. */
-        const vfloat coarse = to_float((vint)(words[k] & 0x7FFFFFFFU));
-        const vfloat fine = to_float((vint)(words[3] >> (10 * k) & 1023U)) + 0.5F;
-        out[n].tail = coarse * 0x1p-32F + fine * 0x1p-42F;
-        out[n].lower = (vint)words[k] >> 31;
-    }
+    for (size_t n = 0; n < STRIP * BC_GROUP; n++)
+        out[n] = member_uniform(x[n / BC_GROUP], n % BC_GROUP);
 }
 
 /* A positive normal number as 2^exponent m, with m near 1. Then log m = 2 atanh(ratio). */

@@ -3,6 +3,7 @@
 #include "base/linear.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "base/xoshiro.h"
 #include "target/tally.h"
 #include "unit.h"
 
@@ -18,6 +19,19 @@ static void threefry_matches_the_reference(void **state) {
     bc_random_at(&key, 0, bits);
     assert_int_equal(bits[0], 0x39491ee5531c7e4f);
     assert_int_equal(bits[1], 0x3d6abf9a2c855a92);
+}
+
+/* What the authors' own program gives from this state. */
+static void xoshiro_matches_the_reference(void **state) {
+    (void)state;
+    static const uint32_t expected[] = {641,        1573767,   3222811527,
+                                        3517856514, 836907274, 4247214768};
+    uint32_t words[4] = {1, 2, 3, 4};
+    for (size_t k = 0; k < sizeof expected / sizeof *expected; k++) {
+        uint32_t next = 0;
+        BC_XOSHIRO_NEXT(words, next);
+        assert_int_equal(next, expected[k]);
+    }
 }
 
 static void cleaning_keeps_letters_and_drops_controls(void **state) {
@@ -110,6 +124,7 @@ static void eigenvalues_need_a_finite_lower_triangle(void **state) {
 int run_base_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threefry_matches_the_reference),
+        cmocka_unit_test(xoshiro_matches_the_reference),
         cmocka_unit_test(cleaning_keeps_letters_and_drops_controls),
         cmocka_unit_test(a_pool_refuses_more_than_the_machine_has),
         cmocka_unit_test(eigenvalues_need_a_finite_lower_triangle),

@@ -53,9 +53,7 @@ static void rows_depend_only_on_the_model_and_the_seed(void **state) {
 
 enum { CHI_DIM = 7, CHI_PATTERNS = 1 << CHI_DIM, CHI_ROWS = 2000000 };
 
-static double chi_square(bc_context *context, bc_pool *pool, const bc_model *model,
-                         const bc_distribution *table) {
-    const bc_bits rows = draw(context, pool, model, CHI_ROWS);
+static double chi_square(bc_bits rows, const bc_distribution *table) {
     double counts[CHI_PATTERNS] = {0};
     for (size_t row = 0; row < CHI_ROWS; row++)
         counts[bc_bits_pattern(&rows, row)]++;
@@ -80,9 +78,52 @@ static void frequencies_pass_a_chi_square_test_on_each_path(void **state) {
         for (context.isa = 0; context.isa < BC_ISA_COUNT; context.isa++) {
             if (!bc_isa_available(context.isa))
                 continue;
-            const double tail =
-                gsl_cdf_chisq_Q(chi_square(&context, &pool, &model, &table), CHI_PATTERNS - 1);
+            const double tail = gsl_cdf_chisq_Q(
+                chi_square(draw(&context, &pool, &model, CHI_ROWS), &table), CHI_PATTERNS - 1);
             assert_near(tail, 0.5, 0.5 - 1e-5);
+        }
+    }
+}
+
+static bc_bits draw_to_measure(bc_context *context, bc_pool *pool, const bc_model *model) {
+    bc_sampler sampler;
+    bc_bits bits = bc_bits_new(pool, CHI_ROWS, model->dim);
+    assert_ok(bc_sampler_new(context, pool, model, bc_key_of(7, BC_STREAM_MEASURE), &sampler));
+    sampler.only_measures = true;
+    assert_ok(bc_sampler_fill(context, &sampler, &bits));
+    return bits;
+}
+
+/* Rows 16 apart follow each other in one run of the generator. They agree on a variable with the
+   chance p² + q², and neighbouring agreements have the covariance p³ + q³ less its square. */
+static void assert_runs_are_independent(const bc_bits *rows, double p) {
+    const double count = CHI_ROWS - 16;
+    const double chance = p * p + (1 - p) * (1 - p);
+    const double covariance = pow(p, 3) + pow(1 - p, 3) - chance * chance;
+    double same = 0;
+    for (size_t row = 16; row < CHI_ROWS; row++)
+        same += bc_bits_get(rows, row, 0) == bc_bits_get(rows, row - 16, 0);
+    assert_near(same / count, chance, 4.5 * sqrt((chance * (1 - chance) + 2 * covariance) / count));
+}
+
+static void measuring_rows_are_sound_and_alike_on_each_path(void **state) {
+    (void)state;
+    static const char *const families[] = {"logistic", "probit"};
+    for (size_t k = 0; k < 2; k++) {
+        BC_SCRATCH(pool);
+        bc_context context = {.threads = 1, .isa = BC_ISA_PORTABLE};
+        const bc_model model = uneven_model(&pool, families[k], CHI_DIM);
+        const bc_bits reference = draw_to_measure(&context, &pool, &model);
+        bc_distribution table;
+        assert_ok(bc_tabulate(&context, &pool, &model, &table));
+        assert_near(gsl_cdf_chisq_Q(chi_square(reference, &table), CHI_PATTERNS - 1), 0.5,
+                    0.5 - 1e-5);
+        assert_runs_are_independent(&reference, 0.3);
+        context.threads = 2;
+        for (context.isa++; context.isa < BC_ISA_COUNT && bc_isa_available(context.isa);
+             context.isa++) {
+            const bc_bits other = draw_to_measure(&context, &pool, &model);
+            assert_same_start(&other, &reference);
         }
     }
 }
@@ -129,6 +170,7 @@ int run_sampler_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_depend_only_on_the_model_and_the_seed),
         cmocka_unit_test(frequencies_pass_a_chi_square_test_on_each_path),
+        cmocka_unit_test(measuring_rows_are_sound_and_alike_on_each_path),
         cmocka_unit_test(a_mean_of_one_in_ten_million_is_not_biased),
         cmocka_unit_test(rare_events_are_not_biased_in_other_families),
     };
