@@ -4,8 +4,10 @@
 #include "base/pace.h"
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/homotopy.h"
+#include "target/bounds.h"
 
-enum { EXACT_DIM = 20, USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20, PLAIN_DRAWS = 10000 };
+enum { EXACT_DIM = 20, SURELY_THINNED_DIM = 64 };
+enum { USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20, PLAIN_DRAWS = 10000 };
 
 /* The known correlations are singular on boundary targets. Any regression makes a valid control
    variate, so a ridge costs only a little of its power. */
@@ -39,6 +41,20 @@ static double least_variance(const bc_moments *target) {
         if (!bc_moments_constant(target, i))
             least = fmin(least, bc_square(target->sd[i]));
     return least;
+}
+
+/* So many variables, none rare and no two on a bound, have too many patterns for any cloud. */
+static bool will_be_thinned(const bc_moments *target) {
+    if (target->dim < SURELY_THINNED_DIM)
+        return false;
+    for (size_t i = 0; i < SURELY_THINNED_DIM; i++) {
+        if (target->sd[i] < 0.1)
+            return false;
+        for (size_t j = 0; j < i; j++)
+            if (bc_pair_reach(target, i, j) < 1.001)
+                return false;
+    }
+    return true;
 }
 
 static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link, size_t budget,
@@ -133,7 +149,11 @@ bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
     BC_TRY(bc_conditionals_order(context, &pool, target, options, model, &fit.target));
     BC_TRY(set_up(context, &pool, bc_conditionals_link(model), cloud_budget(model->dim, options),
                   options, log, &fit));
+    const bool is_estimate = will_be_thinned(&fit.target);
     for (size_t k = 0; k < model->dim && !log->abandoned; k++) {
+        /* An estimate gains nothing from exact rows, once those are costly. */
+        if (is_estimate && fit.cloud.size >= BC_CLOUD_SHARED_SIZE)
+            fit.cloud.exact = false;
         BC_TRY(fit_row(context, &fit, k, bc_conditionals_variable(model, k),
                        bc_conditionals_row(model, k)));
         if (options->impatient)
