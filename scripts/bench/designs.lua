@@ -54,9 +54,9 @@ for _, job in ipairs {
     { "100 rows of 1,000,000, AR(1)", "sample --mean 0.3 --corr ar1:0.5 --dim 1e6 -n 100 --format npy" },
     { "50 rows of 30,000 loans", BOOK .. "30000.csv" }, { "300,000 loans", BOOK .. "300000.csv" },
     { "50 series of 200,000, with one mean", SERIES .. "0.3 --dim 2e5" },
-        { "2,000,000", SERIES .. "0.3 --dim 2e6" },
+    { "2,000,000", SERIES .. "0.3 --dim 2e6" },
     { "50 series of 200,000, with a mean for each time", SERIES .. "200000.csv" },
-        { "2,000,000", SERIES .. "2000000.csv" },
+    { "2,000,000", SERIES .. "2000000.csv" },
 } do
     local seconds, memory = cost(job[2])
     floor = floor or seconds

@@ -32,16 +32,15 @@ local lines = { { "Target", "Family", "Outcome", "Worst error", "Seconds", "Over
 for _, case in ipairs {
     { "Three factors", "moments100", "probit" }, { "Three factors", "moments100", "cloglog" },
     { "Three factors", "moments100", "gaussian" }, { "Rare means", "rare", "auto" },
-        { "Rare means", "rare", "classes" },
+    { "Rare means", "rare", "classes" },
     { "Random, near the edge", "edge", "auto" }, { "Random, near the edge", "edge", "classes" },
 } do
     local seconds = timing.seconds(("%s sample --moments %s --family %s --approximate -n 1e6 --format npy "
-        .. "-o /dev/null "
-        .. "--json --quiet >report 2>/dev/null"):format(timing.quote(arg[1]), case[2], case[3]))
+        .. "-o /dev/null --json --quiet >report 2>/dev/null"):format(timing.quote(arg[1]), case[2], case[3]))
     local report = core.decode_json(core.read_text "report")
     lines[#lines + 1] = { case[1],
         ("`%s`%s"):format(report.family, case[3] == "auto" and ", by `auto`" or ""),
         report.outcome, ("%.2g"):format(report.max_corr_error), timing.figure(seconds),
-            timing.figure(seconds / baseline) }
+        timing.figure(seconds / baseline) }
 end
 print(timing.table(lines))

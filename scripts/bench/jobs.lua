@@ -29,8 +29,10 @@ for round, seed in ipairs(SEEDS) do
             dim = job[2]
             dense.prepare(dim, seed)
             collectgarbage()
-            baseline = dim <= 1000 and timing.copula(dim) or JOBS[DEFAULT_OF_1000].seconds[round]
+            baseline = dim == 1000 and timing.copula(dim) or JOBS[DEFAULT_OF_1000].seconds[round]
         end
+        -- The machine's speed drifts, so each short job has a baseline from just before it.
+        baseline = dim == 100 and timing.copula(dim) or baseline
         local seconds, memory = timing.cost(dim == 100 and 3 or 1,
             ("%s %s 2>/dev/null"):format(BITCORR, job[3]))
         os.remove "output"

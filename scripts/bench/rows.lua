@@ -46,7 +46,7 @@ local ns = timing.medians(3, {
     wide_classes = drawing "classes1000", wide_logistic = drawing "logistic1000",
 })
 
-local lines = { { "Rows", "ns", "Against", "ns", "Times as fast" } }
+local lines = { { "Rows", "Nanoseconds", "Against", "Nanoseconds", "Times as fast" } }
 for _, line in ipairs {
     { "`classes`, 100 variables", "classes", "NumPy", "numpy" }, { "only 10⁶ rows", "few", "NumPy", "numpy" },
     { "to a file", "file", "NumPy", "numpy" },
