@@ -20,6 +20,15 @@ bc_moments *bc_push_moments(bc_call *call, size_t dim) {
     return &object->moments;
 }
 
+void bc_keep_latent(lua_State *L, int argument) {
+    bc_moments_object *object = luaL_checkudata(L, argument, BC_MOMENTS_TYPE);
+    if (object->moments.latent != NULL)
+        return;
+    bc_call call;
+    bc_call_begin(L, 0, &call);
+    bc_call_check(&call, bc_moments_keep_latent(&call.context, &object->pool, &object->moments));
+}
+
 typedef struct {
     bc_moments *moments;
     size_t i, j;
@@ -85,6 +94,7 @@ static int set_corr(lua_State *L) {
     const pair at = check_pair(L);
     luaL_argcheck(L, at.i != at.j, 3, "on the diagonal");
     bc_moments_set_corr(at.moments, at.i, at.j, luaL_checknumber(L, 4));
+    bc_moments_note_latent(at.moments, at.i, at.j, NAN);
     return 0;
 }
 
@@ -101,7 +111,8 @@ static int odds_ratio(lua_State *L) {
 
 static int latent(lua_State *L) {
     const pair at = check_pair(L);
-    lua_pushnumber(L, at.i == at.j ? 1 : bc_latent(at.moments, at.i, at.j));
+    const double given = at.i == at.j ? 1 : bc_moments_given_latent(at.moments, at.i, at.j);
+    lua_pushnumber(L, isnan(given) ? bc_latent(at.moments, at.i, at.j) : given);
     return 1;
 }
 
@@ -128,6 +139,7 @@ static int set_through(lua_State *L,
     luaL_argcheck(L, at.i != at.j && !has_constant(at), 3, "not a pair of varying variables");
     bc_moments_set_corr(at.moments, at.i, at.j,
                         to_corr(at.moments, at.i, at.j, luaL_checknumber(L, 4)));
+    bc_moments_note_latent(at.moments, at.i, at.j, NAN);
     return 0;
 }
 
@@ -136,7 +148,12 @@ static int set_odds_ratio(lua_State *L) {
 }
 
 static int set_latent(lua_State *L) {
-    return set_through(L, bc_corr_from_latent);
+    const pair at = check_pair(L);
+    const double given = luaL_checknumber(L, 4);
+    set_through(L, bc_corr_from_latent);
+    bc_keep_latent(L, 1);
+    bc_moments_note_latent(at.moments, at.i, at.j, given);
+    return 0;
 }
 
 static int set_cov(lua_State *L) {
@@ -186,11 +203,17 @@ static int subset(lua_State *L) {
     bc_call_begin(L, 0, &call);
     size_t *chosen = bc_push_scratch(&call, lua_rawlen(L, 2), sizeof *chosen);
     bc_moments *part = bc_push_moments(&call, lua_rawlen(L, 2));
+    const bool keeps_latent = whole->latent != NULL && lambda == 1;
+    if (keeps_latent)
+        bc_keep_latent(L, lua_gettop(L));
     bc_read_indices(L, 2, whole->dim, chosen, part->dim);
     bc_call_check(&call, bc_moments_reorder(&call.context, whole, chosen, part));
     for (size_t i = 0; i < part->dim; i++) {
         for (size_t j = 0; j < i; j++)
             bc_moments_set_corr(part, i, j, lambda * bc_moments_corr(part, i, j));
+        for (size_t j = 0; keeps_latent && j < i; j++)
+            bc_moments_note_latent(part, i, j,
+                                   bc_moments_given_latent(whole, chosen[i], chosen[j]));
         bc_call_check(&call, bc_pace(&call.context, i * BC_COST_JUMP));
     }
     bc_call_check(&call, bc_snap_to_bounds(&call.context, part));

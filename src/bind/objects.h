@@ -43,6 +43,9 @@ const bc_family *bc_check_family(lua_State *L, int argument);
 bc_rows_file bc_check_rows_file(lua_State *L, int argument);
 
 /* These push a new object of all zeros. */
+/* Lets those moments remember the latent correlations that they are given. */
+void bc_keep_latent(lua_State *L, int argument);
+
 bc_moments *bc_push_moments(bc_call *call, size_t dim);
 bc_square_matrix *bc_push_square(bc_call *call, size_t dim);
 bc_bits *bc_push_bits(bc_call *call, size_t rows, size_t dim);

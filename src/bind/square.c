@@ -87,6 +87,8 @@ static int fill(lua_State *L) {
     luaL_argcheck(L, moments->dim == square->dim, 2, "of another size");
     bc_call call;
     bc_call_begin(L, 0, &call);
+    if (scale == BC_GIVEN_LATENT)
+        bc_keep_latent(L, 2);
     bc_call_check(&call, bc_moments_fill(&call.context, square, scale, moments));
     lua_pushvalue(L, 2);
     return 1;

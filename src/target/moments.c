@@ -13,10 +13,36 @@ bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_mome
     moments->corr = BC_NEW(pool, double, dim *dim);
     BC_TRY(bc_pool_check(context, pool));
     moments->dim = dim;
+    moments->latent = NULL;
     BC_TRY_EACH(context, i, dim, dim * BC_COST_PASS) {
         moments->corr[i * dim + i] = 1;
     }
     return BC_OK;
+}
+
+bc_status bc_moments_keep_latent(bc_context *context, bc_pool *pool, bc_moments *moments) {
+    if (moments->latent != NULL)
+        return BC_OK;
+    double *latent = BC_NEW(pool, double, bc_triangle(moments->dim));
+    BC_TRY(bc_pool_check(context, pool));
+    BC_TRY_EACH(context, k, bc_triangle(moments->dim), BC_COST_PASS) {
+        latent[k] = NAN;
+    }
+    moments->latent = latent;
+    return BC_OK;
+}
+
+static size_t pair_place(size_t i, size_t j) {
+    return bc_triangle(bc_max(i, j)) + bc_min(i, j);
+}
+
+double bc_moments_given_latent(const bc_moments *moments, size_t i, size_t j) {
+    return moments->latent != NULL ? moments->latent[pair_place(i, j)] : (double)NAN;
+}
+
+void bc_moments_note_latent(bc_moments *moments, size_t i, size_t j, double latent) {
+    if (moments->latent != NULL)
+        moments->latent[pair_place(i, j)] = latent;
 }
 
 void bc_moments_set_mean(bc_moments *moments, size_t i, double mean) {

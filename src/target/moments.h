@@ -11,10 +11,22 @@ typedef struct {
     double *mean;
     double *sd;
     double *corr; /* dim by dim, symmetric, with a unit diagonal */
+    /* NULL, or a triangle of the latent correlations as they were given, with NaN for any that was
+       not. Near a pair's bound, its correlation has too few digits to give them back. */
+    double *latent;
 } bc_moments;
 
 /* Independent variables, all of mean 0. */
 bc_status bc_moments_new(bc_context *context, bc_pool *pool, size_t dim, bc_moments *moments);
+
+/* Makes room for `latent`, unless there is some. */
+bc_status bc_moments_keep_latent(bc_context *context, bc_pool *pool, bc_moments *moments);
+
+/* NaN unless the pair of two variables was given on that scale. */
+double bc_moments_given_latent(const bc_moments *moments, size_t i, size_t j);
+
+/* It does nothing where there is no room, and leaves the pair's correlation as it is. */
+void bc_moments_note_latent(bc_moments *moments, size_t i, size_t j, double latent);
 
 void bc_moments_set_mean(bc_moments *moments, size_t i, double mean);
 

@@ -93,7 +93,7 @@ double bc_corr_from_latent(const bc_moments *moments, size_t i, size_t j, double
 const char *const bc_scale_names[] = {"corr", "latent", "odds_ratio", NULL};
 
 double bc_pair_set(bc_pair *pair, double mean, double other_mean, bc_scale scale, double value) {
-    *pair = (bc_pair){.corr = {1, 0, 0, 1}, .moments = {2, pair->mean, pair->sd, pair->corr}};
+    *pair = (bc_pair){.corr = {1, 0, 0, 1}, .moments = {2, pair->mean, pair->sd, pair->corr, NULL}};
     bc_moments_set_mean(&pair->moments, 0, mean);
     bc_moments_set_mean(&pair->moments, 1, other_mean);
     if (pair->sd[0] == 0 || pair->sd[1] == 0 || value == bc_independent(scale))

@@ -58,8 +58,12 @@ bc_status bc_moments_fill(bc_context *context, const bc_square_matrix *square, b
     if (is_slow)
         BC_TRY(bc_tetrachoric_new(context, &pool, moments, &series));
     BC_TRY_EACH(context, i, dim, dim * (is_slow ? 50 * BC_COST_MATH : BC_COST_PASS)) {
-        for (size_t j = 0; j < i; j++)
-            moments->corr[i * dim + j] = corr_of(&series, scale, i, j, square->values[i * dim + j]);
+        for (size_t j = 0; j < i; j++) {
+            const double value = square->values[i * dim + j];
+            moments->corr[i * dim + j] = corr_of(&series, scale, i, j, value);
+            if (is_slow && !bc_moments_constant(moments, i) && !bc_moments_constant(moments, j))
+                bc_moments_note_latent(moments, i, j, value);
+        }
     }
     BC_TRY(bc_mirror_lower(context, moments->corr, dim));
     return bc_snap_to_bounds(context, moments);

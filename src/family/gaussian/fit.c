@@ -39,8 +39,10 @@ static bc_status solve_pairs(bc_context *context, const bc_moments *target, bool
     for (size_t i = 0; i < dim && valid; i++) {
         latent[i * dim + i] = 1;
 #pragma omp parallel for schedule(static) num_threads(context->threads) if (i > 32)
-        for (size_t j = 0; j < i; j++)
-            latent[i * dim + j] = bc_tetrachoric_latent(&series, i, j);
+        for (size_t j = 0; j < i; j++) {
+            const double given = bc_moments_given_latent(target, i, j);
+            latent[i * dim + j] = isnan(given) ? bc_tetrachoric_latent(&series, i, j) : given;
+        }
         BC_TRY(bc_progress(context, BC_EVENT_WORK, (double)i + 1, (double)dim));
         if (impatient && i + 1 == next_test && next_test <= dim / 2) {
             BC_TRY(is_valid(context, latent, dim, i + 1, ROUNDING, &valid));

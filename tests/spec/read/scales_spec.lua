@@ -49,3 +49,43 @@ describe("covariances and kappas", function()
         h.fails_with("so give them as --moments", bc.target, { mean = MEAN, corr = { { 0.2 }, { 0.14, 0.4 } } })
     end)
 end)
+
+-- With these means, the first and last variable's correlation is on its bound to every digit.
+describe("latent correlations next to a pair's bound", function()
+    local means, rows = { 0.1, 0.3, 0.5, 0.7, 0.9 }, {}
+    for i = 1, #means do
+        rows[i] = {}
+        for j = 1, #means do
+            rows[i][j] = 0.99 ^ math.abs(i - j)
+        end
+    end
+
+    it("are kept as they were given, and so met by their own normals", function()
+        for _, latent in ipairs { "ar1:0.99", rows } do
+            local t = bc.target { mean = means, latent = latent }
+            local m = bc.fit(t)
+            h.near(rows, t:latent(), 1e-15)
+            h.near(0.99 ^ 4, t:subset { 5, 1 }:latent(1, 2), 1e-15)
+            assert.same({ "gaussian", true, false }, { m.family, m.report.met, m.report.repaired })
+        end
+    end)
+
+    it("are kept from a large file", function()
+        local lines, spread = {}, {}
+        for i = 1, 150 do
+            local row = {}
+            for j = 1, 150 do
+                row[j] = ("%.17g"):format(0.999 ^ math.abs(i - j))
+            end
+            lines[i], spread[i] = table.concat(row, ","), means[i % 5 + 1]
+        end
+        local t = bc.target { mean = spread, latent = h.file(table.concat(lines, "\n") .. "\n") }
+        h.near(0.999, t:latent(4, 5), 1e-15)
+        assert.is_true(bc.fit(t, { family = "gaussian" }).report.met)
+    end)
+
+    it("do not outlive a change of the correlations", function()
+        local t = bc.target { mean = 0.5, latent = { { 1 }, { 0.5, 1 } } }
+        h.near(math.sin(math.pi / 12), t:scaled(0.5):latent(1, 2), 1e-12)
+    end)
+end)
