@@ -178,11 +178,14 @@ function extend.read(path, reading, corr)
     end
     local cells, file, found = data.read_cells(path,
         check.merge(reading, { with_numbers = true, chosen = named[1] and named }))
-    if cells.weights or cells.is_long then
-        check.fail("%s has counts or is in long form, so its lines are not the observations; in Lua, "
-            .. "bc.data(path):extend{…} takes such data. If a column only looks like counts, name it with "
-            .. "--ignore",
-            file.name)
+    layout.account_for_empty_rows(file, found)
+    if cells.weights_column then
+        check.fail("%s: the column %s is taken for counts, and a new column needs a line for each "
+            .. "observation. If each line is one, give --ignore %s; else repeat each line by its count",
+            file.name, cells.weights_column, cells.weights_column)
+    elseif cells.weights or cells.is_long then
+        check.fail("%s is in long form, and a new column needs a line for each observation; reshape it, or "
+            .. "in Lua use bc.data(path):extend{…}", file.name)
     elseif not cells.numbers and not cells.missing:rows_with_ones()[1] then
         return data.every_row(cells), layout.leading(file, found)
     end

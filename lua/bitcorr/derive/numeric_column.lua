@@ -123,6 +123,16 @@ local function attempt(problem, corrs)
     return found, worst <= 1e-8
 end
 
+---@param multiple number of the correlations, the largest that can be had
+---@return string
+local function why_not_together(multiple)
+    return "no column has these correlations together with these data; each is in its own range, "
+        .. (multiple > 0 and ("and together they can be had up to %s times their size"):format(
+            text.rounded(multiple, math.floor))
+        or "but the columns are collinear, or nearly, so that some of the correlations settle the others; "
+            .. "leave one out")
+end
+
 --- For correlations that no column has: each is cut to its own range, and then all are weakened alike.
 ---@param problem Problem
 ---@param corrs number[]
@@ -146,10 +156,7 @@ local function closest(problem, corrs)
         local found, is_met = attempt(problem, arrays.vector(kept) * middle)
         best, low, high = is_met and found or best, is_met and middle or low, is_met and high or middle
     end
-    return best, why or ("no column has these correlations together with these data; each is in its own "
-        .. "range, "
-        .. "and together they can be had up to %s times their size"):format(text.rounded(low, math.floor)),
-        why
+    return best, why or why_not_together(low), why
 end
 
 --- In the columns' own units.

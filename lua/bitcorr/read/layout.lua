@@ -302,6 +302,22 @@ function layout.survey(file, found)
     return levels, rows
 end
 
+--- A line of nothing but separators is passed over, as a spreadsheet's empty row. But it may be a row in
+--- which all is missing, so where the number of rows matters it is told.
+---@param file Source
+---@param found Layout
+function layout.account_for_empty_rows(file, found)
+    local length = select(2, file.raw:text(0, 0))
+    local body, line, counted = file.raw:text(found.extent.from, length), found.extent.line, 0
+    for start, marks in body:gmatch '\n()([ \r]*[,;|\t"][ \r,;|\t"]*)%f[\n\0]' do
+        local fields = marks:gsub('""', ",")
+        if not fields:find '"' and (fields ~= marks or marks:find(file.separator, 1, true)) then
+            line, counted = line + select(2, body:sub(counted + 1, start - 1):gsub("\n", "")), start - 1
+            file.account:set_aside("line", line, "only empty fields; write NA in them to keep such a row")
+        end
+    end
+end
+
 --- The field that a user means by a name or a number.
 ---@param file Source
 ---@param found Layout

@@ -141,6 +141,18 @@ local function counts_field(reading)
     end
 end
 
+--- Where any numbers will do, a word among them is a fault in that cell, and does not make the column text.
+---@param reading Reading
+---@param field integer
+---@return boolean
+local function takes_numbers(reading, field)
+    local present, numbers = reading.codings[field].present, 0
+    for _, level in ipairs(present) do
+        numbers = numbers + (type(level.key) == "number" and 1 or 0)
+    end
+    return reading.options.with_numbers and (reading.codings[field].numeric or 2 * numbers > #present)
+end
+
 --- Why a column is left out, or nil. Numbers could be counts or another coding, so they are not.
 ---@param reading Reading
 ---@param field integer
@@ -151,7 +163,8 @@ local function reason_to_skip(reading, field)
         return "row names"
     elseif is_id(reading, field) then
         return "identifiers"
-    elseif not found.meanings and not found.numeric and not found.nearly then
+    elseif not found.meanings and not found.numeric and not found.nearly
+            and not takes_numbers(reading, field) then
         return #found.present == 2 and "text; --yes VALUE makes a column of two values a variable" or "text"
     end
 end
@@ -170,8 +183,8 @@ local function choose_fields(reading)
                     and name_of(reading, field) ~= "" and not header.names_ids(name_of(reading, field))
                     and field
             else
-                local takes_numbers = reading.options.with_numbers and found.numeric
-                fields[#fields + 1] = (found.meanings or takes_numbers) and field or refuse(reading, field)
+                fields[#fields + 1] = (found.meanings or takes_numbers(reading, field)) and field
+                    or refuse(reading, field)
             end
         end
     end
@@ -205,6 +218,7 @@ end
 ---@field missing userdata
 ---@field names? string[]
 ---@field weights? number[]
+---@field weights_column? string
 ---@field is_long? boolean
 ---@field numbers? table<integer, (number|false)[]> by variable, the columns that are not of 0 and 1
 ---@field account? Account of the file, not yet told
@@ -238,7 +252,7 @@ local function read_mixed(reading, fields)
     for j, field in ipairs(fields) do
         local found = reading.codings[field]
         headings[j] = name_of(reading, field)
-        if found.meanings or not found.numeric and not tonumber(found.present[1].key) then
+        if found.meanings or not takes_numbers(reading, field) and not tonumber(found.present[1].key) then
             binary[#binary + 1] = field
         else
             numbers[j] = read_numbers(reading.file, reading.found, field, reading.options.missing)
@@ -268,5 +282,6 @@ return function(file, found, options)
     end
     local cells = (options.with_numbers and read_mixed or read_fields)(reading, fields)
     cells.weights = weight and weights.read(file, found, weight) or nil
+    cells.weights_column = weight and layout.column_label(found, weight) or nil
     return cells
 end

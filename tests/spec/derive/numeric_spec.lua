@@ -79,6 +79,34 @@ describe("a column beside numbers", function()
         h.contains(extend '2=0.1,"1"=0.1', "twice")
     end)
 
+    local function extend_file(table_text, options)
+        return h.shell(("bitcorr extend --data %s --mean 0.4 --seed 1 %s"):format(h.file(table_text), options))
+    end
+
+    it("names the lines that it leaves out for having only empty fields", function()
+        h.contains(extend_file("age,bmi\n61,22\n\n30,31\n,\n45,27\n52,19\n,\n", "--corr bmi=0.2").err,
+            "left out lines 5 and 8")
+        h.contains(extend_file('age\r\n61\r\n30\r\n""\r\n45\r\n52\r\n', "--corr 0.2").err, "left out line 4")
+        assert.is_nil(extend_file("age,bmi\n61,22\n\n30,31\n45,27\n\n", "--corr bmi=0.2").err:find "left out")
+    end)
+
+    it("names a column that it takes for counts, with a way out that works", function()
+        local table_text = "age,count\n61,1\n30,2\n45,3\n52,1\n"
+        local option = extend_file(table_text, "--corr age=0.2").err:match "give (%-%-ignore %a+)"
+        assert.equal("--ignore count", option)
+        h.contains(extend_file(table_text, "--corr age=0.2 " .. option).out, "age,count,y\n61,1,")
+    end)
+
+    it("blames the one cell that is no number, and does not take its column for text", function()
+        local result = extend_file("x,z\n1.5,3\n2,1.5\ninf,2\n4,8\n3,1\n", "--corr 0.2")
+        assert.equal(1, result.status)
+        h.contains(result.err, "line 4, column 1 (x): 'inf' is not a number")
+    end)
+
+    it("says when collinear columns rule the correlations out", function()
+        h.contains(extend_file("a,b\n61,122\n30,60\n45,90\n52,104\n", "--corr a=0.3,b=0.2").err, "collinear")
+    end)
+
     it("passes a file's columns through as they are", function()
         local table_text = 'id,age,note,smokes,kids\n7,61.50,"a, b",yes,0\n8,3e1,=x,no,2\n9,NA,,,1\n10,45,z,no,0\n'
             .. "11,52,z,yes,5\n12,38,z,no,1\n"
