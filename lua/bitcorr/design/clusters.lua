@@ -14,6 +14,8 @@ local verdict = require "bitcorr.solve.verdict"
 
 local clusters = {}
 
+local MOST_EXTREMES = 1000
+
 --- The same for clusters with the same means and correlations.
 ---@param design Design
 ---@param rows integer[]
@@ -57,7 +59,7 @@ local function extremes(columns, rows)
     for _, row in ipairs(rows) do
         local period = columns.period and columns.period[row] or 0
         local place = place_of[period] or #kept + 1
-        if means[row] % 1 > 0 and place < core.max_dim then
+        if means[row] % 1 > 0 and place < MOST_EXTREMES then
             place_of[period] = place
             kept[place] = kept[place] and means[kept[place]] <= means[row] and kept[place] or row
             kept[place + 1] = kept[place + 1] and means[kept[place + 1]] > means[row] and kept[place + 1]
@@ -120,7 +122,8 @@ function clusters.target(design, cluster, options)
     end
     local few = not options.approximate and dense_target(design, extremes(design._columns, rows))
     return few and rounding.refusal(few, options) and few
-        or check.fail("%s has %s, and no closed form; then it can have at most %s",
+        or check.fail("%s has %s, and no closed form; then it can have at most %s. Split it; or for one "
+            .. "long series, leave out the design, and give its means with toeplitz",
             clusters.name(design, cluster), text.plural(#rows, "row"), text.count(core.max_dim))
 end
 

@@ -27,7 +27,8 @@ end
 ---@param order? "dmy"|"mdy"
 ---@return number[]
 local function times(raw, whole_for, order)
-    local read, wanted = raw_columns.plain_number, "a number"
+    local read, wanted = raw_columns.plain_number,
+        "a number or a date, as lags need (nested and cohort take any)"
     if are_dates(raw.period) then
         order = order or dates.order_of(raw.period, function(row) return raw.place(row, "period") end)
         read, wanted = function(value) return dates.read(tostring(value), order) end, "a date"
@@ -74,7 +75,10 @@ local function matrix_rows(raw, labels, matrix_names, size, order)
     for k, value in ipairs(is_ordered and values or {}) do
         by_time[value], fits = k, fits and value % 1 == 0 and value >= 1 and value <= size
     end
-    if not is_ordered or #labels ~= size and not fits then
+    if not is_ordered and not matrix_names then
+        check.fail("the periods %s are neither numbers nor dates, so they have no order; give the matrix "
+            .. "a column for each, under the period's name, or number them", text.list(spelled, "and", 6))
+    elseif not is_ordered or #labels ~= size and not fits then
         check.fail("the design has the periods %s, and the matrix has %s; give it a row for each, under the "
             .. "period's name", text.list(spelled, "and", 6),
             matrix_names and text.list(matrix_names, "and", 6) or text.plural(size, "row"))

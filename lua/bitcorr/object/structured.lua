@@ -55,15 +55,27 @@ function structured.survey(self)
     return surveys[self]
 end
 
---- As it would be typed, with each value multiplied.
+--- A series with each value nearer to independence, in digits that can be typed. An odds ratio's logarithm
+--- is multiplied.
 ---@param self Structured
----@param multiple? number
+---@param multiple number
+---@return Structured
+function structured.weakened(self, multiple)
+    local by_lag, is_ratio = {}, self.scale == "odds_ratio"
+    for k, value in ipairs(self.by_lag) do
+        by_lag[k] = tonumber(text.rounded(is_ratio and value ^ multiple or value * multiple,
+            value > (is_ratio and 1 or 0) and math.floor or math.ceil)) + 0.0
+    end
+    return { means = self.means, by_lag = by_lag, scale = self.scale, strength = 1.0 }
+end
+
+--- As it would be typed.
+---@param self Structured
 ---@return string
-function structured.spec(self, multiple)
+function structured.spec(self)
     local values = {}
     for k, value in ipairs(self.by_lag or {}) do
-        values[k] = multiple and text.rounded(value * multiple, value > 0 and math.floor or math.ceil)
-            or text.number(value)
+        values[k] = text.number(value)
     end
     return self.rho and text.number(self.rho) or "toeplitz:" .. text.shorten(table.concat(values, ","), 100)
 end

@@ -172,9 +172,8 @@ local function as_structure(means, given, scale)
         return { means = means, rho = is_independent and 0.0 or given.value }
     elseif #means > core.max_dim then
         check.fail("there are %s, and a matrix takes at most %s. Beyond that, give one mean with one "
-            .. "correlation "
-            .. "or ar1:R; or any means with one positive --latent, or with toeplitz; or put them in a "
-            .. "--design",
+            .. "correlation or --corr ar1:R; or any means with one positive --latent, or with toeplitz; or "
+            .. "put them in a --design, with one correlation or --corr ar1:R",
             text.plural(#means, "variable"), text.count(core.max_dim))
     end
 end

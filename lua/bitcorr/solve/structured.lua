@@ -15,7 +15,7 @@ local work = require "bitcorr.util.work"
 
 local solve = {}
 
-local ACCURACY, SHORT_STRETCH, LONG_STRETCH = 1e-3, 12, 300
+local ACCURACY, OWN_SCALE_ACCURACY, SHORT_STRETCH, LONG_STRETCH = 1e-3, 0.01, 12, 300
 
 --- Latent correlations ask for the tails of normals. Otherwise shocks are the quicker, and go further.
 ---@param asked Structured
@@ -130,13 +130,35 @@ local function refutation(wanted)
     end
 end
 
+--- Correlations do not shrink in step with values on another scale, so those get a search of their own.
 ---@param asked Structured
+---@param families string[]
+---@return number
+local function reach_on_own_scale(asked, families)
+    local low, high = 0, 1
+    while high - low > OWN_SCALE_ACCURACY do
+        local middle, is_reached = (low + high) / 2, false
+        local weaker = structured.weakened(asked, middle)
+        for _, family in ipairs(structured.survey(weaker).count == 0 and families or {}) do
+            is_reached = is_reached or construct(weaker, family, 1) ~= nil
+        end
+        low, high = is_reached and middle or low, is_reached and high or middle
+    end
+    return low
+end
+
+---@param asked Structured
+---@param families string[]
 ---@param strength number
 ---@return string
-local function what_is_reached(asked, strength)
-    return ("a series this long can be drawn with every correlation multiplied by %s%s"):format(
-        text.rounded(strength, math.floor),
-        asked.scale == "corr" and ", which is " .. structured.spec(asked, strength) or "")
+local function what_is_reached(asked, families, strength)
+    local start = "a series this long can be drawn with every correlation multiplied by "
+        .. text.rounded(strength, math.floor)
+    if asked.scale == "corr" then
+        return ("%s, which is %s"):format(start, structured.spec(structured.weakened(asked, strength)))
+    end
+    return ("%s (those of the 0/1 values); on the scale given, %s can be drawn"):format(start,
+        structured.spec(structured.weakened(asked, reach_on_own_scale(asked, families))))
 end
 
 --- Fits one of `families`. The report is complete, with the cause of any miss.
@@ -161,7 +183,7 @@ function solve.fit(wanted, families, options)
     fitted.target = wanted
     fitted.report = report.of_construction(measured, wanted.names, function()
         local proof = refutation(wanted)
-        return proof and proof.why, what_is_reached(asked, strength)
+        return proof and proof.why, what_is_reached(asked, families, strength)
     end)
     return fitted
 end
@@ -179,7 +201,7 @@ function solve.verdict(wanted)
     elseif wanted.dim <= core.max_dim then
         return nil
     end
-    local proof, reached = refutation(wanted), what_is_reached(asked, strength)
+    local proof, reached = refutation(wanted), what_is_reached(asked, solve.families(asked), strength)
     high = math.min(high, proof and refute.reach_at_most(proof.certificate) or high)
     return { verdict = proof and "infeasible" or "unknown", certificate = proof and proof.certificate,
         reach_bounds = { strength, math.max(strength, high) },

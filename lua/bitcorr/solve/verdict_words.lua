@@ -24,7 +24,8 @@ local function span(bounds)
     if high == math.huge then
         return "at least " .. text.rounded(low, math.floor)
     end
-    return ("from %s to %s"):format(text.rounded(low, math.floor), text.rounded(high, math.ceil))
+    low, high = text.rounded(low, math.floor), text.rounded(high, math.ceil)
+    return low == high and low or ("from %s to %s"):format(low, high)
 end
 
 ---@param self Verdict

@@ -146,3 +146,13 @@ describe("a design's file", function()
         h.contains(with ".1,0\\n0,.1\\n".err, "under the period's name")
     end)
 end)
+
+describe("periods that are words", function()
+    it("are refused with a way out, where their order would matter", function()
+        local function design(corr)
+            return { cluster = { 1, 1, 1 }, period = { "base", "mid", "end" }, mean = 0.3, corr = corr }
+        end
+        h.fails_with("so they have no order", bc.design, design(h.file "1,.2,.1\n.2,1,.2\n.1,.2,1\n"))
+        h.fails_with("nested and cohort take any", bc.design, design "decay:0.1,0.5")
+    end)
+end)

@@ -82,6 +82,18 @@ describe("a long series", function()
         assert.equal("undecided", m.report.miss)
     end)
 
+    -- A moving average of two normals has a correlation of at most 1/2 in size.
+    it("says that on the scale that was given", function()
+        local reached = {}
+        for scale, value in pairs { latent = -0.7, ["odds-ratio"] = 30 } do
+            local command = ("bitcorr sample --mean 0.2 --dim 10000 -n 1 --%s toeplitz:"):format(scale)
+            reached[scale] = tonumber(h.shell(command .. value).err:match "toeplitz:(%S+) can be drawn")
+            assert.equal(0, h.shell(command .. reached[scale]).status)
+            assert.equal(3, h.shell(command .. 1.05 * reached[scale]).status)
+        end
+        h.near(-0.496, reached.latent, 0.004)
+    end)
+
     it("is proved impossible by a stretch of it", function()
         local result = h.shell "bitcorr check --mean 0.5 --dim 10000 --corr toeplitz:0,0.6 --json"
         local found = json.decode(result.out).certificate
