@@ -29,7 +29,8 @@ for round, seed in ipairs(SEEDS) do
             dim = job[2]
             dense.prepare(dim, seed)
             collectgarbage()
-            baseline = dim == 1000 and timing.copula(dim) or JOBS[DEFAULT_OF_1000].seconds[round]
+            baseline = dim == 1000 and timing.copula(dim)
+                or dim > 1000 and JOBS[DEFAULT_OF_1000].seconds[round]
         end
         -- The machine's speed drifts, so each short job has a baseline from just before it.
         baseline = dim == 100 and timing.copula(dim) or baseline
