@@ -119,7 +119,8 @@ static bool wants_more_rows(const bc_measurement *result, bool impatient) {
                margin * sqrt(values / IMPATIENT_BUDGET) / 2 < result->tolerance;
     if (result->outcome == BC_UNDECIDED)
         return result->rows < LEAST_ROW_BUDGET || next <= BUDGET;
-    return result->outcome == BC_MET && margin > result->tolerance / 4 && next <= POLISH_BUDGET;
+    return result->outcome == BC_MET && margin > result->tolerance / 4 &&
+           2 * values <= POLISH_BUDGET;
 }
 
 /* A wide model has looks to spare. So it can stop short of the next power of two, where the last
@@ -127,10 +128,10 @@ static bool wants_more_rows(const bc_measurement *result, bool impatient) {
 static uint64_t next_rows(const bc_measurement *result, size_t looks) {
     const uint64_t full = next_power_of_two(result->rows);
     const uint64_t unit = full / 32;
-    const double growth = fmax(1.08 * bc_square(result->reach / result->tolerance), 1.2);
+    const double growth = fmax(0.9 * bc_square(result->reach / result->tolerance), 1.08);
     const double needed = growth * (double)result->rows;
     if (result->outcome != BC_UNDECIDED || looks > FINE_LOOKS ||
-        result->achieved.dim < LEAST_FINE_DIM || !(needed < 0.9 * (double)full))
+        result->achieved.dim < LEAST_FINE_DIM || !(needed < 0.95 * (double)full))
         return full;
     return bc_divide_up((size_t)needed, unit) * unit;
 }
