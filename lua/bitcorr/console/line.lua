@@ -147,9 +147,7 @@ end
 function line.read(prompt, initial, point)
     editing.begin(prompt, initial, point)
     while true do
-        local request = view.request
-        view.request = nil
-        if request then
+        for request in view.take_request do
             line.serve(request)
         end
         if not input.is_ready() then

@@ -57,6 +57,7 @@ local function run(action, ...)
     local was_interrupted, is_ending = device.take_interrupt()
     if was_interrupted then
         input.discard()
+        view.request, view.glance = nil, nil
         work.say_last_words()
         io.stdout:flush()
         io.stderr:write(display.capable and not display.is_open and "\r\27[K" or "", "interrupted\n")

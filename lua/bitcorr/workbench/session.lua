@@ -98,10 +98,23 @@ function session.take_over(action, finish)
     return not succeeded and error(result, 0) or result
 end
 
+--- In a pause. Its failure is no failure of the work that waits.
+local function serve_glance()
+    local glance = view.glance
+    view.glance = nil
+    if glance then
+        local succeeded, fault = pcall(glance)
+        if not succeeded then
+            notes.say("%s", fault)
+        end
+    end
+end
+
 local function stay_paused()
     state.pause(true)
     session.take_over(function()
         while state.paused and display.is_open do
+            serve_glance()
             session.draw()
             local key = input.fresh()
             take_early(key)
@@ -117,6 +130,7 @@ end
 function session.wait_for_key()
     return session.take_over(function()
         while display.is_open do
+            serve_glance()
             session.draw(true)
             local key = input.next()
             if key.name == "resize" then

@@ -5,6 +5,7 @@ local view = {
     hidden = 0, -- panels that have something to show, and no room
     at_entry = {}, -- the news, the figure and the page when the last entry began
     request = nil, ---@type fun(): any work that a key has asked for, which the prompt runs as an entry
+    glance = nil, ---@type fun()? the same for a screen that changes nothing, and so may open in a pause
     focus = "console",
     zoomed = nil, ---@type string? the panel, or the console, that has all the room
     figure = nil, ---@type Figure?
@@ -69,6 +70,15 @@ end
 function view.set_focus(name)
     view.focus, view.last_panel = name, name ~= "console" and name or view.last_panel
     view.zoomed = view.zoomed and name ~= "console" and name or view.zoomed
+end
+
+--- The next thing that a key has asked for, which is then forgotten.
+---@return (fun(): any)?
+function view.take_request()
+    local slot = view.request and "request" or "glance"
+    local asked = view[slot]
+    view[slot] = nil
+    return asked
 end
 
 return view

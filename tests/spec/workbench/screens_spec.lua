@@ -56,6 +56,66 @@ describe("the viewer", function()
         terminal:keys "F2 F2 F2 v"
         terminal:expect "row 1 of 3.*\nx2 +%-0.2500 +%-0.2500\n"
     end)
+
+    describe("asked for by a key during work", function()
+        local MISS = "m = fit(target{mean = 0.5, dim = 3, corr = 0.25}, {family = 'product', approximate = true})"
+        local RESIDUALS = "row 1 of 3.*\nx2 +%-0.2500 +%-0.2500\n"
+
+        -- The page of keys shows that `v` has been read, while the entry still waits for its file.
+        local function press_before_the_fit(terminal)
+            terminal:enter("repeat until io.open 'go'; " .. MISS)
+            terminal:keys "F2 F2 F2 v F1"
+            terminal:expect "Anywhere"
+        end
+
+        for name, before in pairs { ["no fit"] = "", ["another fit"] = "fit(target{mean = 0.5, dim = 2, corr = 0})" } do
+            it("shows that work's fit, after " .. name, function()
+                local terminal <close> = Terminal.open ""
+                terminal:enter(before)
+                press_before_the_fit(terminal)
+                h.shell("touch go", terminal.folder)
+                terminal:expect(RESIDUALS)
+            end)
+        end
+
+        it("is forgotten on Ctrl-C, as all that was typed ahead is", function()
+            local terminal <close> = Terminal.open ""
+            terminal:enter(MISS)
+            press_before_the_fit(terminal)
+            terminal:keys "C-c"
+            terminal:expect "interrupted"
+            terminal:enter "6 * 7"
+            terminal:expect "\n42\n"
+        end)
+
+        it("opens at once in a script's pause, which then goes on", function()
+            local terminal <close> = Terminal.open ""
+            terminal:enter(MISS .. "; pause(('look'):upper()); print(6 * 7)")
+            terminal:expect "LOOK"
+            terminal:keys "F2 F2 F2 v"
+            terminal:expect(RESIDUALS)
+            terminal:keys "q"
+            terminal:expect { "LOOK", without = "\n42\n" }
+            terminal:keys "Space"
+            terminal:expect "\n42\n"
+        end)
+
+        it("opens at once in a paused fit, which then goes on", function()
+            local terminal <close> = Terminal.open ""
+            terminal:enter "step(target{mean = 0.5, dim = 3, corr = 0.25}, {family = 'logistic'})"
+            terminal:expect "F6 Newton step"
+            terminal:keys "F2 F2 F2 v"
+            terminal:expect "target correlation.*\nx2 +0.2500 +0.2500\n"
+            terminal:keys "q F5"
+            terminal:expect "logistic model of 3 variables: target met"
+        end)
+    end)
+
+    it("says so when the residuals have no numbers yet", function()
+        local terminal <close> = Terminal.open ""
+        terminal:keys "F2 F2 F2 v"
+        terminal:expect "no numbers to show yet"
+    end)
 end)
 
 describe("the explorer", function()

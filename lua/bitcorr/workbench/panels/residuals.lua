@@ -1,6 +1,7 @@
 --- The panel "Residuals": a heat map of the pairs, with a cursor.
 local bc = require("bitcorr.util.public").functions
 local canvas = require "bitcorr.draw.canvas"
+local check = require "bitcorr.util.checks"
 local gauge = require "bitcorr.draw.gauge"
 local heat = require "bitcorr.draw.heat"
 local maps = require "bitcorr.figure.pairs"
@@ -179,8 +180,10 @@ panel.keys = {
         act = function() shown.cursor = nil end },
     { keys = { "v" }, label = "numbers", help = "open the numbers in the viewer",
         act = function(state)
-            local subject = subject_of(state)
-            view.request = subject and function() return bc.view(subject) end
+            -- The subject is looked up on opening, since work may change it until then.
+            view.glance = function()
+                bc.view(subject_of(state) or check.fail "no numbers to show yet; fit a target first")
+            end
         end },
     { keys = { "+", "-" }, also = { "=" }, label = "zoom", help = "magnify about the cursor, or the reverse",
         act = function(_, key)
