@@ -18,7 +18,7 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
             terminal:enter "_.names"
             terminal:expect "\n{'x1', 'x2'}\nbitcorr>"
             terminal:enter "local x = 1"
-            terminal:expect "a local lasts for one entry"
+            terminal:expect "a local lasts for one entry.*\nbitcorr>" -- until the prompt, the terminal keeps Ctrl-D
             terminal:keys "C-d"
             terminal:expect "status 0"
         end)
@@ -66,7 +66,7 @@ for mode, arguments in pairs { ["at the plain prompt"] = "--plain", ["under the 
             first:expect "\n25\nbitcorr>"
             local second <close> = start(first.folder)
             second:keys "Up Up Enter"
-            second:expect "\n1234\n"
+            second:expect "\n1234\nbitcorr>"
             second:keys "C-r 5"
             second:expect "reverse%-i%-search%)`5': 5 %* 5"
             second:keys "Enter"

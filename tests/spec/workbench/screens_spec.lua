@@ -63,7 +63,8 @@ describe("the viewer", function()
 
         -- The page of keys shows that `v` has been read, while the entry still waits for its file.
         local function press_before_the_fit(terminal)
-            terminal:enter("repeat until io.open 'go'; " .. MISS)
+            terminal:enter("print(('begun'):upper()); repeat until io.open 'go'; " .. MISS)
+            terminal:expect "BEGUN"
             terminal:keys "F2 F2 F2 v F1"
             terminal:expect "Anywhere"
         end
