@@ -24,22 +24,32 @@ static double excess_square(const bc_moments *target, const double *excess, size
     return excess[bc_triangle(i) + i] * (1 - 2 * target->mean[i]) / target->sd[i];
 }
 
-/* The error of a correlation or a mean, to first order. */
+/* The error of a correlation, to first order. `widening` is the sum of the two excess squares. */
+static double corr_error(double excess, double corr, double widening) {
+    return excess - corr * widening / 2;
+}
+
 static double implied_error(const bc_moments *target, const double *excess, size_t i, size_t j) {
     const double own = excess[bc_triangle(i) + j];
     if (j == i)
         return own;
-    const double widening = excess_square(target, excess, i) + excess_square(target, excess, j);
-    return own - bc_moments_corr(target, i, j) * widening / 2;
+    return corr_error(own, bc_moments_corr(target, i, j),
+                      excess_square(target, excess, i) + excess_square(target, excess, j));
 }
 
 void bc_runs_add(bc_runs *runs, const double *excess, const double *ones) {
-    bc_add_scaled(runs->ones, 1, ones, runs->target->dim + 1);
-    for (size_t i = 0, k = 0; i < runs->target->dim; i++) {
-        for (size_t j = 0; j <= i; j++, k++) {
-            runs->sum[k] += excess[k];
-            runs->squares[k] += bc_square(implied_error(runs->target, excess, i, j));
-        }
+    const bc_moments *target = runs->target;
+    double widening[BC_MAX_DIM];
+    bc_add_scaled(runs->ones, 1, ones, target->dim + 1);
+    bc_add_scaled(runs->sum, 1, excess, bc_triangle(target->dim));
+    for (size_t i = 0; i < target->dim; i++) {
+        const double *row = excess + bc_triangle(i), *corr = target->corr + i * target->dim;
+        double *squares = runs->squares + bc_triangle(i);
+        widening[i] = excess_square(target, excess, i);
+#pragma omp simd
+        for (size_t j = 0; j < i; j++)
+            squares[j] += bc_square(corr_error(row[j], corr[j], widening[i] + widening[j]));
+        squares[i] += bc_square(row[i]);
     }
     runs->count++;
 }

@@ -4,7 +4,10 @@
 
 #include "base/random.h"
 
-enum { BC_REPLAY_ROWS = 4096, BC_REPLAY_MEMBERS = 8 };
+enum {
+    BC_REPLAY_MEMBERS = 8,
+    BC_REPLAY_ROOM = 32768 + 16 /* for rows; not a power of two, which would crowd a cache */
+};
 
 /* A number for each member of a block. */
 typedef struct {
@@ -22,16 +25,18 @@ enum { BC_REPLAY_PREDICTOR, BC_REPLAY_CONTROL, BC_REPLAY_FUNCTIONS };
 /* Neighbouring variables. Each is marked where it has its rarer value. */
 typedef struct {
     size_t index; /* so many blocks come before it */
+    size_t members;
     bc_linear_members function[BC_REPLAY_FUNCTIONS];
     bc_members sign; /* 1 where the mark is a 1, and -1 where it is a 0 */
     bc_members lift; /* what a mark adds to a row's leverage */
 } bc_replay_block;
 
-/* Weighted rows of the blocks so far. */
+/* Distinct patterns of the blocks so far. A row's weight is its importance over its leverage. */
 typedef struct {
     bc_key key;
-    uint32_t *marks; /* variable j of row n is bit j % 32 of marks[j / 32 * BC_REPLAY_ROWS + n] */
-    float *weight, *leverage;
+    size_t count;
+    uint32_t *marks; /* variable j of row n is bit j % 32 of marks[j / 32 * BC_REPLAY_ROOM + n] */
+    float *importance, *leverage;          /* each at least 1 */
     bc_members *room[BC_REPLAY_FUNCTIONS]; /* by row */
     /* Each member's chance of a mark less its control, weighted: summed over the rows in which a
        variable is marked, and over all rows. Only earlier variables' sums mean anything. */

@@ -129,6 +129,24 @@ static void the_errors_of_runs_are_as_stated(void **state) {
     }
 }
 
+/* Against a target of far rarer values, the marks' leverage splits the rows beyond their room. */
+static void runs_that_fill_their_room_stay_unbiased(void **state) {
+    (void)state;
+    BC_SCRATCH(pool);
+    bc_context context = test_context();
+    const bc_model model = model_of(&pool, &RECIPES[0]);
+    const bc_moments exact = exact_moments(&pool, &model),
+                     target = exchangeable(&pool, DIM, 0.02, 0);
+    bc_moments achieved = exchangeable(&pool, DIM, 0.5, 0);
+    bc_runs runs;
+    assert_ok(bc_runs_new(&context, &pool, &target, 1, &runs));
+    assert_ok(model.family->make_runs(&context, &model, RUNS, &runs));
+    assert_ok(bc_runs_moments(&context, &runs, &achieved));
+    assert_true((double)runs.rows * bc_sum(exact.mean, DIM) / DIM / 0.02 > 2 * BC_REPLAY_ROOM);
+    for (size_t i = 0; i < DIM; i++)
+        assert_near(achieved.mean[i], exact.mean[i], 5 * sqrt(0.25 / (double)(RUNS * runs.rows)));
+}
+
 /* They are worth at least a quarter of 2¹⁹ counted rows. */
 static void check_ones(const bc_model *model, const double *found) {
     double exact[DIM + 1] = {1};
@@ -176,6 +194,7 @@ static void runs_decide_what_counted_rows_cannot(void **state) {
 int run_replay_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_errors_of_runs_are_as_stated),
+        cmocka_unit_test(runs_that_fill_their_room_stay_unbiased),
         cmocka_unit_test(likely_values_count_as_ones),
         cmocka_unit_test(runs_decide_what_counted_rows_cannot),
     };

@@ -66,6 +66,9 @@ bc_mass bc_conditionals_mass(const bc_model *model, const uint8_t *pattern, doub
 bc_status bc_conditionals_moments(bc_context *context, const bc_model *model, bc_moments *moments,
                                   bool *computed);
 
+/* Single precision serves for no rarer values. */
+#define BC_LEAST_REPLAYED_SD 1e-3
+
 bc_status bc_conditionals_replay(bc_context *context, const bc_model *model, size_t count,
                                  bc_runs *runs);
 

@@ -1,9 +1,13 @@
-/* Estimates a conditionals model's moments from its coefficients alone, by sequential importance
-   sampling on random numbers that no fit has seen. Three things give such a row far less noise than
-   a counted one has. Rows with rare values are favoured, and weighted down. A variable's chance
-   stands in for its 0 or 1. And only what its linear regression leaves of that chance is summed,
-   since the rest follows from the moments of the variables before it. The target suggests those
-   regressions, but any would leave a run unbiased. A run costs O(rows dim² + dim³). */
+/* Estimates a conditionals model's moments from its coefficients alone, on random numbers that no
+   fit has seen. A run starts from one empty pattern, and adds the variables in turn. A pattern that
+   matters enough keeps both values, and a lighter one draws (splitting and Russian roulette; Kahn
+   and Harris, 1951). So the likeliest patterns are summed exactly, and none is held twice.
+
+   Three more things give it far less noise than counting has. Rare values make a pattern matter
+   more. A variable's chance stands in for its 0 or 1. And only what its linear regression leaves of
+   that chance is summed, since the rest follows from the moments of the variables before it. The
+   target suggests those regressions, but any would leave a run unbiased. A run costs
+   O(rows dim² + dim³). */
 #include <cblas.h>
 #include <string.h>
 
@@ -12,32 +16,29 @@
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/known.h"
 
-enum { ROWS = BC_REPLAY_ROWS, MEMBERS = BC_REPLAY_MEMBERS };
+/* A run is worth so many rows: no pattern that it keeps by chance weighs more than one of them. */
+enum { ROWS = 4096, MOST_ROWS = 4 * ROWS, ROOM = BC_REPLAY_ROOM, MEMBERS = BC_REPLAY_MEMBERS };
 
 /* The runs that go side by side share so many bytes for their matrices. */
 static const size_t MOST_BYTES = (size_t)1 << 28;
 
-/* Single precision serves for no rarer values, and for no larger coefficients. */
-static const double LEAST_SD = 1e-3, LARGEST_ROW = 16384;
+/* Single precision serves for no larger coefficients. */
+static const double LARGEST_ROW = 16384;
 
-/* A row's leverage starts at this times the number of variables, and a mark adds the square of its
-   standard score. Anything from 0.1 to 0.5 gave about the least noise on the targets of
-   scripts/bench/hard.lua. */
-static const double FIRST_LEVERAGE = 0.2;
+/* A row's leverage starts at 1, and a mark adds the square of its standard score, over this times
+   the number of variables. From 0.6 to 1.5 gave about the least noise for the work, on the targets
+   of scripts/bench/hard.lua. */
+static const double FIRST_LEVERAGE = 1;
 
 /* After the first runs, what a mark adds may change by this factor. */
 static const double MOST_REFOCUS = 3;
 
-/* Of the rows. Below it they are resampled. */
-static const double LEAST_EFFECTIVE_SHARE = 0.6;
-
 typedef struct {
     bc_replay_rows rows;
-    bc_random random;
-    uint32_t *parents, *spare; /* by row, for resampling */
-    double *off;               /* by variable: the mean of its standardised mark */
-    double *ones;              /* the chance of each number of them */
-    float *excess, *carried;   /* a square, whose lower half is used; and a row of it */
+    uint32_t *counts;        /* by row, of its ones */
+    double *off;             /* by variable: the mean of its standardised mark */
+    double *ones;            /* the chance of each number of them */
+    float *excess, *carried; /* a square, whose lower half is used; and a row of it */
 } run;
 
 typedef struct {
@@ -49,6 +50,7 @@ typedef struct {
        the target's correlations. */
     float *slopes, *gaps;
     double *excess; /* a finished run's, by variable */
+    double rows;    /* in each run */
     bool is_refocused;
     size_t abreast;
     run *runs;
@@ -56,7 +58,7 @@ typedef struct {
 
 static bool is_within_precision(const bc_model *model, const bc_moments *target) {
     for (size_t k = 0; k < model->dim; k++)
-        if (target->sd[k] < LEAST_SD ||
+        if (target->sd[k] < BC_LEAST_REPLAYED_SD ||
             bc_total_magnitude(bc_conditionals_row(model, k), k + 1) > LARGEST_ROW)
             return false;
     return model->lists == NULL;
@@ -109,13 +111,15 @@ static void lay_out_member(const replay *job, size_t k) {
     }
     predictor->intercept.of[member] = (float)intercept;
     block->sign.of[member] = (float)job->signs[k];
-    block->lift.of[member] = (float)((1 - 2 * job->marks.mean[k]) / bc_square(job->marks.sd[k]));
+    const double lift = (1 - 2 * job->marks.mean[k]) / bc_square(job->marks.sd[k]);
+    block->lift.of[member] = (float)(lift / (FIRST_LEVERAGE * (double)job->model->dim));
 }
 
 static bc_status lay_out(bc_context *context, bc_pool *pool, const replay *job) {
     const size_t dim = job->model->dim;
     for (size_t index = 0; index < bc_divide_up(dim, MEMBERS); index++) {
         job->blocks[index].index = index;
+        job->blocks[index].members = bc_min(MEMBERS, dim - MEMBERS * index);
         for (size_t which = 0; which < BC_REPLAY_FUNCTIONS; which++)
             job->blocks[index].function[which].slopes =
                 BC_NEW(pool, bc_members, MEMBERS * (index + 1));
@@ -133,13 +137,12 @@ static bc_status lay_out(bc_context *context, bc_pool *pool, const replay *job) 
 }
 
 static run new_run(bc_pool *pool, size_t dim) {
-    return (run){.rows = {.marks = BC_NEW(pool, uint32_t, bc_divide_up(dim, 32) * ROWS),
-                          .weight = BC_NEW(pool, float, ROWS),
-                          .leverage = BC_NEW(pool, float, ROWS),
-                          .room = {BC_NEW(pool, bc_members, ROWS), BC_NEW(pool, bc_members, ROWS)},
+    return (run){.rows = {.marks = BC_NEW(pool, uint32_t, bc_divide_up(dim, 32) * ROOM),
+                          .importance = BC_NEW(pool, float, ROOM),
+                          .leverage = BC_NEW(pool, float, ROOM),
+                          .room = {BC_NEW(pool, bc_members, ROOM), BC_NEW(pool, bc_members, ROOM)},
                           .marked = BC_NEW(pool, bc_members, dim + MEMBERS)},
-                 .parents = BC_NEW(pool, uint32_t, ROWS + 1),
-                 .spare = BC_NEW(pool, uint32_t, ROWS),
+                 .counts = BC_NEW(pool, uint32_t, ROOM),
                  .off = BC_NEW(pool, double, dim),
                  .ones = BC_NEW(pool, double, dim + 1),
                  .excess = BC_NEW(pool, float, dim *dim),
@@ -153,6 +156,7 @@ static bc_status set_up(bc_context *context, const bc_model *model, bc_runs *run
     replay *job = BC_NEW(pool, replay, 1);
     BC_TRY(bc_pool_check(context, pool));
     *job = (replay){.model = model,
+                    .rows = ROWS,
                     .signs = BC_NEW(pool, double, dim),
                     .blocks = BC_NEW(pool, bc_replay_block, bc_divide_up(dim, MEMBERS)),
                     .slopes = BC_NEW(pool, float, bc_triangle(dim)),
@@ -164,64 +168,21 @@ static bc_status set_up(bc_context *context, const bc_model *model, bc_runs *run
     for (size_t r = 0; r < abreast; r++)
         job->runs[r] = new_run(pool, dim);
     runs->own = job;
-    runs->rows = ROWS;
     return lay_out(context, pool, job);
-}
-
-static void take_from_parents(const run *one, void *by_row) {
-    memcpy(one->spare, by_row, ROWS * sizeof *one->spare);
-    for (size_t n = 0; n < ROWS; n++)
-        memcpy((uint32_t *)by_row + n, &one->spare[one->parents[n]], sizeof *one->spare);
-}
-
-/* Systematically, by weight times leverage, once those have grown too unequal. */
-static void resample(run *one, size_t variables) {
-    const bc_replay_rows *rows = &one->rows;
-    float sums[2][MEMBERS] = {{0}};
-    for (size_t first = 0; first < ROWS; first += MEMBERS) {
-#pragma omp simd
-        for (size_t k = 0; k < MEMBERS; k++) {
-            const float importance = rows->weight[first + k] * rows->leverage[first + k];
-            sums[0][k] += importance;
-            sums[1][k] += importance * importance;
-        }
-    }
-    double total = 0, squares = 0;
-    for (size_t k = 0; k < MEMBERS; k++) {
-        total += (double)sums[0][k];
-        squares += (double)sums[1][k];
-    }
-    if (total * total >= LEAST_EFFECTIVE_SHARE * ROWS * squares)
-        return;
-    const double unit = 0x1p32 * ROWS / total;
-    int64_t place = (int64_t)(0x1p32 * bc_random_uniform(&one->random));
-    memset(one->parents, 0, ROWS * sizeof *one->parents);
-    for (uint32_t n = 0; n < ROWS; n++) {
-        one->parents[bc_min((size_t)(place >> 32), ROWS)] = n;
-        place += (int64_t)(unit * (double)(rows->weight[n] * rows->leverage[n]));
-    }
-    for (uint32_t n = 0, last = 0; n < ROWS; n++)
-        one->parents[n] = last = one->parents[n] > last ? one->parents[n] : last;
-    for (size_t word = 0; 32 * word < variables; word++)
-        take_from_parents(one, rows->marks + word * ROWS);
-    take_from_parents(one, rows->leverage);
-    const float each = (float)(total / ROWS);
-#pragma omp simd
-    for (size_t n = 0; n < ROWS; n++)
-        rows->weight[n] = each / rows->leverage[n];
 }
 
 /* The control carries the errors of the earlier moments into the new ones. */
 static void add_moments(const replay *job, const run *one, size_t k) {
     const bc_moments *marks = &job->marks;
     const float *slopes = job->slopes + bc_triangle(k), *gaps = job->gaps + bc_triangle(k);
-    const double total = (double)one->rows.total.of[k % MEMBERS];
+    const double total = (double)one->rows.total.of[k % MEMBERS] / job->rows;
     float *row = one->excess + k * marks->dim;
     cblas_ssymv(CblasRowMajor, CblasLower, (int)k, 1, one->excess, (int)marks->dim, slopes, 1, 0,
                 one->carried, 1);
     double off = total / marks->sd[k];
     for (size_t j = 0; j < k; j++) {
-        const double centred = (double)one->rows.marked[j].of[k % MEMBERS] - marks->mean[j] * total;
+        const double centred =
+            (double)one->rows.marked[j].of[k % MEMBERS] / job->rows - marks->mean[j] * total;
         row[j] = one->carried[j] - gaps[j] + (float)(centred / (marks->sd[j] * marks->sd[k]));
         off += (double)slopes[j] * one->off[j];
     }
@@ -229,29 +190,36 @@ static void add_moments(const replay *job, const run *one, size_t k) {
     row[k] = (float)(off * (1 - 2 * marks->mean[k]) / marks->sd[k]);
 }
 
-/* The last block's members beyond the model's own have marks too. */
+/* Unlike the compiler's own, this goes into vectors. */
+static inline uint32_t ones_in(uint32_t word) {
+    word -= word >> 1 & 0x55555555U;
+    word = (word & 0x33333333U) + (word >> 2 & 0x33333333U);
+    word = (word + (word >> 4)) & 0x0F0F0F0FU;
+    word += word >> 8;
+    return (word + (word >> 16)) & 0x3FU;
+}
+
 static void count_ones(const replay *job, const run *one) {
     const size_t dim = job->model->dim;
-    uint32_t *counts = one->spare;
-    memset(counts, 0, ROWS * sizeof *counts);
+    const bc_replay_rows *rows = &one->rows;
+    uint32_t *counts = one->counts;
+    memset(counts, 0, rows->count * sizeof *counts);
     for (size_t first = 0; first < dim; first += 32) {
-        const uint32_t *marks = one->rows.marks + first / 32 * ROWS;
-        uint32_t used = 0, flipped = 0;
-        for (size_t k = first; k < bc_min(first + 32, dim); k++) {
-            used |= 1U << k % 32;
+        const uint32_t *marks = rows->marks + first / 32 * ROOM;
+        uint32_t flipped = 0;
+        for (size_t k = first; k < bc_min(first + 32, dim); k++)
             flipped |= (uint32_t)(job->signs[k] < 0) << k % 32;
-        }
-        for (size_t n = 0; n < ROWS; n++)
-            counts[n] += (uint32_t)__builtin_popcount((marks[n] ^ flipped) & used);
+#pragma omp simd
+        for (size_t n = 0; n < rows->count; n++)
+            counts[n] += ones_in(marks[n] ^ flipped);
     }
     memset(one->ones, 0, (dim + 1) * sizeof *one->ones);
-    for (size_t n = 0; n < ROWS; n++)
-        one->ones[counts[n]] += (double)one->rows.weight[n];
+    for (size_t n = 0; n < rows->count; n++)
+        one->ones[counts[n]] += (double)(rows->importance[n] / rows->leverage[n]) / job->rows;
 }
 
 static void advance(const bc_kernel *kernel, const replay *job, run *one, bc_batch blocks) {
     for (size_t index = blocks.first; index < blocks.end; index++) {
-        resample(one, MEMBERS * index);
         kernel->replay(bc_conditionals_link(job->model)->noise, &job->blocks[index], &one->rows);
         for (size_t k = MEMBERS * index; k < bc_min(MEMBERS * (index + 1), job->model->dim); k++)
             add_moments(job, one, k);
@@ -260,14 +228,11 @@ static void advance(const bc_kernel *kernel, const replay *job, run *one, bc_bat
         count_ones(job, one);
 }
 
-static void begin(const replay *job, bc_key key, run *one) {
-    one->rows.key = key;
-    one->random = (bc_random){.key = key};
-    const float base = (float)(FIRST_LEVERAGE * (double)job->model->dim);
-    for (size_t n = 0; n < ROWS; n++) {
-        one->rows.weight[n] = 1.0F / ROWS;
-        one->rows.leverage[n] = base;
-    }
+static void begin(const replay *job, bc_key key, bc_replay_rows *rows) {
+    rows->key = key;
+    rows->count = 1;
+    rows->importance[0] = (float)job->rows;
+    rows->leverage[0] = 1;
 }
 
 static void hand_in(const replay *job, const run *one, bc_runs *runs) {
@@ -284,21 +249,41 @@ static void hand_in(const replay *job, const run *one, bc_runs *runs) {
     bc_runs_add(runs, job->excess, one->ones);
 }
 
-/* A run's random numbers go by its number, and runs are added in turn, whatever the threads. */
-static bc_status add_abreast(bc_context *context, size_t count, bc_runs *runs) {
+/* A run's random numbers go by its number, whatever the threads. */
+static bc_status run_abreast(bc_context *context, const bc_runs *runs, size_t first, size_t count) {
     const replay *job = runs->own;
     const size_t dim = job->model->dim;
     const bc_key key = bc_key_of(runs->seed, BC_STREAM_REPLAY);
     for (size_t r = 0; r < count; r++)
-        begin(job, bc_key_branch(key, (uint32_t)(runs->count + r)), &job->runs[r]);
+        begin(job, bc_key_branch(key, (uint32_t)(first + r)), &job->runs[r].rows);
     BC_TRY_BATCHES(context, blocks, bc_divide_up(dim, MEMBERS),
-                   ROWS * (12 + dim / 16) + dim * dim / 4) {
+                   ROWS * (16 + dim / 12) + dim * dim / 4) {
         BC_SHARE((int)count, r, 0, count,
                  advance(bc_kernel_of(context), job, &job->runs[r], blocks));
     }
-    BC_TRY_EACH(context, r, count, dim * dim * 2) {
+    return BC_OK;
+}
+
+static bc_status add_abreast(bc_context *context, size_t count, bc_runs *runs) {
+    const replay *job = runs->own;
+    BC_TRY(run_abreast(context, runs, 1 + runs->count, count));
+    BC_TRY_EACH(context, r, count, job->model->dim * job->model->dim * 2) {
         hand_in(job, &job->runs[r], runs);
     }
+    return BC_OK;
+}
+
+/* The more patterns are summed exactly, the fewer a run has, and the more it gains from being
+   larger. A trial shows how much is saved. */
+static bc_status choose_rows(bc_context *context, replay *job, bc_runs *runs) {
+    double unsaved = ROWS;
+    for (size_t k = 0; k < job->model->dim; k++)
+        unsaved +=
+            ROWS * job->marks.mean[k] * (double)job->blocks[k / MEMBERS].lift.of[k % MEMBERS];
+    BC_TRY(run_abreast(context, runs, 0, 1));
+    const double multiple = round(bc_square(unsaved / (double)job->runs[0].rows.count));
+    job->rows = bc_clamp(multiple * ROWS, ROWS, MOST_ROWS);
+    runs->rows = (size_t)job->rows;
     return BC_OK;
 }
 
@@ -326,15 +311,17 @@ bc_status bc_conditionals_replay(bc_context *context, const bc_model *model, siz
                                  bc_runs *runs) {
     if (!is_within_precision(model, runs->target))
         return BC_OK;
-    if (runs->own == NULL)
+    if (runs->own == NULL) {
         BC_TRY(set_up(context, model, runs));
+        BC_TRY(choose_rows(context, runs->own, runs));
+    }
     replay *job = runs->own;
     if (runs->count > 0 && !job->is_refocused)
         BC_TRY(refocus(context, job, runs));
     while (runs->count < count) {
         BC_TRY(add_abreast(context, bc_min(job->abreast, count - runs->count), runs));
-        BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)(runs->count * ROWS),
-                           (double)(count * ROWS)));
+        BC_TRY(bc_progress(context, BC_EVENT_MEASURED, (double)(runs->count * runs->rows),
+                           (double)(count * runs->rows)));
     }
     return BC_OK;
 }
