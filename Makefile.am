@@ -67,7 +67,8 @@ libnumerics_la_SOURCES = \
     src/family/conditionals/cloglog.c src/family/conditionals/cloud.c \
     src/family/conditionals/cloud.h src/family/conditionals/cloud_sums.c \
     src/family/conditionals/conditionals.c src/family/conditionals/conditionals.h \
-    src/family/conditionals/cuts.c src/family/conditionals/cuts.h src/family/conditionals/draw.c \
+    src/family/conditionals/correct.c src/family/conditionals/cuts.c src/family/conditionals/cuts.h \
+    src/family/conditionals/draw.c src/family/conditionals/effort.c src/family/conditionals/effort.h \
     src/family/conditionals/fit.c src/family/conditionals/goal.c src/family/conditionals/goal.h \
     src/family/conditionals/homotopy.c src/family/conditionals/homotopy.h \
     src/family/conditionals/known.c src/family/conditionals/known.h \
@@ -358,9 +359,10 @@ bitcorr_la_LDFLAGS = -module -avoid-version -export-symbols-regex '^luaopen_' $(
 
 check_PROGRAMS = tests/unit/unit
 tests_unit_unit_SOURCES = \
-    tests/unit/base.c tests/unit/cloud.c tests/unit/crowd.c tests/unit/decimal.c \
-    tests/unit/loadings.c tests/unit/main.c tests/unit/normal.c tests/unit/observer.c \
-    tests/unit/reach.c tests/unit/replay.c tests/unit/sampler.c tests/unit/unit.h tests/unit/wide.c
+    tests/unit/base.c tests/unit/cloud.c tests/unit/correct.c tests/unit/crowd.c \
+    tests/unit/decimal.c tests/unit/loadings.c tests/unit/main.c tests/unit/normal.c \
+    tests/unit/observer.c tests/unit/reach.c tests/unit/replay.c tests/unit/sampler.c \
+    tests/unit/unit.h tests/unit/wide.c
 tests_unit_unit_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
 tests_unit_unit_LDADD = libnumerics.la $(CMOCKA_LIBS) $(GLPK_LIBS)
 

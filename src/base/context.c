@@ -26,6 +26,18 @@ bc_status bc_progress(bc_context *context, bc_event_kind kind, double done, doub
     return bc_notify(context, &(bc_event){.kind = kind, .done = done, .total = total});
 }
 
+static bool pass_on_as_work(void *client, const bc_event *event) {
+    (void)event;
+    return bc_progress(client, BC_EVENT_WORK, 0, 0) == BC_OK;
+}
+
+bc_context bc_quiet_context(bc_context *context) {
+    bc_context quiet = *context;
+    quiet.observer = pass_on_as_work;
+    quiet.client = context;
+    return quiet;
+}
+
 double bc_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

@@ -70,6 +70,9 @@ bc_status bc_notify(bc_context *context, const bc_event *event);
 /* bc_notify for events that only count. */
 bc_status bc_progress(bc_context *context, bc_event_kind kind, double done, double total);
 
+/* For a part of the work, whose events are passed on as BC_EVENT_WORK. It has its own message. */
+bc_context bc_quiet_context(bc_context *context);
+
 /* Seconds on a monotonic clock. */
 double bc_seconds(void);
 

@@ -56,6 +56,9 @@ typedef struct bc_model {
 
 typedef enum { BC_REPAIR_NEAREST, BC_REPAIR_SHRINK } bc_repair;
 
+/* What could be done about an estimated fit that its noise has left too far off. */
+typedef enum { BC_NO_RETRY, BC_RETRY_CORRECTED, BC_RETRY_LARGER } bc_retry;
+
 /* Rows of data, each with a weight. */
 typedef struct {
     const bc_bits *rows;
@@ -83,7 +86,7 @@ typedef struct {
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */
     bool unmeasured; /* the model is wanted without its errors, so the report has only a log */
     bool impatient;  /* the fit may be abandoned, once it is clearly not going to meet it */
-    bool may_refit;  /* on a larger sample, which settles a close call sooner than measuring on */
+    bc_retry retry;  /* which may settle a close call sooner than measuring on */
     bool hopeless;   /* the target is known to be impossible */
     bc_proof proof;
     size_t classes;
@@ -106,6 +109,10 @@ typedef struct {
 #define BC_DEFAULT_MIN_STEP (1.0 / 64)
 #define BC_EXACT_TOLERANCE 1e-6
 #define BC_ESTIMATED_TOLERANCE 0.01
+
+static inline double bc_estimated_tolerance(const bc_fit_options *options) {
+    return options->tolerance > 0 ? options->tolerance : BC_ESTIMATED_TOLERANCE;
+}
 
 typedef struct {
     double log_prob;
@@ -187,6 +194,11 @@ struct bc_family {
     /* For a family that can estimate them with less noise than counting its rows has, and otherwise
        NULL: makes runs until there are so many, or none if this model does not allow it. */
     bc_status (*make_runs)(bc_context *context, const bc_model *model, size_t count, bc_runs *runs);
+    /* With `make_runs`: moves a model that was fitted with these options by the errors that its
+       runs have measured. They must be small. */
+    bc_status (*correct)(bc_context *context, const bc_moments *target,
+                         const bc_fit_options *options, const bc_moments *measured,
+                         bc_model *model);
     /* Every pattern's probability, faster than one at a time. May be NULL. */
     bc_status (*tabulate)(bc_context *context, const bc_model *model, bc_distribution *table);
     /* Adds the chance of each number of ones, from 0 to dim, to zeros. Sets `computed` to false if

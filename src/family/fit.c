@@ -4,7 +4,7 @@
 #include "family/model.h"
 #include "target/merit.h"
 
-enum { MOST_PATTERNS_UNASKED = 1 << 20 };
+enum { MOST_PATTERNS_UNASKED = 1 << 20, MOST_CORRECTIONS = 2 };
 
 /* For a fit on a larger sample, in patterns times dim². */
 static const double MOST_IMPATIENT_WORK = 0x1p32;
@@ -51,32 +51,77 @@ static bc_status measure(bc_context *context, const bc_moments *target,
     return bc_merit(context, target, &measured->achieved, BC_NORM_SPECTRAL, &report->tau);
 }
 
-/* The sample for another fit, if the last met every row on its own and may have a larger; or 0. */
-static size_t larger_sample(const bc_moments *target, const bc_fit_options *options,
-                            const bc_model *model, const bc_fit_log *log) {
-    const size_t patterns = bc_min(4 * log->patterns, MOST_PATTERNS_UNASKED);
+/* Whether the fit chooses its own sample, and is judged by the target that it aims at. */
+static bool may_retry(const bc_moments *target, const bc_fit_options *options) {
     const bool aims_at_target =
         options->aim == NULL || options->aim_error > 0 || target->open != NULL;
-    if (options->patterns > 0 || options->plain || options->unmeasured || options->ridge > 0 ||
-        model->by_chains || !aims_at_target || log->abandoned || log->repaired)
-        return 0;
-    const double work = (double)patterns * bc_square((double)target->dim);
+    return aims_at_target && options->patterns == 0 && !options->plain && !options->unmeasured &&
+           options->ridge == 0;
+}
+
+/* Whether it rests on a sample, and met the target there. */
+static bool has_only_noise(const bc_model *model, const bc_fit_log *log) {
+    return log->patterns > 0 && !model->by_chains && (!log->repaired || log->is_slight);
+}
+
+/* The sample for another fit; or 0, if it may have no larger. */
+static size_t larger_sample(const bc_fit_options *options, size_t dim, const bc_fit_log *log) {
+    const size_t patterns = bc_min(4 * log->patterns, MOST_PATTERNS_UNASKED);
+    const double work = (double)patterns * bc_square((double)dim);
     const bool is_affordable = !options->impatient || work <= MOST_IMPATIENT_WORK;
     return is_affordable && patterns > log->patterns ? patterns : 0;
 }
 
-static bc_status fit_once(bc_context *context, const bc_moments *target,
-                          const bc_fit_options *options, size_t patterns, bc_model *model,
-                          bc_report *report) {
-    bc_fit_options own = *options;
-    own.patterns = patterns;
-    if (patterns != options->patterns) /* A second fit starts where the first ended. */
-        own.start = model;
-    report->log = (bc_fit_log){.pool = report->log.pool};
-    BC_TRY(model->family->fit(context, options->aim != NULL ? options->aim : target, &own, model,
-                              &report->log));
-    own.may_refit = larger_sample(target, options, model, &report->log) > 0;
-    return report->log.abandoned ? BC_OK : measure(context, target, &own, model, report);
+static const bc_moments *aim_of(const bc_moments *target, const bc_fit_options *options) {
+    return options->aim != NULL ? options->aim : target;
+}
+
+/* Its steps are not those of the fit that the user is watching. */
+static bc_status correct(bc_context *context, const bc_moments *target,
+                         const bc_fit_options *options, bc_model *model, const bc_report *report) {
+    bc_context quiet = bc_quiet_context(context);
+    const bc_status status = model->family->correct(&quiet, aim_of(target, options), options,
+                                                    &report->measurement.achieved, model);
+    return status == BC_OK ? BC_OK : bc_fail(context, status, "%s", quiet.message);
+}
+
+/* Measures the model, and corrects it while the options allow that and the errors call for it. A
+   corrected model depends on its last measurement, so the next has other random numbers. `last` is
+   the retry that is left after the corrections. */
+static bc_status measure_and_correct(bc_context *context, const bc_moments *target,
+                                     bc_fit_options *options, bc_retry last, bc_model *model,
+                                     bc_report *report) {
+    for (size_t made = 0;; made++) {
+        if (options->retry != BC_RETRY_CORRECTED || made == MOST_CORRECTIONS)
+            options->retry = last;
+        BC_TRY(measure(context, target, options, model, report));
+        if (options->retry == last || !bc_calls_for(options->retry, &report->measurement))
+            return BC_OK;
+        BC_TRY(correct(context, target, options, model, report));
+        options->draws_seed++;
+    }
+}
+
+/* Fits and measures. Leaves in `own` the patterns for another fit, or 0 if none is called for. */
+static bc_status fit_once(bc_context *context, const bc_moments *target, bool retries,
+                          bc_fit_options *own, bc_model *model, bc_report *report) {
+    bc_fit_log *log = &report->log;
+    const bool has_runs = own->rows == 0 && !own->exact_only && model->family->correct != NULL;
+    own->retry = retries && has_runs ? BC_RETRY_CORRECTED : BC_NO_RETRY;
+    *log = (bc_fit_log){.pool = log->pool};
+    BC_TRY(model->family->fit(context, aim_of(target, own), own, model, log));
+    own->patterns = 0;
+    if (log->abandoned)
+        return BC_OK;
+    if (!retries || !has_only_noise(model, log)) {
+        own->retry = BC_NO_RETRY;
+        return measure(context, target, own, model, report);
+    }
+    const size_t larger = larger_sample(own, target->dim, log);
+    const bc_retry last = larger > 0 ? BC_RETRY_LARGER : BC_NO_RETRY;
+    BC_TRY(measure_and_correct(context, target, own, last, model, report));
+    own->patterns = bc_calls_for(last, &report->measurement) ? larger : 0;
+    return BC_OK;
 }
 
 static bc_status fit_formula(bc_context *context, const bc_target *target,
@@ -106,11 +151,11 @@ static bc_status fit_matrix(bc_context *context, const bc_moments *target,
     bc_pool *report_pool = report->log.pool;
     report->measurement.ones = BC_NEW(report_pool, double, target->dim + 1);
     BC_TRY(bc_moments_new(context, report_pool, target->dim, &report->measurement.achieved));
-    size_t patterns = options->patterns;
+    bc_fit_options own = *options;
     do {
-        BC_TRY(fit_once(context, target, options, patterns, model, report));
-        patterns = larger_sample(target, options, model, &report->log);
-    } while (patterns > 0 && bc_is_visibly_off(&report->measurement));
+        BC_TRY(fit_once(context, target, may_retry(target, options), &own, model, report));
+        own.start = model; /* A second fit starts where the first ended. */
+    } while (own.patterns > 0);
     return BC_OK;
 }
 

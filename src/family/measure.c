@@ -12,6 +12,10 @@
 static const double RISK = 1e-3;
 enum { FINE_LOOKS = 5, LEAST_FINE_DIM = 32 };
 
+/* In tolerances. A correction leaves errors of about three times the noise, and is then measured
+   afresh. That takes as long as measuring on would, to meet the least of these errors. */
+static const double NOISE_TO_CORRECT = 0.19, LEAST_TO_CORRECT = 0.7, MOST_TO_CORRECT = 3;
+
 /* In values drawn: what a sharper figure is worth, and what an outcome is worth. */
 static const double POLISH_BUDGET = 0x1p27;
 static const double BUDGET = 0x1p33;
@@ -76,10 +80,20 @@ bc_outcome bc_judge(double error, double margin, double tolerance) {
     return error + margin > tolerance ? BC_UNDECIDED : BC_MET;
 }
 
-bool bc_is_visibly_off(const bc_measurement *measured) {
+double bc_growth_to_correct(const bc_measurement *measured) {
+    const double error = fmax(measured->corr.size, measured->mean.size) / measured->tolerance;
+    if (!measured->by_runs || error < LEAST_TO_CORRECT || error > MOST_TO_CORRECT)
+        return INFINITY;
+    return bc_square(measured->corr.standard_error / measured->tolerance / NOISE_TO_CORRECT);
+}
+
+bool bc_calls_for(bc_retry retry, const bc_measurement *measured) {
     const double noise = measured->allowance * measured->corr.standard_error;
-    return measured->outcome == BC_MISSED ||
-           (measured->outcome == BC_UNDECIDED && noise < measured->tolerance / 2);
+    if (retry == BC_NO_RETRY || measured->outcome == BC_MET)
+        return false;
+    if (retry == BC_RETRY_CORRECTED)
+        return bc_growth_to_correct(measured) <= 1;
+    return measured->outcome == BC_MISSED || noise < measured->tolerance / 2;
 }
 
 void bc_judge_begin(bc_measurement *result) {
@@ -267,7 +281,7 @@ static bc_status estimate_moments(bc_context *context, const bc_model *model,
     }
     if (!result->by_runs)
         return count_until_decided(context, &count, options, result);
-    if (result->has_ones && result->rows < FIRST_ROWS)
+    if (result->has_ones && result->rows < FIRST_ROWS && !bc_calls_for(options->retry, result))
         BC_TRY(draw_on(context, &count, GLANCE_ROWS + FIRST_ROWS - result->rows, false, result));
     turn_ones_to_shares(result, model->dim);
     return BC_OK;

@@ -38,8 +38,12 @@ double bc_risk_of_each(size_t dim);
 /* The one rule for whether an error is within the tolerance. `margin` is the noise allowed for. */
 bc_outcome bc_judge(double error, double margin, double tolerance);
 
-/* Missed; or undecided, and not for want of rows. */
-bool bc_is_visibly_off(const bc_measurement *measured);
+/* By what factor the runs must grow, for their errors to be worth correcting. It is infinite if
+   those are too small for that to pay, or too large to be noise. */
+double bc_growth_to_correct(const bc_measurement *measured);
+
+/* Whether the retry is the quicker way to meet the target, than measuring on. */
+bool bc_calls_for(bc_retry retry, const bc_measurement *measured);
 
 /* The outcome starts as met, and each error may make it worse. `worst` is its `corr` or `mean`. */
 void bc_judge_begin(bc_measurement *result);

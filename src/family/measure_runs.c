@@ -51,12 +51,17 @@ static size_t next_runs(const judging *job, const bc_fit_options *options,
     const double most = (options->impatient ? IMPATIENT_BUDGET : BUDGET) /
                         (double)(job->runs.rows * job->runs.target->dim);
     const double least_noise = result->corr.standard_error * sqrt(count / most);
-    if (result->outcome != BC_UNDECIDED || job->looks == BC_MOST_LOOKS ||
-        FINE_GROWTH * count > most || (options->may_refit && bc_is_visibly_off(result)) ||
+    const double to_correct =
+        options->retry == BC_RETRY_CORRECTED ? bc_growth_to_correct(result) : INFINITY;
+    /* A miss that is to be corrected must first be measured closely enough. */
+    const bool is_open =
+        result->outcome == BC_UNDECIDED || (result->outcome == BC_MISSED && isfinite(to_correct));
+    if (!is_open || job->looks == BC_MOST_LOOKS || FINE_GROWTH * count > most ||
+        bc_calls_for(options->retry, result) ||
         (options->impatient && BC_ALLOWED_TO_MEET * least_noise > result->tolerance))
         return 0;
     const double growth =
-        bc_clamp(bc_square(result->reach / result->tolerance),
+        bc_clamp(fmin(bc_square(result->reach / result->tolerance), to_correct),
                  job->looks < FINE_LOOKS ? FINE_GROWTH : COARSE_GROWTH, MOST_GROWTH);
     return 2 * (size_t)(fmin(growth * count, most) / 2);
 }

@@ -42,6 +42,6 @@ int main(void) {
         return 1;
     return run_base_tests() + run_decimal_tests() + run_reach_tests() + run_normal_tests() +
                run_cloud_tests() + run_sampler_tests() + run_observer_tests() + run_wide_tests() +
-               run_loadings_tests() + run_crowd_tests() + run_replay_tests() >
+               run_loadings_tests() + run_crowd_tests() + run_replay_tests() + run_correct_tests() >
            0;
 }

@@ -34,6 +34,7 @@ int run_cloud_tests(void);
 int run_sampler_tests(void);
 int run_observer_tests(void);
 int run_replay_tests(void);
+int run_correct_tests(void);
 int run_wide_tests(void);
 int run_loadings_tests(void);
 int run_crowd_tests(void);

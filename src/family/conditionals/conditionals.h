@@ -45,6 +45,10 @@ bc_status bc_conditionals_fit_data(bc_context *context, const bc_observations *d
 bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
                               const bc_fit_options *options, bc_model *model, bc_fit_log *log);
 
+bc_status bc_conditionals_correct(bc_context *context, const bc_moments *target,
+                                  const bc_fit_options *options, const bc_moments *measured,
+                                  bc_model *model);
+
 /* The caller provides the room. */
 typedef struct {
     double *coefficients; /* a slope for each column, then the intercept */
@@ -92,7 +96,8 @@ bc_status bc_conditionals_tabulate(bc_context *context, const bc_model *model,
                        {"totals", BC_SHAPE_LISTS}},                                                \
         .name = (family_name), .variant = (link), .fit = bc_conditionals_fit,                      \
         .fit_data = bc_conditionals_fit_data, .moments = bc_conditionals_moments,                  \
-        .make_runs = bc_conditionals_replay, BC_CONDITIONALS_SHARED                                \
+        .make_runs = bc_conditionals_replay, .correct = bc_conditionals_correct,                   \
+        BC_CONDITIONALS_SHARED                                                                     \
     }
 
 #endif

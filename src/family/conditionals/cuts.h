@@ -30,6 +30,10 @@ typedef struct {
     double *weight, *sums;
 } bc_cuts;
 
+static inline const bc_rules *bc_rules_to_cut(const bc_fit_options *options) {
+    return !options->leaves_rules && options->ridge == 0 ? options->rules : NULL;
+}
+
 /* For a model whose order is set. It gives the model the totals that its coefficients cannot hold.
  */
 bc_status bc_cuts_new(bc_context *context, bc_pool *pool, const bc_rules *rules,

@@ -4,26 +4,15 @@
 #include "base/pace.h"
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/cuts.h"
+#include "family/conditionals/effort.h"
 #include "family/conditionals/homotopy.h"
-#include "target/bounds.h"
-
-enum { EXACT_DIM = 20, SURELY_THINNED_DIM = 64, LOOSE_VARIABLES = 24 };
-static const double LEAST_LOOSE_SD = 0.02;
-enum { USUAL_PATTERNS = 1 << 16, MOST_PATTERNS = 1 << 20, PLAIN_DRAWS = 10000 };
-
-/* A target within these has half the noise of a hard one, and so needs fewer patterns. */
-static const double LEAST_GENTLE_SD = 0.25, MOST_GENTLE_CORR = 0.5;
-enum { MOST_GENTLE_DIM = 200 };
-
-/* Times the root of the cloud's size. The worst of its noise is some 0.5 to 1.5 in those units, and
-   later rows allow for what is left. */
-static const double ESTIMATE_AIM = 0.256;
 
 /* Cuts make the rows after a bad miss worse still, so the caller then does better without. */
 static const double MOST_MISS_WITH_CUTS = 0.05;
 
 typedef struct {
     bc_moments target;
+    bc_effort effort;
     bc_cloud cloud;
     bc_known known;
     bc_row row;
@@ -31,54 +20,6 @@ typedef struct {
     bc_homotopy homotopy;
     bc_cuts cuts;
 } fitter;
-
-static bool is_gentle(const bc_moments *target) {
-    if (target->dim < SURELY_THINNED_DIM || target->dim > MOST_GENTLE_DIM)
-        return false;
-    for (size_t i = 0; i < target->dim; i++)
-        if (target->sd[i] < LEAST_GENTLE_SD ||
-            bc_largest_magnitude(target->corr + i * target->dim, i) > MOST_GENTLE_CORR)
-            return false;
-    return true;
-}
-
-/* The cloud's noise falls with the root of its size. */
-static size_t cloud_budget(const bc_moments *target, const bc_fit_options *options) {
-    const size_t dim = target->dim;
-    const size_t all = dim > 40 ? SIZE_MAX : (size_t)1 << (dim - 1);
-    if (options->plain)
-        return options->patterns > 0 ? options->patterns : PLAIN_DRAWS;
-    if (options->patterns > 0)
-        return bc_min(options->patterns, all);
-    if (dim <= EXACT_DIM)
-        return all;
-    const double ratio = options->tolerance > 0 ? BC_ESTIMATED_TOLERANCE / options->tolerance : 1;
-    const double usual = is_gentle(target) ? USUAL_PATTERNS / 2.0 : USUAL_PATTERNS;
-    return (size_t)bc_clamp(usual * ratio * ratio, usual, MOST_PATTERNS);
-}
-
-static double least_variance(const bc_moments *target) {
-    double least = 0.25;
-    for (size_t i = 0; i < target->dim; i++)
-        if (!bc_moments_constant(target, i))
-            least = fmin(least, bc_square(target->sd[i]));
-    return least;
-}
-
-/* So many variables, none very rare and no two on a bound, have too many patterns for any cloud. */
-static bool will_be_thinned(const bc_moments *target) {
-    if (target->dim < SURELY_THINNED_DIM)
-        return false;
-    size_t loose[LOOSE_VARIABLES], count = 0;
-    for (size_t i = 0; i < target->dim && count < LOOSE_VARIABLES; i++) {
-        bool is_loose = target->sd[i] >= LEAST_LOOSE_SD;
-        for (size_t k = 0; k < count && is_loose; k++)
-            is_loose = bc_pair_reach(target, i, loose[k]) > 1 + 1e-6;
-        loose[count] = i;
-        count += is_loose;
-    }
-    return count == LOOSE_VARIABLES;
-}
 
 /* Moments are those of one row, unless they come with their rows. Those count as in a fit by
    likelihood: by their total weight, or their effective size if that is more. */
@@ -93,17 +34,19 @@ static double ridge_for_one_row(const bc_fit_options *options) {
     return options->ridge / fmax(total, 1 / squares);
 }
 
-static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link, size_t budget,
+static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
                         const bc_fit_options *options, bc_fit_log *log, fitter *fit) {
     const size_t dim = fit->target.dim;
-    BC_TRY(bc_cloud_new(context, pool, dim, budget, &fit->cloud));
+    BC_TRY(bc_cloud_new(context, pool, dim, fit->effort.patterns, &fit->cloud));
     fit->cloud.random = bc_random_start(options->draws_seed, BC_STREAM_CLOUD);
+    /* The variables to come will add to every pattern's leverage alike. */
+    fit->cloud.patterns.leverage[0] += fit->effort.is_estimate ? (double)dim / 2 : 0;
     if (options->plain)
         bc_cloud_make_plain(&fit->cloud);
     /* All the patterns this light together move no correlation by 1e-10. */
-    fit->cloud.negligible = 1e-17 * least_variance(&fit->target);
+    fit->cloud.negligible = 1e-17 * bc_least_variance(&fit->target);
     /* Rarer values would leave the range of a float. */
-    fit->cloud.may_round = least_variance(&fit->target) > 1e-13;
+    fit->cloud.may_round = bc_least_variance(&fit->target) > 1e-13;
     BC_TRY(bc_known_new(context, pool, dim, BC_CONTROL_RIDGE, &fit->known));
     BC_TRY(bc_row_new(context, pool, link, &fit->cloud, dim, &fit->row));
     BC_TRY(bc_newton_new(context, pool, &fit->row, &fit->known, &fit->newton));
@@ -112,24 +55,11 @@ static bc_status set_up(bc_context *context, bc_pool *pool, const bc_link *link,
                                   .target = &fit->target,
                                   .options = options,
                                   .log = log,
+                                  .give = fit->effort.give,
                                   .ridge = ridge_for_one_row(options),
                                   .accepted = BC_NEW(pool, double, dim),
                                   .attained = BC_NEW(pool, double, dim)};
     return bc_pool_check(context, pool);
-}
-
-static void set_accuracy(fitter *fit) {
-    const double given = fit->homotopy.options->tolerance;
-    const double usual = fit->cloud.exact ? BC_EXACT_TOLERANCE : BC_ESTIMATED_TOLERANCE;
-    const double tolerance = given > 0 ? fmin(given, usual) : usual;
-    const bool rounded = bc_cloud_is_rounded(&fit->cloud);
-    double enough = tolerance / 10, aim = tolerance * (fit->target.dim > EXACT_DIM ? 1e-2 : 1e-4);
-    if (!fit->cloud.exact) {
-        aim = fmin(tolerance / 10, ESTIMATE_AIM / sqrt((double)fit->cloud.budget));
-        enough = tolerance / 4;
-    }
-    fit->newton.enough = fmax(enough, rounded ? 2e-5 : 1e-13);
-    fit->newton.aim = fmax(aim, rounded ? 2e-6 : 1e-15);
 }
 
 static bc_status fit_constant(fitter *fit) {
@@ -160,7 +90,7 @@ static bc_status fit_row(bc_context *context, fitter *fit, size_t k, size_t vari
                                      .patterns = fit->cloud.size,
                                      .exact = fit->cloud.exact};
     BC_TRY(bc_notify(context, &fit->homotopy.event));
-    set_accuracy(fit);
+    bc_set_accuracy(&fit->effort, fit->homotopy.options, fit->target.dim, &fit->newton);
     BC_TRY(bc_cuts_begin_row(&fit->cuts, &fit->row));
     if (bc_moments_constant(&fit->target, k))
         BC_TRY(fit_constant(fit));
@@ -183,43 +113,56 @@ static bc_status add_variable(bc_context *context, fitter *fit, size_t k) {
 }
 
 /* No later row changes this one's correlations. */
-static void abandon_if_short(const fitter *fit, size_t k, double allowed, bc_fit_log *log) {
-    for (size_t j = 0; j < k; j++) {
-        const double error = fit->homotopy.attained[j] - bc_moments_corr(&fit->target, k, j);
-        log->abandoned |= fabs(error) > allowed;
-    }
+static void note_shortfall(const fitter *fit, size_t k, bc_fit_log *log) {
+    const bc_fit_options *options = fit->homotopy.options;
+    const double tolerance = bc_estimated_tolerance(options);
+    double worst = 0;
+    for (size_t j = 0; j < k; j++)
+        worst = fmax(worst, fabs(fit->homotopy.attained[j] - bc_moments_corr(&fit->target, k, j)));
+    log->is_slight &= worst <= tolerance / 2;
+    if (fit->effort.give > 0)
+        log->abandoned = log->repaired || !log->is_slight;
+    else if (options->impatient || fit->cuts.rules != NULL)
+        log->abandoned = worst > tolerance + (options->impatient ? 0 : MOST_MISS_WITH_CUTS);
     if (log->abandoned)
         bc_log_reason(log,
                       "its regression on the variables before it cannot have the correlations");
 }
 
-bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
-                              const bc_fit_options *options, bc_model *model, bc_fit_log *log) {
+static bc_status fit_rows(bc_context *context, const bc_moments *target,
+                          const bc_fit_options *options, bc_effort effort, bc_model *model,
+                          bc_fit_log *log) {
     BC_SCRATCH(pool);
-    fitter fit;
+    fitter fit = {.effort = effort};
+    *log = (bc_fit_log){.pool = log->pool, .is_slight = true};
     BC_TRY(bc_conditionals_order(context, &pool, target, options, model, &fit.target));
-    BC_TRY(set_up(context, &pool, bc_conditionals_link(model), cloud_budget(target, options),
-                  options, log, &fit));
-    const bool cuts_rules = !options->leaves_rules && options->ridge == 0;
-    BC_TRY(bc_cuts_new(context, &pool, cuts_rules ? options->rules : NULL, &fit.cloud, model,
-                       &fit.cuts));
-    const double tolerance = options->tolerance > 0 ? options->tolerance : BC_ESTIMATED_TOLERANCE;
-    const bool is_estimate = will_be_thinned(&fit.target);
+    BC_TRY(set_up(context, &pool, bc_conditionals_link(model), options, log, &fit));
+    BC_TRY(bc_cuts_new(context, &pool, bc_rules_to_cut(options), &fit.cloud, model, &fit.cuts));
     for (size_t k = 0; k < model->dim && !log->abandoned; k++) {
         /* An estimate gains nothing from exact rows, once those are costly. */
-        if (is_estimate && fit.cloud.size >= BC_CLOUD_SHARED_SIZE)
+        if (effort.is_estimate && fit.cloud.size >= BC_CLOUD_SHARED_SIZE)
             fit.cloud.exact = false;
         fit.homotopy.start = options->start != NULL ? bc_conditionals_row(options->start, k) : NULL;
         BC_TRY(fit_row(context, &fit, k, bc_conditionals_variable(model, k),
                        bc_conditionals_row(model, k)));
-        if (options->impatient || fit.cuts.rules != NULL)
-            abandon_if_short(&fit, k,
-                             options->impatient ? tolerance : tolerance + MOST_MISS_WITH_CUTS, log);
+        note_shortfall(&fit, k, log);
         if (k + 1 < model->dim)
             BC_TRY(add_variable(context, &fit, k));
     }
     log->patterns = fit.cloud.exact ? 0 : fit.cloud.budget;
     return BC_OK;
+}
+
+/* A rough fit is left at the first row that gives it trouble. Only the usual one says what is out
+   of reach. */
+bc_status bc_conditionals_fit(bc_context *context, const bc_moments *target,
+                              const bc_fit_options *options, bc_model *model, bc_fit_log *log) {
+    const bc_effort rough = bc_rough_effort(target, options);
+    if (rough.patterns > 0)
+        BC_TRY(fit_rows(context, target, options, rough, model, log));
+    if (rough.patterns > 0 && !log->abandoned)
+        return BC_OK;
+    return fit_rows(context, target, options, bc_usual_effort(target, options), model, log);
 }
 
 bc_status bc_conditionals_fit_column(bc_context *context, const bc_family *family,
@@ -229,8 +172,8 @@ bc_status bc_conditionals_fit_column(bc_context *context, const bc_family *famil
     BC_SCRATCH(pool);
     const bc_fit_options options = {0};
     bc_fit_log log = {.pool = &pool};
-    fitter fit = {.target = *target};
-    BC_TRY(set_up(context, &pool, link, rows->rows, &options, &log, &fit));
+    fitter fit = {.target = *target, .effort.patterns = rows->rows};
+    BC_TRY(set_up(context, &pool, link, &options, &log, &fit));
     BC_TRY_EACH(context, j, rows->dim, rows->dim * rows->dim) {
         bc_known_add(&fit.known, target->corr + j * target->dim, bc_moments_constant(target, j));
         fit.cloud.coding[j] = bc_standard_coding(target->mean[j]);

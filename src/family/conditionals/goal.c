@@ -43,7 +43,7 @@ static bc_status set_noise(bc_row *row, const bc_known *known, const double *exp
 
 /* The link is steep where the rarer outcome happens, and the correlations say what the earlier
    variables average there. */
-static void guess_curvature(const bc_row *row, const double *corr, double lambda) {
+void bc_goal_guess_curvature(const bc_row *row, const double *corr, double lambda) {
     const double lean = lambda * (1 - 2 * row->mean) / row->sd;
     for (size_t j = 0; j + 1 < row->size; j++) {
         const double *code = row->cloud->coding[j].value;
@@ -56,7 +56,7 @@ static void guess_curvature(const bc_row *row, const double *corr, double lambda
 
 bc_status bc_goal_set(bc_row *row, const bc_known *known, const double *corr,
                       const double *expected, double lambda) {
-    guess_curvature(row, corr, lambda);
+    bc_goal_guess_curvature(row, corr, lambda);
     memset(row->goal, 0, row->size * sizeof *row->goal);
     if (!row->cloud->exact && !row->cloud->plain)
         BC_TRY(set_noise(row, known, expected));

@@ -11,6 +11,9 @@
 bc_status bc_goal_set(bc_row *row, const bc_known *known, const double *corr,
                       const double *expected, double lambda);
 
+/* Sets the row's centre and spread, as `bc_goal_set` does too. */
+void bc_goal_guess_curvature(const bc_row *row, const double *corr, double lambda);
+
 /* Independence, with the right mean. */
 void bc_goal_start_independent(bc_row *row);
 

@@ -16,12 +16,12 @@ static const double *target_row(const bc_homotopy *homotopy) {
 
 /* The nearest is that in cross-moments. A row that is cut is often just out of reach, and spreads
    its miss over the correlations instead, so that no rare variable gets all of it. */
-static void set_penalty(bc_row *row, double epsilon) {
+static void set_penalty(bc_row *row, double epsilon, double give) {
     for (size_t j = 0; j < row->size; j++) {
         const double scale = bc_row_scale(row, j);
         const bool slope = j + 1 < row->size && scale > 0;
         const double unit = row->is_cut ? 0.5 : scale;
-        row->penalty[j] = slope ? epsilon / (row->sd * unit * unit) : 0;
+        row->penalty[j] = slope ? epsilon / (row->sd * unit * unit) + give / scale : 0;
     }
 }
 
@@ -41,7 +41,7 @@ static bc_status attempt(bc_homotopy *homotopy, double lambda, double epsilon,
     event.kind = BC_EVENT_TRIED;
     event.lambda = lambda;
     event.epsilon = epsilon;
-    set_penalty(row, epsilon);
+    set_penalty(row, epsilon, row->cloud->exact ? 0 : homotopy->give);
     BC_TRY(bc_notify(row->context, &event));
     BC_TRY(bc_newton_solve(homotopy->newton, event, &solution));
     *kind = solution.kind;
@@ -185,6 +185,10 @@ bc_status bc_homotopy_fit_row(bc_homotopy *homotopy) {
     note_attained(homotopy, 1);
     if (kind == BC_SOLVED)
         return BC_OK;
+    if (homotopy->give > 0) { /* A rough fit is not worth repairing. */
+        homotopy->log->repaired = true;
+        return BC_OK;
+    }
     const bool shrink = homotopy->options->repair == BC_REPAIR_SHRINK;
     double reached = 0;
     /* `nearest` does not need λ, but where it is cheap it tells the user how far off the row is. */

@@ -12,6 +12,7 @@ typedef struct {
     const bc_moments *target; /* in the order of the rows */
     const bc_fit_options *options;
     bc_fit_log *log;
+    double give;         /* see effort.h */
     double ridge;        /* the penalty ε that the options ask for, or 0 */
     const double *start; /* the row's coefficients in an earlier model, or NULL */
     bc_event event;      /* describes the row */

@@ -23,19 +23,12 @@ static const float MOST_LOG_RATIO = 50;
 
 enum { SWEEPS = 2, MOST_BRIDGE_STEPS = 40, MEAN_FIELD_SWEEPS = 12, LOGISTIC_PATTERNS = 1 << 14 };
 
-static bool pass_on_as_work(void *client, const bc_event *event) {
-    (void)event;
-    return bc_progress(client, BC_EVENT_WORK, 0, 0) == BC_OK;
-}
-
 /* Its steps are not those of the fit that the user is watching. */
 static bc_status fit_logistic(bc_context *context, bc_pool *pool, const bc_moments *target,
                               bc_model *logistic) {
     BC_SCRATCH(scratch);
     bc_fit_log log = {.pool = &scratch};
-    bc_context quiet = *context;
-    quiet.observer = pass_on_as_work;
-    quiet.client = context;
+    bc_context quiet = bc_quiet_context(context);
     const bc_fit_options options = {.patterns = LOGISTIC_PATTERNS, .min_step = 0.25};
     BC_TRY(bc_model_new(context, pool, bc_family_find("logistic"), target->dim, logistic));
     const bc_status status = logistic->family->fit(&quiet, target, &options, logistic, &log);
