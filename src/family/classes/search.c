@@ -21,6 +21,10 @@ enum { NEAREST_STEPS = 800, NEAREST_NARROW_STEPS = 300 };
 /* More classes are tried only if the budget pays for this many steps with them. */
 enum { FEWEST_STEPS = 12 };
 
+/* Whatever they cost, since what they leave undone is made up with copies of the data's rows. On
+   the widest baskets of scripts/bench/wide.lua the variance of the total takes 25. */
+enum { STEPS_FOR_DATA = 28 };
+
 /* In the units of bc_descent_cost. */
 static const double BUDGET = 1e12;
 static const double BUDGET_FOR_DATA = 7e11;
@@ -75,7 +79,7 @@ static bool relies_on_pursuit(const bc_class_search *search) {
 static double budget_for(const bc_class_search *search) {
     const size_t dim = dim_of(search);
     if (search->data != NULL)
-        return fmax(BUDGET_FOR_DATA, FEWEST_STEPS * bc_descent_cost(dim, first_count(search)));
+        return fmax(BUDGET_FOR_DATA, STEPS_FOR_DATA * bc_descent_cost(dim, first_count(search)));
     const double width = bc_square((double)dim / 1000);
     return relies_on_pursuit(search) ? BUDGET / 2 * fmax(width, 1) : BUDGET * (1 + width);
 }
