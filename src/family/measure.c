@@ -20,7 +20,7 @@ static const double NOISE_TO_CORRECT = 0.19, LEAST_TO_CORRECT = 0.7, MOST_TO_COR
 static const double POLISH_BUDGET = 0x1p27;
 static const double BUDGET = 0x1p33;
 static const double IMPATIENT_BUDGET = 0x1p31;
-static const uint64_t GLANCE_ROWS = 1 << 16, FIRST_ROWS = 1 << 19;
+static const uint64_t GLANCE_ROWS = 1 << 14, FIRST_ROWS = 1 << 19;
 static const uint64_t LEAST_ROW_BUDGET = 1 << 21;
 
 /* The same where rows are slow, in the units of base/pace.h. */

@@ -5,29 +5,16 @@
 
 #include "kernel/loops.h"
 
-/* x = k log 2 + r, with k in the last bits of `shifted`. It is cut off at |x| = 60. */
-typedef struct {
-    vfloat shifted, r;
-} vexponent;
-
-VECTOR_INLINE vexponent split_exponent(vfloat x) {
+/* With x = k log 2 + r, it is 2^k times Taylor's series in r. It is cut off at |x| = 60. */
+VECTOR_INLINE vfloat exponential(vfloat x) {
     const float rounder = 0x1.8p23F; /* added to a small number, it leaves a whole one */
     x = lesser(greater(x, splat(-60)), splat(60));
     const vfloat shifted = x * 1.44269504F + rounder;
     const vfloat k = shifted - rounder;
-    return (vexponent){shifted, (x - k * 0.693359375F) + k * 2.12194440e-4F};
-}
-
-/* 2^k times Taylor's series in r. */
-VECTOR_INLINE vfloat exponential_of(vexponent x) {
-    const vfloat r = x.r;
+    const vfloat r = (x - k * 0.693359375F) + k * 2.12194440e-4F;
     const vfloat high = 1.0F / 24 + r * (1.0F / 120 + r * (1.0F / 720));
     const vfloat series = 1.0F + r * (1.0F + r * (1.0F / 2 + r * (1.0F / 6 + r * high)));
-    return (vfloat)((vword)series + ((vword)x.shifted << 23));
-}
-
-VECTOR_INLINE vfloat exponential(vfloat x) {
-    return exponential_of(split_exponent(x));
+    return (vfloat)((vword)series + ((vword)shifted << 23));
 }
 
 /* The tail is exp(-x²/2) times a polynomial in t, fitted by least squares for |x| up to 11, with a
@@ -64,8 +51,18 @@ VECTOR_INLINE vfloat link_chance(bc_noise link, vfloat predictor, vfloat sign) {
 
 enum { MOST_CHANCES = 512 };
 
-/* Of at most so many predictors. One value's steps each wait for the last, so each part has a loop
-   of its own, in which the processor can overlap many. */
+/* In fewer steps, and cut off at |x| = 87. The polynomial's relative error is 1e-7. */
+VECTOR_INLINE vfloat power_of_two(vfloat x) {
+    const float rounder = 0x1.8p23F;
+    x = lesser(greater(x, splat(-87)), splat(87));
+    const vfloat shifted = x + rounder, r = x - (shifted - rounder), square = r * r;
+    const vfloat low = 1.0F + r * 0.693146978F, middle = 0.240222421F + r * 0.0555073374F;
+    const vfloat series = low + square * (middle + square * (0.00967151266F + r * 0.00132647269F));
+    return (vfloat)((vword)series + ((vword)shifted << 23));
+}
+
+/* Of at most so many predictors. One value's steps each wait for the last, so the division has a
+   loop of its own, in which the processor can overlap many. */
 VECTOR_INLINE void link_chances(bc_noise link, const vfloat *predictor, size_t vectors, float sign,
                                 vfloat *chance) {
     if (link != BC_NOISE_LOGISTIC) {
@@ -73,11 +70,8 @@ VECTOR_INLINE void link_chances(bc_noise link, const vfloat *predictor, size_t v
             chance[v] = link_chance(link, predictor[v], splat(sign));
         return;
     }
-    vexponent parts[MOST_CHANCES / LANES];
     for (size_t v = 0; v < vectors; v++)
-        parts[v] = split_exponent(-sign * predictor[v]);
-    for (size_t v = 0; v < vectors; v++)
-        chance[v] = exponential_of(parts[v]);
+        chance[v] = power_of_two(-1.44269504F * sign * predictor[v]);
     for (size_t v = 0; v < vectors; v++)
         chance[v] = 1.0F / (1.0F + chance[v]);
 }

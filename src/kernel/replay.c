@@ -149,17 +149,18 @@ VECTOR_INLINE void find_chances(bc_noise link, float sign, size_t member, chunk 
     link_chances(link, some->value[BC_REPLAY_PREDICTOR][member], vectors, sign, chance);
 }
 
-static void draw_uniforms(chunk *some, vfloat uniform[VECTORS]) {
-    vword state[STREAM_VECTORS][4], word;
-    memcpy(state, some->random, sizeof state);
-    for (size_t v = 0; v < some->vectors; v += STREAM_VECTORS) {
+/* Each stream's rows step round the circle from a random start, by a random stride. Any two of them
+   are then independent, and a sum's variance asks no more. */
+VECTOR_INLINE void draw_uniforms(chunk *some, vfloat uniform[VECTORS]) {
+    UNROLLED
+    for (size_t k = 0; k < STREAM_VECTORS; k++) {
+        vword word, stride;
+        BC_XOSHIRO_NEXT(some->random[k], word);
+        BC_XOSHIRO_NEXT(some->random[k], stride);
         UNROLLED
-        for (size_t k = 0; k < STREAM_VECTORS; k++) {
-            BC_XOSHIRO_NEXT(state[k], word);
-            uniform[v + k] = to_float((vint)(word >> 1)) * 0x1p-31F;
-        }
+        for (size_t v = k; v < VECTORS; v += STREAM_VECTORS, word += stride)
+            uniform[v] = to_float((vint)(word >> 1)) * 0x1p-31F;
     }
-    memcpy(some->random, state, sizeof state);
 }
 
 /* Each value is kept with a chance equal to its importance, and then has at least 1. The two add up
