@@ -1,5 +1,5 @@
 -- The work of `constants`: fits the hard targets with one constant changed at a time. Work is counted
--- in steps times classes, so a table is the same on a busy machine. Polishing a met target is left out.
+-- in steps times classes, so only the time changes on a busy machine. Polishing a met target is left out.
 -- Each line holds the changed fits against the usual ones, and a ratio above 1 is worse.
 
 -- By file: the sets of targets that reach it, and for each constant the other values to try. Where a value
@@ -23,6 +23,16 @@ local TRIALS = {
     { "metric", "dense data", MOST_RANK = { 1 } },
     { "search", "dense", USUAL_COUNT = { 256, 1024 }, GROWTH = { 2, 5 } },
     { "search", "impossible", WORTH_GROWING = { 2 }, STANDSTILL = { 2 } },
+    { "search", "impossible", NEAREST_STEPS = { 200, 3200 } },
+    { "search", "narrow", MOST_NARROW_STEPS = { 400, 6000 }, NEAREST_NARROW_STEPS = { 50, 800 } },
+    { "search", "dense", MOST_STEPS = { 1500 }, BUDGET = { 1e11 } },
+    { "search", "wide", BUDGET_FOR_DATA = { 1e11 }, COUNT_FOR_DATA = { 512 } },
+    { "reweigh", "narrow", MOST_STARTS = { 8 }, COLUMNS_AN_EQUATION = { 5 }, TURNS_A_LOOK = { 1 },
+        WEIGHT_OF_MEANS = { 1 } },
+    { "stretch", "edge", PRICE_RATE = { 0 }, GROWTH = { 1 }, SHRINKAGE = { 0.3 }, FIRST_MARGIN = { 0, 30 },
+        FINISHING_STEPS = { 50 } },
+    { "stretch", "wide_edge", FIRST_PRESSURE = { 0.5 }, LAST_PRESSURE = { 0.3 }, PRICE_RATE = { 0.3 },
+        FIRST_RATE = { 1 }, MOST_MOMENTUM = { 0.9, 1 } },
     { "start_moments", "dense", FIRST_RIDGE = { 0.005, 0.5 }, LEAST_SHARE = { 0.1, 0.9 } },
     { "start_data", "data", SEED_SHARE = { 0.1, 0.7 }, PRIOR_ROWS = { 0.05, 2 } },
 }
@@ -64,22 +74,33 @@ local function loosen(folder, file, name)
     end
 end
 
---- Prints a line for each target: whether it is met, the work, and four measures of the model.
+--- What `check` proves, in a report's terms. The distance is that from the largest multiple proved possible.
+---@param target Target
+---@return table report
+local function checked(target)
+    local found = target:check { threads = 1 }
+    local is_possible = found.verdict == "feasible"
+    local distance = is_possible and 0 or 1 - found.reach_bounds[1]
+    return { met = is_possible, max_corr_error = 0, distance = distance }
+end
+
+--- Prints a line for each target: whether it is met, the work, four measures of the model, and the time.
 ---@param sets string
 local function fit_all(sets)
     local bc = require "bitcorr"
     for set in sets:gmatch "%S+" do
         local targets, tolerance = require "hard_targets".sets[set]()
         for _, target in ipairs(targets) do
-            local work = 0
+            local work, start = 0, os.clock()
             local function count(event)
                 local has_ended = event.kind == "accepted" or event.kind == "refused"
                 work = work + (has_ended and (event.step + 1) * event.classes or 0)
             end
-            local report = bc.fit(target, { family = "classes", approximate = true, threads = 1,
-                tolerance = tolerance, on_progress = count }).report
+            local report = set:find "edge" and checked(target)
+                or bc.fit(target, { family = "classes", approximate = true, threads = 1,
+                    tolerance = tolerance, on_progress = count }).report
             print(report.met and 1 or 0, work, report.max_corr_error, report.distance or 0,
-                (report.broken or 0) + 1e-3, (report.copied or 0) + 1e-2)
+                (report.broken or 0) + 1e-3, (report.copied or 0) + 1e-2, os.clock() - start)
         end
     end
 end
@@ -136,8 +157,9 @@ end
 
 local function print_table()
     local usual = {}
-    print "| Constant | Value | Targets | Met | Work | Worst error | Distance | Rules broken | Rows copied |"
-    print(("|---"):rep(9) .. "|")
+    print("| Constant | Value | Targets | Met | Work | Worst error | Distance | Rules broken | Rows copied "
+        .. "| Time |")
+    print(("|---"):rep(10) .. "|")
     for _, trial in ipairs(TRIALS) do
         for _, name in ipairs(names_in(trial)) do
             local full, sets = trial[1] .. "_" .. name, trial[2]

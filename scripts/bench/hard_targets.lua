@@ -85,6 +85,19 @@ hard_targets.sets = {
         return { moments "markers 400 50", moments "survey 1500 60", random(40, 0.3, 1),
             bc.target { mean = 0.3, dim = 50, corr = "ar1:0.8" } }, 1e-4
     end,
+    narrow = function()
+        return { random(16, 0.8, 1), random(20, 0.6, 2), random(22, 0.9, 3), random(25, 0.7, 4),
+            random(30, 0.8, 5), bc.target { mean = 0.5, dim = 18, corr = -1 / 17 } }
+    end,
+    -- For `check`: each is within about 0.001 of the largest multiple that is possible.
+    edge = function()
+        return { random(36, 0.6, 2):scaled(0.9885), random(40, 0.55, 1):scaled(0.939),
+            random(40, 0.8, 4):scaled(0.9572), random(50, 0.5, 2):scaled(0.927),
+            random(50, 0.7, 3):scaled(0.8765) }
+    end,
+    wide_edge = function()
+        return { random(100, 0.4, 7011) }
+    end,
     impossible = function()
         return { random(34, 0.8, 1), random(36, 0.9, 2), random(50, 0.7, 3), random(50, 1, 4),
             bc.target { mean = 0.5, dim = 40, corr = -0.04 } }

@@ -12,11 +12,9 @@
 #include "base/nonnegative.h"
 #include "base/pace.h"
 
-enum { QUICK_STARTS = 8, MOST_STARTS = 512, COLUMNS_AN_EQUATION = 40, TURNS_A_LOOK = 8 };
+enum { MOST_STARTS = 512, COLUMNS_AN_EQUATION = 40, TURNS_A_LOOK = 8 };
 
-/* The cosine with the residual at which a class is preferred to any pattern, and at which a
-   pattern is worth taking at all. */
-static const double GOOD_COSINE = 1e-2;
+/* With the residual, for a column to be worth taking. */
 static const double LEAST_COSINE = 1e-11;
 
 static const double NEAR_ENOUGH = 1e-13;
@@ -138,9 +136,9 @@ static bc_status find_pattern(bc_context *context, reweigher *job, double distan
                               candidate *best) {
     set_cost(job);
     for (size_t start = 0; start < MOST_STARTS; start++) {
-        if (start >= QUICK_STARTS && best->cosine > LEAST_COSINE)
-            return BC_OK;
         consider(job, climb(job), distance, best);
+        if (best->cosine > LEAST_COSINE)
+            return BC_OK;
     }
     if (job->dim > BC_MOST_ENUMERATED_DIM)
         return BC_OK;
@@ -166,7 +164,7 @@ static bc_status find_column(bc_context *context, reweigher *job, size_t turn, d
                              candidate *best) {
     const bool asks_classes = best->label < job->classes->count || turn % TURNS_A_LOOK == 0;
     *best = asks_classes ? find_class(job, distance) : (candidate){0, 0};
-    if (best->cosine < GOOD_COSINE && job->problem.count > 0)
+    if (job->problem.count > 0)
         BC_TRY(find_pattern(context, job, distance, best));
     if (!asks_classes && !(best->cosine > LEAST_COSINE))
         *best = find_class(job, distance);

@@ -6,7 +6,8 @@
    between changes of the prices. The errors are weighed as in metric.c. The price of weight falls
    as the steps go by. Once W is below 1, or the steps run short, the prices are dropped, and least
    squares takes the errors to 0 while W rises a little. A step costs two products of O(classes
-   dim²), in single precision. */
+   dim²), in single precision. scripts/bench/constants measures what each constant is worth. They
+   suit 100 variables; below about 64 a lower first pressure would be quicker. */
 #include "family/classes/stretch.h"
 
 #include <cblas.h>
