@@ -74,6 +74,7 @@ typedef struct {
 /* Zero asks for the default, in every field. */
 typedef struct {
     bc_repair repair;
+    bc_retry retry; /* what may follow the fit, which can be sooner than measuring on */
     double tolerance;
     double min_step;     /* the shortest step in λ */
     size_t patterns;     /* the most that an estimated fit works on */
@@ -86,7 +87,6 @@ typedef struct {
     bool exact_only;       /* the fit is wanted as a proof, so errors are not worth estimating */
     bool unmeasured; /* the model is wanted without its errors, so the report has only a log */
     bool impatient;  /* the fit may be abandoned, once it is clearly not going to meet it */
-    bc_retry retry;  /* which may settle a close call sooner than measuring on */
     bool hopeless;   /* the target is known to be impossible */
     bc_proof proof;
     size_t classes;

@@ -155,6 +155,7 @@ static bc_status fit_matrix(bc_context *context, const bc_moments *target,
     do {
         BC_TRY(fit_once(context, target, may_retry(target, options), &own, model, report));
         own.start = model; /* A second fit starts where the first ended. */
+        own.draws_seed++;
     } while (own.patterns > 0);
     return BC_OK;
 }

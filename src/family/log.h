@@ -32,9 +32,9 @@ typedef struct {
     size_t step_count, step_capacity;
     size_t patterns;   /* the size of the sample that the fit rests on, or 0 if it is exact */
     bool repaired;     /* the fit found the target beyond the family */
-    bool is_slight;    /* ... but by no more than its sample's noise could do */
     bool refused;      /* ... and the family's own formula is no distribution there */
-    bool abandoned;    /* an impatient fit gave up, and left no model */
+    bool is_slight;    /* any repair was within what the noise of its sample could do */
+    bool abandoned;    /* an impatient or rough fit gave up, and left no model */
     bool impossible;   /* no distribution has the target, and `reason` says why */
     size_t refuting;   /* if so, this many variables from the first are impossible already */
     double multiple;   /* of the target's correlations, if the model's are one; else 0 */

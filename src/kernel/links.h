@@ -51,7 +51,7 @@ VECTOR_INLINE vfloat link_chance(bc_noise link, vfloat predictor, vfloat sign) {
 
 enum { MOST_CHANCES = 512 };
 
-/* In fewer steps, and cut off at |x| = 87. The polynomial's relative error is 1e-7. */
+/* 2^x, in fewer steps than `exponential`, to a relative 1e-7. It is cut off at |x| = 87. */
 VECTOR_INLINE vfloat power_of_two(vfloat x) {
     const float rounder = 0x1.8p23F;
     x = lesser(greater(x, splat(-87)), splat(87));

@@ -1,6 +1,4 @@
 /* Correcting a conditionals model by its measured errors. */
-#include <string.h>
-
 #include "family/conditionals/conditionals.h"
 #include "family/model.h"
 #include "target/bounds.h"
@@ -10,14 +8,14 @@
 enum { NARROW = 16, WIDE = 64, FACTORS = 6 };
 
 /* Normals with strong factors, cut at means from 0.03 to 0.97. */
-static bc_moments latent_target(bc_pool *pool, size_t dim, double length) {
+static bc_moments latent_target(bc_pool *pool, size_t dim) {
     bc_moments target = exchangeable(pool, dim, 0.5, 0);
     bc_random random = bc_random_start(1, BC_STREAM_TARGET);
     double loadings[WIDE][FACTORS];
     for (size_t i = 0; i < dim; i++) {
         for (size_t k = 0; k < FACTORS; k++)
             loadings[i][k] = bc_random_uniform(&random) - 0.5;
-        const double scale = length / sqrt(bc_dot(loadings[i], loadings[i], FACTORS));
+        const double scale = 0.8 / sqrt(bc_dot(loadings[i], loadings[i], FACTORS));
         for (size_t k = 0; k < FACTORS; k++)
             loadings[i][k] *= scale;
         bc_moments_set_mean(&target, i, 0.03 + 0.94 * bc_random_uniform(&random));
@@ -67,7 +65,7 @@ static bc_model check_correction(bc_pool *pool, const char *family, const bc_mom
 static void a_correction_removes_most_of_a_known_error(void **state) {
     (void)state;
     BC_SCRATCH(pool);
-    const bc_moments target = latent_target(&pool, NARROW, 0.8);
+    const bc_moments target = latent_target(&pool, NARROW);
     size_t order[NARROW];
     for (size_t k = 0; k < NARROW; k++)
         order[k] = k * 7 % NARROW;
@@ -113,12 +111,21 @@ static bc_status watch_correction(bc_context *context, const bc_moments *target,
     return bc_conditionals_correct(context, target, options, measured, model);
 }
 
+/* Noise might leave nothing to correct, so one mean is put out by about two tolerances. */
+static bc_status fit_badly(bc_context *context, const bc_moments *target,
+                           const bc_fit_options *options, bc_model *model, bc_fit_log *log) {
+    BC_TRY(bc_conditionals_fit(context, target, options, model, log));
+    bc_conditionals_row(model, 30)[30] += 0.03 / target->sd[30];
+    return BC_OK;
+}
+
 static void a_corrected_model_is_judged_afresh(void **state) {
     (void)state;
     BC_SCRATCH(pool);
     bc_context context = test_context();
-    const bc_moments target = latent_target(&pool, WIDE, 0.95);
+    const bc_moments target = latent_target(&pool, WIDE);
     bc_family watched = *bc_family_find("logistic");
+    watched.fit = fit_badly;
     watched.make_runs = watch_runs;
     watched.correct = watch_correction;
     bc_report report;
@@ -161,12 +168,23 @@ static void only_the_usual_fit_says_what_is_out_of_reach(void **state) {
     assert_int_equal(report.measurement.outcome, BC_MISSED);
 }
 
+/* The total of these has a seventeenth of the variance of independent coins. */
+static void a_tight_total_gets_the_usual_fit(void **state) {
+    (void)state;
+    BC_SCRATCH(pool);
+    const bc_moments target = exchangeable(&pool, WIDE, 0.5, -16.0 / 17 / (WIDE - 1));
+    bc_report report;
+    fit_family(&pool, "logistic", &target, &report);
+    assert_int_equal(report.log.patterns, 1 << 16);
+}
+
 int run_correct_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_correction_removes_most_of_a_known_error),
         cmocka_unit_test(a_correction_keeps_a_rule),
         cmocka_unit_test(a_corrected_model_is_judged_afresh),
         cmocka_unit_test(only_the_usual_fit_says_what_is_out_of_reach),
+        cmocka_unit_test(a_tight_total_gets_the_usual_fit),
     };
     return cmocka_run_group_tests_name("correct", tests, NULL, NULL);
 }

@@ -63,9 +63,19 @@ static bool will_have_runs(const bc_moments *target, const bc_rules *rules) {
     return rules == NULL || rules->count == 0 || !bc_rule_is_sum(&rules->list[0]);
 }
 
+/* Where the correlations cancel most of the variance of a row's total, what is left of it shows
+   every small error. */
+static bool has_tight_total(const bc_moments *target) {
+    double variance = 0;
+    for (size_t i = 0; i < target->dim; i++)
+        variance += target->sd[i] * bc_dot(target->corr + i * target->dim, target->sd, target->dim);
+    return variance < bc_dot(target->sd, target->sd, target->dim) / 4;
+}
+
 bc_effort bc_rough_effort(const bc_moments *target, const bc_fit_options *options) {
     if (options->retry != BC_RETRY_CORRECTED || options->patterns > 0 ||
-        !will_have_runs(target, options->rules) || !will_be_thinned(target))
+        !will_have_runs(target, options->rules) || !will_be_thinned(target) ||
+        has_tight_total(target))
         return (bc_effort){0};
     const double tolerance = fmin(bc_estimated_tolerance(options), BC_ESTIMATED_TOLERANCE);
     return (bc_effort){cloud_budget(target->dim, options) / 2, true, ROUGH_GIVE * tolerance};

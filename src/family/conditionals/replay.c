@@ -16,7 +16,8 @@
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/known.h"
 
-/* A run is worth so many rows: no pattern that it keeps by chance weighs more than one of them. */
+/* A run is worth so many rows. While it has room, no pattern that it keeps by chance weighs more
+   than one of them. */
 enum { ROWS = 4096, MOST_ROWS = 4 * ROWS, ROOM = BC_REPLAY_ROOM, MEMBERS = BC_REPLAY_MEMBERS };
 
 /* The runs that go side by side share so many bytes for their matrices. */
@@ -257,7 +258,7 @@ static bc_status run_abreast(bc_context *context, const bc_runs *runs, size_t fi
     for (size_t r = 0; r < count; r++)
         begin(job, bc_key_branch(key, (uint32_t)(first + r)), &job->runs[r].rows);
     BC_TRY_BATCHES(context, blocks, bc_divide_up(dim, MEMBERS),
-                   ROWS * (16 + dim / 12) + dim * dim / 4) {
+                   (size_t)job->rows * (16 + dim / 12) + dim * dim / 4) {
         BC_SHARE((int)count, r, 0, count,
                  advance(bc_kernel_of(context), job, &job->runs[r], blocks));
     }
