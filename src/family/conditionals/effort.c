@@ -17,7 +17,7 @@ static const double ROUGH_GIVE = 0.005, ROUGH_AIM = 0.15, ROUGH_ENOUGH = 0.5;
 
 /* The cloud's noise falls with the root of its size. */
 static size_t cloud_budget(size_t dim, const bc_fit_options *options) {
-    const size_t all = dim > 40 ? SIZE_MAX : (size_t)1 << (dim - 1);
+    const size_t all = dim > 40 ? SIZE_MAX : ((size_t)1 << dim) / 2;
     if (options->plain)
         return options->patterns > 0 ? options->patterns : PLAIN_DRAWS;
     if (options->patterns > 0)
