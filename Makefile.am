@@ -14,7 +14,8 @@ kernel_sources = \
     src/kernel/loops.h src/kernel/mixture.c src/kernel/noise.c src/kernel/noise.h \
     src/kernel/patterns.c src/kernel/patterns.h src/kernel/redraw.c src/kernel/regress.c \
     src/kernel/regress.h src/kernel/replay.c src/kernel/replay.h src/kernel/subsets.c \
-    src/kernel/sweep.c src/kernel/sweep.h src/kernel/urns.c src/kernel/vector.h src/kernel/words.c
+    src/kernel/sweep.c src/kernel/sweep.h src/kernel/symmetric.c src/kernel/urns.c \
+    src/kernel/vector.h src/kernel/words.c
 kernels = libportable.la
 libportable_la_SOURCES = $(kernel_sources)
 if X86_KERNELS

@@ -243,6 +243,8 @@ typedef struct {
                           size_t first, size_t end);
     /* Draws the block for every row, and sets the rows' sums. */
     void (*replay)(bc_noise link, const bc_replay_block *block, bc_replay_rows *rows);
+    /* Turns the products for the matrix's first `from` rows and columns into those for `to`. */
+    void (*grow_product)(const bc_symmetric_product *job, size_t from, size_t to);
     const bc_class_loops *classes;
     const bc_item_loops *items;
     const bc_gibbs_loops *gibbs;

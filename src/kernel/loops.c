@@ -168,6 +168,7 @@ const bc_kernel KERNEL_NAME(bc_kernel) = {
     .weigh_children = KERNEL_NAME(bc_weigh_children),
     .plan_children = KERNEL_NAME(bc_plan_children),
     .replay = KERNEL_NAME(bc_replay),
+    .grow_product = KERNEL_NAME(bc_grow_product),
     .classes = &KERNEL_NAME(bc_class_loops),
     .items = &KERNEL_NAME(bc_item_loops),
     .gibbs = &KERNEL_NAME(bc_gibbs_loops),

@@ -87,6 +87,7 @@ size_t KERNEL_NAME(bc_weigh_children)(const bc_parents *parents, const bc_childr
 void KERNEL_NAME(bc_plan_children)(const bc_children *children, const double *predictor,
                                    float threshold, size_t first, size_t end);
 void KERNEL_NAME(bc_replay)(bc_noise link, const bc_replay_block *block, bc_replay_rows *rows);
+void KERNEL_NAME(bc_grow_product)(const bc_symmetric_product *job, size_t from, size_t to);
 void KERNEL_NAME(bc_spell_tile)(const bc_bits *tile, char separator, char *text);
 void KERNEL_NAME(bc_redraw_word)(const bc_proposal *proposal, const bc_redraw *job, size_t word,
                                  void *scratch);

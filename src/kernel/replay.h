@@ -43,4 +43,12 @@ typedef struct {
     bc_members *marked, total;
 } bc_replay_rows;
 
+/* A symmetric matrix times a vector for each member. */
+typedef struct {
+    const float *lower; /* its lower half is read */
+    size_t stride;
+    const bc_members *vectors;
+    bc_members *products;
+} bc_symmetric_product;
+
 #endif

@@ -8,10 +8,8 @@
    that chance is summed, since the rest follows from the moments of the variables before it. The
    target suggests those regressions, but any would leave a run unbiased. A run costs
    O(rows dim² + dim³). */
-#include <cblas.h>
 #include <string.h>
 
-#include "base/linear.h"
 #include "base/share.h"
 #include "family/conditionals/conditionals.h"
 #include "family/conditionals/known.h"
@@ -36,10 +34,11 @@ static const double MOST_REFOCUS = 3;
 
 typedef struct {
     bc_replay_rows rows;
-    uint32_t *counts;        /* by row, of its ones */
-    double *off;             /* by variable: the mean of its standardised mark */
-    double *ones;            /* the chance of each number of them */
-    float *excess, *carried; /* a square, whose lower half is used; and a row of it */
+    uint32_t *counts;    /* by row, of its ones */
+    double *off;         /* by variable: the mean of its standardised mark */
+    double *ones;        /* the chance of each number of them */
+    float *excess;       /* a square, whose lower half is used */
+    bc_members *carried; /* that times each member's slopes */
 } run;
 
 typedef struct {
@@ -47,11 +46,10 @@ typedef struct {
     bc_moments marks; /* the target, as that of the marks in the model's order */
     double *signs;
     bc_replay_block *blocks;
-    /* Triangles: the controls' slopes, between standardised marks; and what those would leave of
-       the target's correlations. */
-    float *slopes, *gaps;
-    double *excess; /* a finished run's, by variable */
-    double rows;    /* in each run */
+    bc_members **slopes; /* by block: those of its controls, between standardised marks */
+    float *gaps;         /* a triangle: what they would leave of the target's correlations */
+    double *excess;      /* a finished run's, by variable */
+    double rows;         /* in each run */
     bool is_refocused;
     size_t abreast;
     run *runs;
@@ -92,7 +90,7 @@ static void lay_out_control(const replay *job, bc_known *known, size_t k, double
     bc_known_add(known, corr, false);
     for (size_t j = 0; j < k; j++) {
         const double slope = slopes[j] * marks->sd[k] / marks->sd[j];
-        job->slopes[bc_triangle(k) + j] = (float)slopes[j];
+        job->slopes[k / MEMBERS][j].of[k % MEMBERS] = (float)slopes[j];
         job->gaps[bc_triangle(k) + j] = (float)gaps[j];
         control->slopes[j].of[k % MEMBERS] = (float)slope;
         intercept -= slope * marks->mean[j];
@@ -121,6 +119,7 @@ static bc_status lay_out(bc_context *context, bc_pool *pool, const replay *job) 
     for (size_t index = 0; index < bc_divide_up(dim, MEMBERS); index++) {
         job->blocks[index].index = index;
         job->blocks[index].members = bc_min(MEMBERS, dim - MEMBERS * index);
+        job->slopes[index] = BC_NEW(pool, bc_members, MEMBERS * (index + 1));
         for (size_t which = 0; which < BC_REPLAY_FUNCTIONS; which++)
             job->blocks[index].function[which].slopes =
                 BC_NEW(pool, bc_members, MEMBERS * (index + 1));
@@ -147,20 +146,20 @@ static run new_run(bc_pool *pool, size_t dim) {
                  .off = BC_NEW(pool, double, dim),
                  .ones = BC_NEW(pool, double, dim + 1),
                  .excess = BC_NEW(pool, float, dim *dim),
-                 .carried = BC_NEW(pool, float, dim)};
+                 .carried = BC_NEW(pool, bc_members, dim)};
 }
 
 static bc_status set_up(bc_context *context, const bc_model *model, bc_runs *runs) {
     bc_pool *pool = runs->pool;
     const size_t dim = model->dim, room = bc_max(MOST_BYTES / (dim * dim * sizeof(float)), 1);
-    const size_t abreast = bc_min((size_t)bc_blas_callers(context->threads), room);
+    const size_t abreast = bc_min(bc_max((size_t)context->threads, 1), room);
     replay *job = BC_NEW(pool, replay, 1);
     BC_TRY(bc_pool_check(context, pool));
     *job = (replay){.model = model,
                     .rows = ROWS,
                     .signs = BC_NEW(pool, double, dim),
                     .blocks = BC_NEW(pool, bc_replay_block, bc_divide_up(dim, MEMBERS)),
-                    .slopes = BC_NEW(pool, float, bc_triangle(dim)),
+                    .slopes = BC_NEW(pool, bc_members *, bc_divide_up(dim, MEMBERS)),
                     .gaps = BC_NEW(pool, float, bc_triangle(dim)),
                     .excess = BC_NEW(pool, double, bc_triangle(dim)),
                     .abreast = abreast,
@@ -175,17 +174,17 @@ static bc_status set_up(bc_context *context, const bc_model *model, bc_runs *run
 /* The control carries the errors of the earlier moments into the new ones. */
 static void add_moments(const replay *job, const run *one, size_t k) {
     const bc_moments *marks = &job->marks;
-    const float *slopes = job->slopes + bc_triangle(k), *gaps = job->gaps + bc_triangle(k);
+    const bc_members *slopes = job->slopes[k / MEMBERS];
+    const float *gaps = job->gaps + bc_triangle(k);
     const double total = (double)one->rows.total.of[k % MEMBERS] / job->rows;
     float *row = one->excess + k * marks->dim;
-    cblas_ssymv(CblasRowMajor, CblasLower, (int)k, 1, one->excess, (int)marks->dim, slopes, 1, 0,
-                one->carried, 1);
     double off = total / marks->sd[k];
     for (size_t j = 0; j < k; j++) {
         const double centred =
             (double)one->rows.marked[j].of[k % MEMBERS] / job->rows - marks->mean[j] * total;
-        row[j] = one->carried[j] - gaps[j] + (float)(centred / (marks->sd[j] * marks->sd[k]));
-        off += (double)slopes[j] * one->off[j];
+        row[j] = one->carried[j].of[k % MEMBERS] - gaps[j] +
+                 (float)(centred / (marks->sd[j] * marks->sd[k]));
+        off += (double)slopes[j].of[k % MEMBERS] * one->off[j];
     }
     one->off[k] = off;
     row[k] = (float)(off * (1 - 2 * marks->mean[k]) / marks->sd[k]);
@@ -219,12 +218,20 @@ static void count_ones(const replay *job, const run *one) {
         one->ones[counts[n]] += (double)(rows->importance[n] / rows->leverage[n]) / job->rows;
 }
 
-static void advance(const bc_kernel *kernel, const replay *job, run *one, bc_batch blocks) {
-    for (size_t index = blocks.first; index < blocks.end; index++) {
-        kernel->replay(bc_conditionals_link(job->model)->noise, &job->blocks[index], &one->rows);
-        for (size_t k = MEMBERS * index; k < bc_min(MEMBERS * (index + 1), job->model->dim); k++)
-            add_moments(job, one, k);
+static void add_block(const bc_kernel *kernel, const replay *job, run *one, size_t index) {
+    const size_t first = MEMBERS * index;
+    const bc_symmetric_product carrying = {one->excess, job->model->dim, job->slopes[index],
+                                           one->carried};
+    kernel->replay(bc_conditionals_link(job->model)->noise, &job->blocks[index], &one->rows);
+    for (size_t k = first; k < first + job->blocks[index].members; k++) {
+        kernel->grow_product(&carrying, k == first ? 0 : k - 1, k);
+        add_moments(job, one, k);
     }
+}
+
+static void advance(const bc_kernel *kernel, const replay *job, run *one, bc_batch blocks) {
+    for (size_t index = blocks.first; index < blocks.end; index++)
+        add_block(kernel, job, one, index);
     if (blocks.end == blocks.count)
         count_ones(job, one);
 }
