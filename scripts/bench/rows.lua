@@ -22,6 +22,17 @@ local function drawing(model, options)
     end
 end
 
+--- A virtual machine can take four times as long to fill memory that has lain idle, so a file is timed
+--- just after another like it.
+---@param job fun(): number
+---@return fun(): number
+local function second_of_two(job)
+    return function()
+        job()
+        return job()
+    end
+end
+
 for dim, families in pairs { [100] = { "classes", "logistic", "gaussian" },
     [1000] = { "classes", "logistic" } } do
     local target = dense.prepare(dim, 101)
@@ -33,14 +44,15 @@ end
 local ns = timing.medians(3, {
     numpy = function() return timing.copula(100) * 10 end,
     wide_numpy = function() return timing.copula(1000) end,
-    bytes = function()
+    bytes = second_of_two(function()
         local seconds = timing.seconds "dd if=/dev/zero of=output bs=500000 count=4000 2>/dev/null"
         os.remove "output"
         return seconds
-    end,
+    end),
     classes = drawing "classes100", logistic = drawing "logistic100", gaussian = drawing "gaussian100",
-    few = drawing("classes100", { values = 1e8 }), file = drawing("classes100", { path = "output" }),
-    csv = drawing("classes100", { format = "csv", path = "output", threads = 2 }),
+    few = drawing("classes100", { values = 1e8 }),
+    file = second_of_two(drawing("classes100", { path = "output" })),
+    csv = second_of_two(drawing("classes100", { format = "csv", path = "output", threads = 2 })),
     two = drawing("logistic100", { threads = 2 }), portable = drawing("logistic100", { kernel = "portable" }),
     wide_classes = drawing "classes1000", wide_logistic = drawing "logistic1000",
 })
