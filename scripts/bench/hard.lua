@@ -40,6 +40,7 @@ end
 local KINDS = {
     { "Six strong factors", latent(6, 0.5, 0.9, wide_mean) },
     { "Six stronger ones", latent(6, 0.5, 0.95, wide_mean) },
+    { "Every variable at 0.95", latent(6, 100, 0.95, wide_mean) },
     { "Three factors, rare means", latent(3, 0.35, 0.8, rare_mean) },
     { "Six strong factors, rare means", latent(6, 0.5, 0.9, rare_mean) },
     { "Random, near the edge", near_the_edge },
