@@ -13,6 +13,8 @@ local work = require "bitcorr.util.work"
 
 local family = {}
 
+local NEAR_MISS = 3 -- in tolerances
+
 ---@class Abandoned
 ---@field reason string
 ---@field steps table[] up to the one at which it gave up
@@ -160,9 +162,17 @@ local function ways_with_rules(wanted, name, options)
     end
 end
 
+--- Whether giving up the rules could gain too little.
+---@param found Report
+---@return boolean
+local function is_near(found)
+    return found.outcome ~= "missed" or found.missed_by_rule
+        or math.max(found.max_corr_error, found.max_mean_error) <= NEAR_MISS * found.tolerance
+end
+
 --- `options.order` is a list of numbers, or nil. With `options.aim`, the fit is to those moments,
 --- and is still judged against the target. `options.draws_seed` varies the noise of an estimate.
---- A model that misses with its rules built in may come nearer without. Rows cannot show that it never breaks
+--- A model that misses by far with its rules built in may come nearer without. Rows cannot show that it never breaks
 --- them, so that one is not taken on an estimate that it is met.
 ---@param wanted Target
 ---@param name string
@@ -172,8 +182,7 @@ end
 function family.fit(wanted, name, options)
     local keeping, without = ways_with_rules(wanted, name, options)
     local first, left = fit_once(wanted, keeping or name, options)
-    local is_near = first and (first.report.outcome ~= "missed" or first.report.missed_by_rule)
-    if not keeping or is_near or options.impatient then
+    if not keeping or first and is_near(first.report) or options.impatient then
         return first, left
     end
     local second = assert(fit_once(wanted, name, assert(without)))
