@@ -6,7 +6,7 @@
 -- turns a constant's mechanism off, that is among them.
 local TRIALS = {
     { "sparse", "sparse", ON_MEANS = { 1, 30 }, JOINING_SHARE = { 0, 0.8 }, OVERSHOOT = { 1, 1.6 } },
-    { "prices", "sparse", KEPT = { 0.8, 1 }, ON_EMPTY_CELLS = { 0, 1 } },
+    { "prices", "sparse", LEAST_MEMORY = { 5, 1000 }, ON_EMPTY_CELLS = { 0, 1 } },
     { "pursuit", "sparse", BAND = { 0, 0.9 }, SHORTFALL = { 0.75, 3 }, GROWING_VISITS = { 0, 4 },
         FIRST_CHECK = { 8 } },
     { "descent", "dense data", FIRST_RATE = { 0.5, 2 }, GROWTH = { 1, 1.05 }, SHRINKAGE = { 0.4, 0.8 },

@@ -13,7 +13,8 @@ local lines = { { "data", "rows", "columns", "family", "outcome", "worst error",
 for _, case in ipairs {
     { "baskets", 200, 60 }, { "texts", 400, 150 }, { "baskets", 1000, 200 }, { "words", 300, 400 },
     { "texts", 1000, 500 }, { "words", 2000, 500 }, { "baskets", 5000, 500 }, { "texts", 100, 1000 },
-    { "words", 1000, 1000 }, { "words", 5000, 1000 }, { "baskets", 20000, 1000 },
+    { "words", 1000, 1000 }, { "words", 5000, 1000 }, { "baskets", 20000, 1000 }, { "texts", 700, 800 },
+    { "texts", 3000, 1000 },
 } do
     dense.write("moments", bc.data(hard_targets.data_file(table.concat(case, " "))):moments())
     local seconds = timing.seconds(timing.quote(arg[1])

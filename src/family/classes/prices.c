@@ -10,8 +10,9 @@
 #include "base/pace.h"
 #include "rules/finding.h"
 
-/* The share of a price that outlasts a sweep. */
-static const float KEPT = 0.95F;
+/* A price fades over this many sweeps, or over as many as have been made. Those of the first rough
+   classes are then soon forgotten, and later ones can grow until a stubborn error gives way. */
+enum { LEAST_MEMORY = 20 };
 
 /* An empty cell can only be too full, so its price can rise this much faster without swinging. */
 static const float ON_EMPTY_CELLS = 5;
@@ -106,9 +107,10 @@ static void press_on_pairs(const bc_prices *prices, size_t i, float band) {
     const size_t judged = judged_dim(prices);
     float *errors = (has_sums(prices) ? prices->sums.errors : prices->errors) + i * judged;
     float *own = prices->on_judged + i * judged;
+    const float kept = prices->kept;
 #pragma omp simd
     for (size_t j = 0; j < judged; j++) {
-        const float sum = KEPT * own[j] + errors[j], beyond = fabsf(sum) - band;
+        const float sum = kept * own[j] + errors[j], beyond = fabsf(sum) - band;
         own[j] = copysignf(beyond > 0 ? beyond : 0, sum);
     }
     if (has_sums(prices)) {
@@ -134,13 +136,14 @@ static void press_on_cells(const bc_prices *prices, size_t i) {
             (double)(independent * (sparse->sd[i] * sparse->sd[j])) >= target->telling;
         const float rate = is_empty && (is_own || is_telling) ? ON_EMPTY_CELLS : (float)is_own;
         prices->on_cells[first + j] =
-            KEPT * prices->on_cells[first + j] + rate * sparse->pairs[first + j];
+            prices->kept * prices->on_cells[first + j] + rate * sparse->pairs[first + j];
     }
 }
 
-bc_status bc_prices_raise(bc_context *context, bc_prices *prices, double band) {
+bc_status bc_prices_raise(bc_context *context, bc_prices *prices, size_t sweeps, double band) {
     const bc_sparse_classes *sparse = prices->sparse;
     const size_t dim = sparse->dim;
+    prices->kept = 1 - 1 / (float)bc_max(sweeps, LEAST_MEMORY);
     BC_TRY_EACH(context, i, judged_dim(prices), COST_OF_A_PAIR * dim) {
         press_on_pairs(prices, i, (float)band);
     }
@@ -149,9 +152,9 @@ bc_status bc_prices_raise(bc_context *context, bc_prices *prices, double band) {
         if (has_sums(prices))
             bc_sums_add_push(&prices->sums, i, memset(own, 0, dim * sizeof *own));
         press_on_cells(prices, i);
-        prices->on_means[i] = KEPT * prices->on_means[i] + sparse->means[i];
+        prices->on_means[i] = prices->kept * prices->on_means[i] + sparse->means[i];
     }
-    prices->on_weight = fmax((double)KEPT * prices->on_weight + sparse->weight, 0);
+    prices->on_weight = fmax((double)prices->kept * prices->on_weight + sparse->weight, 0);
     prices->on_total += prices->total.now.error;
     return BC_OK;
 }

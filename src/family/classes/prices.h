@@ -23,6 +23,7 @@ typedef struct {
     float *on_cells;  /* by pair, on those that should have an empty cell */
     float *on_means;
     double on_weight, on_total;
+    float kept;          /* the share of a price that outlasts the sweep */
     double weight_shift; /* while the prices are in the residuals */
 } bc_prices;
 
@@ -38,6 +39,6 @@ bc_status bc_prices_remove(bc_context *context, bc_prices *prices);
 bc_status bc_prices_review(bc_context *context, bc_prices *prices, bool is_scaled);
 
 /* After a review of the classes as they are. An error within the band has no lasting price. */
-bc_status bc_prices_raise(bc_context *context, bc_prices *prices, double band);
+bc_status bc_prices_raise(bc_context *context, bc_prices *prices, size_t sweeps, double band);
 
 #endif

@@ -30,8 +30,10 @@ enum { GROWING_VISITS = 2 };
 static const double STALLED = 0.9;
 enum { FIRST_CHECK = 32 };
 
-/* In the units of bc_sparse_classes.work: some seven seconds. It grows from 1,000 variables on. */
+/* In the units of bc_sparse_classes.work: some seven seconds. It grows from 1,000 variables on.
+   Classes that have come within so many times the aim get as much again. */
 static const double BUDGET = 4e9;
+static const double NEAR = 4;
 
 typedef struct {
     const bc_course *course;
@@ -112,7 +114,8 @@ static bc_status sweep(bc_context *context, pursuer *job) {
     job->sparse.work += BC_COST_PASS * job->sparse.dim * job->sparse.dim / 2;
     BC_TRY(bc_prices_review(context, &job->prices, false));
     job->sweeps++;
-    BC_TRY(bc_prices_raise(context, &job->prices, BAND * job->aim * job->course->tolerance));
+    BC_TRY(bc_prices_raise(context, &job->prices, job->sweeps,
+                           BAND * job->aim * job->course->tolerance));
     if (distance_left(job) <= 1)
         BC_TRY(bc_prices_review(context, &job->prices, true));
     const bc_event event = {.kind = BC_EVENT_NEWTON,
@@ -128,7 +131,7 @@ static bc_status sweep_until_near(bc_context *context, pursuer *job) {
     double least = INFINITY, least_before = INFINITY;
     const double budget = BUDGET * fmax(bc_square((double)job->sparse.dim / 1000), 1);
     size_t check = job->sweeps + FIRST_CHECK;
-    while (least > 1 && (double)job->sparse.work < budget) {
+    while (least > 1 && (double)job->sparse.work < (least < NEAR ? 2 : 1) * budget) {
         BC_TRY(sweep(context, job));
         least = fmin(least, distance_left(job));
         if (job->sweeps < check)

@@ -16,8 +16,8 @@
 static const float ON_MEANS = 9;
 
 /* A variable joins a class if its slope is at least this share of the steepest outside it. That
-   saves no sweeps, but keeps classes short and so sweeps cheap. */
-static const float JOINING_SHARE = 0.5F;
+   keeps classes short and so sweeps cheap, but long rows then take more sweeps to grow. */
+static const float JOINING_SHARE = 0.35F;
 
 /* Each step is this multiple of the best one, as in successive over-relaxation. */
 static const float OVERSHOOT = 1.3F;

@@ -231,6 +231,11 @@ describe("a latent class fit", function()
         end
     end)
 
+    it("presses on the commonest words of wide texts until their pairs are met #large", function()
+        local m = quietly(bc.fit, moments_alone "texts 700 800", CLASSES)
+        assert.is_true(m.report.met and m.levels ~= nil)
+    end)
+
     it("keeps to a given number of classes for sparse moments", function()
         local t = moments_alone "baskets 200 100"
         for _, count in ipairs { 2, 700 } do
