@@ -172,8 +172,8 @@ end
 
 --- `options.order` is a list of numbers, or nil. With `options.aim`, the fit is to those moments,
 --- and is still judged against the target. `options.draws_seed` varies the noise of an estimate.
---- A model that misses by far with its rules built in may come nearer without. Rows cannot show that it never breaks
---- them, so that one is not taken on an estimate that it is met.
+--- A model that misses by far with its rules built in may come nearer without. Rows cannot show that it
+--- never breaks them, so that one is not taken on an estimate that it is met.
 ---@param wanted Target
 ---@param name string
 ---@param options table
